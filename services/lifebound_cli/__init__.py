@@ -1,0 +1,1 @@
+"""The `lifebound` command, its HTTP client and the one-machine launcher."""

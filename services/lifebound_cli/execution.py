@@ -1,0 +1,101 @@
+"""Run a job for a command, here or on a service, and deliver its result."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from lifebound.errors import InputError
+from lifebound_cli.files import embed_files, output_format, write_file
+from lifebound_cli.terminal import print_result, progress_bar, reporting_errors, say
+from lifebound_jobs.kinds.kind import Outcome
+from lifebound_jobs.kinds.registry import kind_named
+from lifebound_jobs.reports.view import present
+from lifebound_jobs.runner import run_job
+from lifebound_jobs.schema import JobResult
+
+
+@dataclass(frozen=True)
+class Output:
+    as_json: bool = False
+    plot: Path | None = None
+    report: Path | None = None
+    export: Path | None = None
+    files: Mapping[str, Path] = field(default_factory=dict)
+    """Which of the outcome's files to save, and where."""
+
+    def formats(self) -> dict[str, str]:
+        wanted = (
+            ("--plot", self.plot, ("png", "svg", "pdf")),
+            ("--report", self.report, ("html", "pdf")),
+            ("--export", self.export, ("csv", "xlsx")),
+        )
+        return {option: output_format(path, formats, option) for option, path, formats in wanted if path}
+
+
+def execute(job: Any, output: Output, *, server: str | None = None, folder: Path = Path()) -> None:
+    """``folder`` is where the job's relative file names start."""
+    with reporting_errors(as_json=output.as_json):
+        output.formats()
+        job = embed_files(job, folder)
+        outcome = _run_on_server(job, server, output) if server else _run_here(job)
+        deliver(outcome, output)
+
+
+def _run_here(job: Any) -> Outcome:
+    if isinstance(job, dict) and job.get("callback_url"):
+        say("Note: only a service posts to callback_url; add --server for that.", "yellow", stderr=True)
+    with progress_bar() as progress:
+        return run_job(job, progress=progress)
+
+
+def _run_on_server(job: Any, server: str, output: Output) -> Outcome:
+    from lifebound_cli.client import Client
+
+    with Client(server) as client, progress_bar() as progress:
+        job_id = client.submit(job).id
+        try:
+            client.wait(job_id, progress=progress)
+        except KeyboardInterrupt:
+            client.cancel(job_id)
+            raise
+        return Outcome(
+            typed_result(client.result(job_id)), {name: client.download(job_id, name) for name in output.files}
+        )
+
+
+def typed_result(document: Mapping[str, Any]) -> JobResult:
+    return kind_named(document.get("kind")).result.model_validate(document)
+
+
+def deliver(outcome: Outcome, output: Output) -> None:
+    """Files are written first, so that with ``--json`` standard output holds one document even if that fails."""
+    result, formats = outcome.result, output.formats()
+    saved: dict[Path, bytes] = {}
+    if output.plot:
+        from lifebound_jobs.reports.plots.render import render
+
+        if plots := [plot for plot in present(result).plots if not plot.detail]:
+            saved[output.plot] = render(plots, formats["--plot"])
+        else:
+            say("Note: this result has nothing to plot.", "yellow", stderr=True)
+    if output.report:
+        from lifebound_jobs.reports.document import report
+
+        saved[output.report] = report(result, formats["--report"])
+    if output.export:
+        from lifebound_jobs.reports.export import export
+
+        saved[output.export] = export(result, formats["--export"])
+    for name, path in output.files.items():
+        if name not in outcome.files:
+            raise InputError("no_such_file", f"This job makes no {name}.")
+        saved[path] = outcome.files[name]
+    for path, content in saved.items():
+        write_file(path, content)
+    if output.as_json:
+        print(result.model_dump_json(indent=2, ensure_ascii=True))
+    else:
+        print_result(result)
+    for path in saved:
+        say(f"Saved {path}", "dim", stderr=True)

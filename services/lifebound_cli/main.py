@@ -1,0 +1,66 @@
+"""The `lifebound` command."""
+
+from importlib import import_module
+from typing import Annotated, Any
+
+import typer
+from typer.core import TyperGroup
+
+from lifebound.version import __version__
+
+COMMANDS = (
+    "fit",
+    "plan",
+    "qualify",
+    "burn-in",
+    "rates",
+    "fleet",
+    "preview",
+    "run",
+    "report",
+    "serve",
+    "gateway",
+    "worker",
+    "jobs",
+    "datasets",
+    "sources",
+    "schedules",
+    "keys",
+    "db",
+)
+"""Each is the Typer ``app`` in the module of its name under ``commands``."""
+
+
+class _LazyCommands(TyperGroup):
+    def list_commands(self, ctx: Any) -> list[str]:
+        return list(COMMANDS)
+
+    def get_command(self, ctx: Any, cmd_name: str) -> Any:
+        if cmd_name not in COMMANDS:
+            return None
+        module = import_module(f"lifebound_cli.commands.{cmd_name.replace('-', '_')}")
+        command = typer.main.get_command(module.app)
+        command.name = cmd_name
+        return command
+
+
+app = typer.Typer(cls=_LazyCommands, add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"lifebound {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _lifebound(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    """How long does this part last, has this equipment proved its MTBF, and what should we replace next?"""
+
+
+def main() -> None:
+    app(prog_name="lifebound")

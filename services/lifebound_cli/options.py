@@ -1,0 +1,37 @@
+"""Options that several commands take."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+_OUTPUT = "Output"
+
+Confidence = Annotated[float | None, typer.Option(help="Confidence of the bounds; 0.9 by default.")]
+Sides = Annotated[str | None, typer.Option(metavar="two|lower|upper", help="Which bounds to give; two by default.")]
+Unit = Annotated[str | None, typer.Option(help="The unit of time, such as hours, days, km or cycles.")]
+Seed = Annotated[int | None, typer.Option(help="Makes a simulation repeatable.")]
+Server = Annotated[
+    str | None,
+    typer.Option(metavar="URL", help="Run on this Lifebound service. A key is read from LIFEBOUND_API_KEY."),
+]
+Json = Annotated[
+    bool, typer.Option("--json", help="Print only the result, or the problem, as JSON.", rich_help_panel=_OUTPUT)
+]
+PlotFile = Annotated[
+    Path | None,
+    typer.Option("--plot", metavar="FILE", help="Save the plots as .png, .svg or .pdf.", rich_help_panel=_OUTPUT),
+]
+ReportFile = Annotated[
+    Path | None,
+    typer.Option("--report", metavar="FILE", help="Save a report as .html or .pdf.", rich_help_panel=_OUTPUT),
+]
+ExportFile = Annotated[
+    Path | None,
+    typer.Option("--export", metavar="FILE", help="Save the figures as .csv or .xlsx.", rich_help_panel=_OUTPUT),
+]
+
+
+def given(**fields: Any) -> dict[str, Any]:
+    """The options that were set, so that the job's own defaults stand for the rest."""
+    return {name: value for name, value in fields.items() if value is not None and value != [] and value != {}}

@@ -1,0 +1,11 @@
+from .errors import InputError as InputError
+from .errors import LifeboundError as LifeboundError
+from .life.data import LifeData as LifeData
+from .life.fitting import fit_life as fit_life
+from .qualification.plans import exact_plan as exact_plan
+from .qualification.plans import fixed_plan as fixed_plan
+from .qualification.plans import table_plan as table_plan
+from .qualification.plans import wald_plan as wald_plan
+from .results import Advice as Advice
+from .results import Estimate as Estimate
+from .version import __version__ as __version__

@@ -1,0 +1,1 @@
+"""A module per job kind: its request, its result, and split / run / reduce."""

@@ -1,0 +1,47 @@
+"""Plots to image files."""
+
+import io
+import math
+import threading
+from collections.abc import Sequence
+from typing import Any
+
+from matplotlib import rc_context
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, LogFormatter, LogFormatterMathtext
+
+from lifebound_jobs.reports.formats import number
+from lifebound_jobs.reports.plots.style import SETTINGS, SIZE
+from lifebound_jobs.reports.view import Plot
+
+_DRAWING = threading.Lock()
+"""matplotlib's settings are global to the process."""
+
+
+def render(plots: Sequence[Plot], format: str, *, titles: bool = True) -> bytes:
+    """One image (``png``, ``svg`` or ``pdf``) of the plots, two to a row."""
+    columns = min(2, len(plots))
+    rows = math.ceil(len(plots) / columns)
+    buffer = io.BytesIO()
+    with _DRAWING, rc_context(SETTINGS):
+        figure = Figure(figsize=(SIZE[0] * columns, SIZE[1] * rows), layout="constrained")
+        for position, plot in enumerate(plots, 1):
+            axes = figure.add_subplot(rows, columns, position)
+            plot.draw(axes)
+            if titles:
+                axes.set_title(plot.title)
+        for axes in figure.axes:
+            _label_log_axes_plainly(axes)
+        undated: dict[str, Any] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
+        figure.savefig(buffer, format=format, dpi=130, metadata=undated.get(format))
+    return buffer.getvalue()
+
+
+def _label_log_axes_plainly(axes: Axes) -> None:
+    """The stock labels of a logarithmic axis are mathtext, which the style turns off."""
+    for axis in (axes.xaxis, axes.yaxis):
+        if isinstance(axis.get_major_formatter(), LogFormatterMathtext):
+            axis.set_major_formatter(FuncFormatter(lambda value, _: number(value, 1)))
+        if isinstance(axis.get_minor_formatter(), LogFormatterMathtext):
+            axis.set_minor_formatter(LogFormatter(labelOnlyBase=False))

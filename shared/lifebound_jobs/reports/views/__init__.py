@@ -1,0 +1,1 @@
+"""A module per job kind, whose ``present(result)`` returns its View."""

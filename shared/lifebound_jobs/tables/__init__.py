@@ -1,0 +1,1 @@
+"""Users' files and rows to typed tables."""
