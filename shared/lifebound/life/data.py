@@ -1,0 +1,290 @@
+"""Lives as they were observed."""
+
+import hashlib
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from lifebound.errors import InputError
+
+Floats = NDArray[np.float64]
+
+MOST_UNITS = 10**12
+UNNAMED_MODE = "(no mode given)"
+NO_MODE = -1
+_COLUMNS = ("lower", "upper", "entry", "count", "mode")
+
+
+@dataclass(frozen=True, init=False, eq=False, repr=False)
+class LifeData:
+    """The lives of a set of units, each known to end between ``lower`` and ``upper``.
+
+    A failure has ``lower == upper``, a suspension has an infinite ``upper``, and a failure found at a first
+    inspection has a ``lower`` of zero. Equal rows are merged and all are sorted by time, failures first on a tie, so
+    no result depends on the order of the input or on whether it came with counts.
+
+    >>> LifeData(failures=[600, 710, 875], suspensions=[500, 900], suspension_counts=[1, 12])
+    LifeData(3 failures, 13 suspensions)
+    """
+
+    lower: Floats
+    upper: Floats
+    entry: Floats
+    """The age at which the unit came under observation."""
+    count: NDArray[np.int64]
+    mode: NDArray[np.int64]
+    """An index into ``modes``, or -1."""
+    modes: tuple[str, ...]
+
+    def __init__(
+        self,
+        failures: ArrayLike = (),
+        suspensions: ArrayLike = (),
+        *,
+        intervals: ArrayLike = (),
+        failure_counts: ArrayLike | None = None,
+        suspension_counts: ArrayLike | None = None,
+        interval_counts: ArrayLike | None = None,
+    ) -> None:
+        """``intervals`` are (last seen working, found failed) pairs. ``from_columns`` also takes entries and modes."""
+        failed, suspended = _times(failures, "failures"), _times(suspensions, "suspensions")
+        lower, upper = _pairs(intervals)
+        counts = (
+            _counts(failure_counts, len(failed), "failure_counts"),
+            _counts(suspension_counts, len(suspended), "suspension_counts"),
+            _counts(interval_counts, len(lower), "interval_counts"),
+        )
+        self._store(
+            lower=np.concatenate([failed, suspended, lower]),
+            upper=np.concatenate([failed, np.full(len(suspended), np.inf), upper]),
+            count=np.concatenate(counts),
+        )
+
+    @classmethod
+    def from_columns(
+        cls,
+        *,
+        time: ArrayLike | None = None,
+        failed: ArrayLike | None = None,
+        count: ArrayLike | None = None,
+        lower: ArrayLike | None = None,
+        upper: ArrayLike | None = None,
+        entry: ArrayLike | None = None,
+        mode: Sequence[str | None] | None = None,
+    ) -> Self:
+        """From a table's columns, with ``None`` or NaN for an empty cell.
+
+        A row has a ``time``, or a failure between ``lower`` and ``upper``. ``failed`` is true unless given. An
+        error's ``field`` is the column and its ``row`` the position, from 1.
+        """
+        given = [column for column in (time, lower, upper) if column is not None]
+        if not given:
+            raise InputError("missing_field", "Give time, or lower and upper.", field="time")
+        size = len(_numbers(given[0], "time"))
+        start, end = _ends(
+            _column(time, size, "time"),
+            _flags(failed, size),
+            _column(lower, size, "lower"),
+            _column(upper, size, "upper"),
+        )
+        entered = _entries(_column(entry, size, "entry"), start, end)
+        codes, names = _mode_codes(mode, np.isfinite(end))
+        data = cls.__new__(cls)
+        data._store(np.maximum(start, entered), end, _counts(count, size, "count"), entered, codes, names)
+        return data
+
+    def _store(
+        self,
+        lower: Floats,
+        upper: Floats,
+        count: NDArray[np.int64],
+        entry: Floats | None = None,
+        mode: NDArray[np.int64] | None = None,
+        modes: tuple[str, ...] = (),
+    ) -> None:
+        if not count.any():
+            raise InputError("no_data", "There are no lives to analyse.", field="data")
+        if count.sum(dtype=float) > MOST_UNITS:
+            raise InputError("invalid_value", f"The counts add up to more than {MOST_UNITS:,} units.", field="count")
+        entry = np.zeros(len(lower)) if entry is None else entry
+        mode = np.full(len(lower), NO_MODE) if mode is None else mode
+        order = np.lexsort((mode, entry, upper, lower))
+        order = order[count[order] > 0]
+        keys = np.stack([lower, upper, entry, mode])[:, order]
+        starts = np.flatnonzero(np.concatenate([[True], (keys[:, 1:] != keys[:, :-1]).any(axis=0)]))
+        rows = order[starts]
+        merged = lower[rows], upper[rows], entry[rows], np.add.reduceat(count[order], starts), mode[rows]
+        self._set(dict(zip(_COLUMNS, merged, strict=True)), modes)
+
+    def _set(self, columns: dict[str, NDArray[Any]], modes: Sequence[str]) -> None:
+        for name in _COLUMNS:
+            columns[name].flags.writeable = False
+            object.__setattr__(self, name, columns[name])
+        object.__setattr__(self, "modes", tuple(modes))
+
+    def _columns(self) -> dict[str, NDArray[Any]]:
+        return {name: getattr(self, name) for name in _COLUMNS}
+
+    @property
+    def failed(self) -> NDArray[np.bool_]:
+        return np.isfinite(self.upper)
+
+    @property
+    def units(self) -> int:
+        return int(self.count.sum())
+
+    @property
+    def failure_count(self) -> int:
+        return int(self.count[self.failed].sum())
+
+    @property
+    def has_intervals(self) -> bool:
+        """Whether some failure is known only to lie between two times."""
+        return bool((self.failed & (self.lower < self.upper)).any())
+
+    @property
+    def has_late_entry(self) -> bool:
+        return bool(self.entry.any())
+
+    @property
+    def longest(self) -> float:
+        """The greatest age in the data."""
+        return float(np.where(self.failed, self.upper, self.lower).max())
+
+    def __repr__(self) -> str:
+        return f"LifeData({self.failure_count} failures, {self.units - self.failure_count} suspensions)"
+
+
+def to_arrays(data: LifeData) -> dict[str, NDArray[Any]]:
+    """With ``data.modes``, all that ``from_arrays`` needs."""
+    return data._columns()
+
+
+def from_arrays(arrays: Any, modes: Sequence[str] = ()) -> LifeData:
+    """The inverse of ``to_arrays``. Nothing is checked."""
+    data = LifeData.__new__(LifeData)
+    data._set({name: arrays[name].view() for name in _COLUMNS}, modes)
+    return data
+
+
+def fingerprint(data: LifeData) -> str:
+    digest = hashlib.sha256("\0".join(data.modes).encode(errors="replace"))
+    for column in data._columns().values():
+        digest.update(column.astype("<f8").tobytes())
+    return digest.hexdigest()
+
+
+def of_mode(data: LifeData, mode: str | None) -> LifeData:
+    """The lives as one failure mode sees them: a failure by another is a suspension. ``None`` pools the modes."""
+    upper = data.upper if mode is None else np.where(data.mode == data.modes.index(mode), data.upper, np.inf)
+    single = LifeData.__new__(LifeData)
+    single._store(data.lower, upper, data.count, data.entry)
+    return single
+
+
+def _refuse(faulty: NDArray[np.bool_], values: Floats, field: str, cause: str, code: str = "invalid_time") -> None:
+    if faulty.any():
+        row = int(faulty.argmax())
+        value = "empty or not a number" if np.isnan(values[row]) else f"{values[row]:g}"
+        raise InputError(code, f"{cause}; this one is {value}.", field=field, row=row + 1)
+
+
+def _numbers(values: ArrayLike, field: str) -> Floats:
+    try:
+        given = np.asarray(values)
+        numbers = None if given.dtype.kind in "mMc" else np.atleast_1d(given.astype(np.float64))
+    except (TypeError, ValueError, OverflowError):
+        numbers = None
+    if numbers is None or numbers.ndim != 1:
+        raise InputError("invalid_value", f"{field} must be a list of plain numbers.", field=field)
+    return numbers
+
+
+def _column(values: ArrayLike | None, size: int, field: str) -> Floats:
+    numbers = np.full(size, np.nan) if values is None else _numbers(values, field)
+    if len(numbers) != size:
+        raise InputError("invalid_value", f"{field} has {len(numbers)} values for {size} rows.", field=field)
+    return numbers
+
+
+def _is_time(values: Floats) -> NDArray[np.bool_]:
+    return np.isfinite(values) & (values > 0)
+
+
+def _times(values: ArrayLike, field: str) -> Floats:
+    times = _numbers(values, field)
+    _refuse(~_is_time(times), times, field, "A time must be finite and greater than zero")
+    return times
+
+
+def _counts(values: ArrayLike | None, size: int, field: str) -> NDArray[np.int64]:
+    counts = _column(values, size, field)
+    counts = np.where(np.isnan(counts), 1, counts)
+    faulty = (counts < 0) | (counts > MOST_UNITS) | (counts != np.floor(counts))
+    _refuse(faulty, counts, field, f"A count must be a whole number from 0 to {MOST_UNITS:,}", "invalid_value")
+    return counts.astype(np.int64)
+
+
+def _flags(values: ArrayLike | None, size: int) -> NDArray[np.bool_]:
+    flags = np.ones(size) if values is None else _column(values, size, "failed")
+    _refuse((flags != 0) & (flags != 1), flags, "failed", "failed must be true or false", "invalid_value")
+    return flags > 0
+
+
+def _pairs(intervals: ArrayLike) -> tuple[Floats, Floats]:
+    try:
+        pairs = np.asarray(intervals, dtype=np.float64)
+        lower, upper = (pairs if pairs.size else np.empty((0, 2))).T[:, :]
+    except (TypeError, ValueError, IndexError, OverflowError):
+        raise InputError("invalid_value", "intervals must be (lower, upper) pairs.", field="intervals") from None
+    _check_intervals(np.full(len(lower), True), lower, upper, "intervals", "intervals")
+    return lower + 0.0, upper
+
+
+def _check_intervals(rows: NDArray[np.bool_], lower: Floats, upper: Floats, *fields: str) -> None:
+    _refuse(rows & ~(_is_time(lower) | (lower == 0)), lower, fields[0], "An interval must start at zero or later")
+    _refuse(rows & ~_is_time(upper), upper, fields[1], "An interval must end at a finite time greater than zero")
+    _refuse(rows & (upper < lower), upper, fields[1], "An interval must not end before it starts")
+
+
+def _ends(time: Floats, failed: NDArray[np.bool_], lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
+    """Each row's ``lower`` and ``upper``. A suspension may give its time as ``lower``."""
+    _refuse(~failed & np.isfinite(upper) & (upper != time), upper, "upper", "A suspension has no upper time")
+    inspected = failed & ~np.isnan(upper)
+    start = np.where(np.isnan(lower), 0.0, lower)
+    _check_intervals(inspected, start, upper, "lower", "upper")
+    _refuse(inspected & ((time < start) | (time > upper)), time, "time", "A time must lie between lower and upper")
+    lone_lower = failed & ~inspected & (start != 0) & (start != time)
+    _refuse(lone_lower, upper, "upper", "A failure that has a lower time needs an upper one")
+    time = np.where(~failed & np.isnan(time), lower, time)
+    _refuse(~inspected & ~_is_time(time), time, "time", "A time must be finite and greater than zero")
+    return np.where(inspected, start, time) + 0.0, np.where(inspected, upper, np.where(failed, time, np.inf))
+
+
+def _entries(entry: Floats, lower: Floats, upper: Floats) -> Floats:
+    entry = np.where(np.isnan(entry), 0.0, entry) + 0.0
+    _refuse(entry < 0, entry, "entry", "An entry must not be negative")
+    late = (entry >= upper) | ((entry > lower) & (lower > 0))
+    _refuse(late, entry, "entry", "A unit must enter observation before its life ends")
+    return entry
+
+
+def _mode_codes(
+    mode: Sequence[str | None] | None, failed: NDArray[np.bool_]
+) -> tuple[NDArray[np.int64], tuple[str, ...]]:
+    codes = np.full(len(failed), NO_MODE)
+    if mode is None:
+        return codes, ()
+    if len(mode) != len(failed):
+        raise InputError("invalid_value", f"mode has {len(mode)} values for {len(failed)} rows.", field="mode")
+    cells = np.asarray(mode, dtype=object)[failed]
+    # An empty cell of a data frame is NaN, which differs from itself.
+    labels = [UNNAMED_MODE if cell is None or cell != cell else str(cell).strip() or UNNAMED_MODE for cell in cells]
+    index = {name: code for code, name in enumerate(sorted(set(labels)))}
+    if set(index) <= {UNNAMED_MODE}:
+        return codes, ()
+    codes[failed] = [index[label] for label in labels]
+    return codes, tuple(index)
