@@ -1,0 +1,1 @@
+"""Tests that qualify equipment against a target MTBF, with exact risks and confidence limits."""

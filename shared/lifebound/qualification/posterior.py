@@ -1,0 +1,58 @@
+"""The Bayesian view of a test. The likelihood is λ^r·exp(−λt) however the test stopped, so the plan plays no part."""
+
+from dataclasses import dataclass
+
+from scipy.special import gammainc, gammainccinv, gammaincinv
+
+from lifebound.confidence import Tails
+from lifebound.errors import InputError
+from lifebound.qualification.requirement import TIME_RANGE
+from lifebound.results import Estimate
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class GammaPrior:
+    """A gamma law on the failure rate (1/MTBF), given by its mean and standard deviation."""
+
+    mean: float
+    sd: float
+
+    def __post_init__(self) -> None:
+        for field, rate in (("mean", self.mean), ("sd", self.sd)):
+            if not TIME_RANGE[0] <= rate <= TIME_RANGE[1]:
+                raise InputError(
+                    "invalid_value", f"The prior's {field} must be a positive failure rate, not {rate:g}.", field=field
+                )
+
+
+@dataclass(frozen=True, slots=True)
+class Posterior:
+    """The failure rate's gamma law after the test."""
+
+    shape: float
+    rate: float
+    mtbf: Estimate
+    """The median and the credible limits."""
+    probability_above_target: float
+    prior_probability_above_target: float
+
+
+def posterior(prior: GammaPrior, failures: int, time: float, target_mtbf: float, tails: Tails) -> Posterior:
+    prior_shape, prior_rate = (prior.mean / prior.sd) ** 2, prior.mean / prior.sd**2
+    shape, rate = prior_shape + failures, prior_rate + time
+
+    def mtbf(quantile: float) -> float | None:
+        """A vague prior and no failure leave quantiles of the rate at zero."""
+        return rate / float(quantile) if quantile > 1e-200 else None
+
+    return Posterior(
+        shape=shape,
+        rate=rate,
+        mtbf=Estimate(
+            mtbf(gammaincinv(shape, 0.5)),
+            None if tails.lower is None else mtbf(gammainccinv(shape, tails.lower)),
+            None if tails.upper is None else mtbf(gammaincinv(shape, tails.upper)),
+        ),
+        probability_above_target=min(1.0, float(gammainc(shape, rate / target_mtbf))),
+        prior_probability_above_target=min(1.0, float(gammainc(prior_shape, prior_rate / target_mtbf))),
+    )
