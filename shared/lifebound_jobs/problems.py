@@ -39,12 +39,28 @@ class ServiceError(LifeboundError):
     status = HTTPStatus.INTERNAL_SERVER_ERROR
 
 
+class BadRequestError(ServiceError):
+    status = HTTPStatus.BAD_REQUEST
+
+
+class UnavailableError(ServiceError):
+    status = HTTPStatus.SERVICE_UNAVAILABLE
+
+
 class NotFoundError(ServiceError):
     status = HTTPStatus.NOT_FOUND
 
 
 class ConflictError(ServiceError):
     status = HTTPStatus.CONFLICT
+
+
+class ProblemError(LifeboundError):
+    """An error that arrived as a problem document: from a service, or from a failed job."""
+
+    def __init__(self, problem: Problem) -> None:
+        super().__init__(problem.code, problem.detail, field=problem.field, row=problem.row, column=problem.column)
+        self.problem = problem
 
 
 class InvalidRequestError(InputError):
@@ -60,6 +76,8 @@ def problem(status: int, code: str, detail: str, **place: Any) -> Problem:
 
 
 def problem_from(error: LifeboundError) -> Problem:
+    if isinstance(error, ProblemError):
+        return error.problem
     faults = list(error.faults) if isinstance(error, InvalidRequestError) and len(error.faults) > 1 else None
     return problem(
         _status(error), error.code, error.message, field=error.field, row=error.row, column=error.column, errors=faults

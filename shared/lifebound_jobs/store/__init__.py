@@ -1,0 +1,1 @@
+"""The SQL store: a module per group of tables, and the migrations that make them."""
