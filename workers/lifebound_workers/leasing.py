@@ -1,0 +1,98 @@
+"""Do one task under a lease: claim it, keep it while it runs, and settle it if it goes wrong."""
+
+import logging
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from http import HTTPStatus
+
+from lifebound.errors import LifeboundError
+from lifebound_jobs.backend import Backend
+from lifebound_jobs.logs import about_job
+from lifebound_jobs.problems import Problem, problem, problem_from
+from lifebound_jobs.store import tasks
+from lifebound_jobs.store.database import DATABASE_ERRORS, Transaction
+from lifebound_jobs.store.tasks import LeaseLostError, Task
+from lifebound_workers import job_steps, webhooks
+from lifebound_workers.handler import Handler
+
+log = logging.getLogger(__name__)
+
+HANDLERS: dict[str, Handler] = {
+    "split": job_steps.SPLIT,
+    "shard": job_steps.SHARD,
+    "reduce": job_steps.REDUCE,
+    "deliver": webhooks.DELIVER,
+}
+
+RENEWALS_A_LEASE = 4
+
+
+def work_on(backend: Backend, task_id: int) -> None:
+    """Messages can repeat, so a task that cannot be claimed is simply passed over."""
+    try:
+        with backend.transaction() as transaction:
+            task = tasks.claim(transaction, task_id)
+        if task:
+            with _logging(task), suppress(LeaseLostError), _renewing(backend, task):
+                _attempt(backend, task)
+    except DATABASE_ERRORS as error:
+        log.warning("The database is away, so the sweeper will offer task %d again: %s", task_id, error)
+
+
+def _attempt(backend: Backend, task: Task) -> None:
+    try:
+        HANDLERS[task.type].run(backend, task)
+    except LeaseLostError:
+        log.info("Dropped a %s that was cancelled or passed to another worker", task.type)
+    except LifeboundError as error:
+        with backend.transaction() as transaction:
+            _give_up(transaction, task, problem_from(error))
+    except Exception as error:
+        log.exception("A %s failed", task.type)
+        # The exception's text may hold data or addresses, so only its type goes where users can read it.
+        with backend.transaction() as transaction:
+            set_back(transaction, task, f"it raised {type(error).__name__}; the worker's log has the details")
+
+
+def set_back(transaction: Transaction, task: Task, reason: str) -> None:
+    """Count a failed attempt: try again after a backoff, or give up after the last."""
+    attempts = task.setbacks + 1
+    if attempts < transaction.settings.task_attempts:
+        delay = transaction.settings.sweep_seconds * (2**task.setbacks - 1)
+        tasks.postpone(transaction, task, delay, setback=True)
+        return
+    step = f"Shard {task.position + 1}" if task.type == "shard" else f"The {task.type} step"
+    detail = f"{step} failed {attempts} times. The last time, {reason}."
+    _give_up(transaction, task, problem(HTTPStatus.INTERNAL_SERVER_ERROR, "task_failed", detail))
+
+
+def _give_up(transaction: Transaction, task: Task, problem: Problem) -> None:
+    tasks.complete(transaction, task)
+    HANDLERS[task.type].give_up(transaction, task, problem)
+    with _logging(task):
+        level = logging.ERROR if problem.status >= HTTPStatus.INTERNAL_SERVER_ERROR else logging.INFO
+        log.log(level, "Gave up a %s: %s", task.type, problem.detail)
+
+
+@contextmanager
+def _logging(task: Task) -> Iterator[None]:
+    with about_job(task.subject if HANDLERS[task.type].is_job else None):
+        yield
+
+
+@contextmanager
+def _renewing(backend: Backend, task: Task) -> Iterator[None]:
+    finished = threading.Event()
+
+    def renew() -> None:
+        with suppress(LeaseLostError):
+            while not finished.wait(backend.settings.lease_seconds / RENEWALS_A_LEASE):
+                with suppress(*DATABASE_ERRORS), backend.database.write() as transaction:
+                    tasks.renew(transaction, task)
+
+    threading.Thread(target=renew, name=f"lease-{task.id}", daemon=True).start()
+    try:
+        yield
+    finally:
+        finished.set()

@@ -1,0 +1,82 @@
+"""Send a delivery as a signed Standard Webhook, and retry it from the ledger."""
+
+import logging
+from http import HTTPStatus
+from typing import Any
+
+import httpx
+import sqlalchemy as sa
+from standardwebhooks.webhooks import Webhook
+
+from lifebound_jobs.backend import Backend
+from lifebound_jobs.logs import about_job
+from lifebound_jobs.outbound import outbound_client
+from lifebound_jobs.problems import Problem
+from lifebound_jobs.resources import DeliveryAttempt, DeliveryStatus
+from lifebound_jobs.settings import Settings
+from lifebound_jobs.store import tasks
+from lifebound_jobs.store.database import Transaction, now
+from lifebound_jobs.store.deliveries import deliveries, record_attempt
+from lifebound_jobs.store.tasks import Task
+from lifebound_jobs.submission import check_callback
+from lifebound_workers.handler import Handler
+
+log = logging.getLogger(__name__)
+
+
+def _deliver(backend: Backend, task: Task) -> None:
+    with backend.database.read() as connection:
+        delivery = connection.execute(sa.select(deliveries).where(deliveries.c.id == task.subject)).first()
+    if delivery is None:
+        with backend.transaction() as transaction:
+            tasks.complete(transaction, task)
+        return
+    attempt = _post(backend.settings, delivery)
+    delays = backend.settings.callback_retry_seconds
+    status: DeliveryStatus = "delivered"
+    if attempt.error:
+        # 410 is how a receiver says "stop sending".
+        status = "pending" if delivery.tries < len(delays) and attempt.status_code != HTTPStatus.GONE else "failed"
+    with backend.transaction() as transaction:
+        if status == "pending":
+            tasks.postpone(transaction, task, delays[delivery.tries])
+        else:
+            tasks.complete(transaction, task)
+        record_attempt(transaction, delivery.id, attempt, status)
+    with about_job(delivery.job_id):
+        log.info("Delivery %s is %s. %s", delivery.id, status, attempt.error or "")
+
+
+def _post(settings: Settings, delivery: sa.Row[Any]) -> DeliveryAttempt:
+    # The allow-list may have changed since the job was accepted.
+    secret = check_callback(settings, delivery.url)
+    at = now()
+    headers = {
+        "Content-Type": "application/json",
+        "webhook-id": delivery.id,
+        "webhook-timestamp": str(int(at.timestamp())),
+        "webhook-signature": Webhook(secret).sign(delivery.id, at, delivery.body.decode()),
+    }
+    try:
+        # Streamed, so that the reply's body is never read.
+        with (
+            outbound_client(settings.callback_timeout_seconds) as client,
+            client.stream("POST", delivery.url, content=delivery.body, headers=headers) as reply,
+        ):
+            error = None
+            if not reply.is_success:
+                error = (
+                    f"The receiver answered {reply.status_code}." + " Redirects are not followed." * reply.is_redirect
+                )
+            return DeliveryAttempt(at=at, status_code=reply.status_code, error=error)
+    except httpx.TimeoutException:
+        return DeliveryAttempt(at=at, error=f"No answer within {settings.callback_timeout_seconds:g} s.")
+    except httpx.HTTPError as error:
+        return DeliveryAttempt(at=at, error=f"The receiver could not be reached: {error}")
+
+
+def _give_up(transaction: Transaction, task: Task, problem: Problem) -> None:
+    record_attempt(transaction, task.subject, DeliveryAttempt(at=now(), error=problem.detail), "failed")
+
+
+DELIVER = Handler(_deliver, _give_up)
