@@ -1,0 +1,58 @@
+"""The gateway, put together."""
+
+import asyncio
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager, suppress
+from functools import cache
+
+from fastapi import Depends, FastAPI
+
+from lifebound.version import __version__
+from lifebound_gateway.access import AccessControl, check_csrf
+from lifebound_gateway.errors import handle_errors
+from lifebound_gateway.openapi import describe
+from lifebound_gateway.request_limits import RequestLimits
+from lifebound_gateway.routers import deliveries, health, jobs, results
+from lifebound_gateway.waiting import JobWatch
+from lifebound_jobs.backend import Backend
+
+ROUTERS = (
+    jobs.router,
+    results.router,
+    deliveries.router,
+    health.router,
+)
+
+
+def create_app(backend: Backend) -> FastAPI:
+    watch = JobWatch(backend)
+
+    @asynccontextmanager
+    async def lifespan(_: FastAPI) -> AsyncIterator[None]:
+        listening = asyncio.create_task(watch.listen())
+        yield
+        listening.cancel()
+        with suppress(asyncio.CancelledError):
+            await listening
+
+    app = FastAPI(
+        title="Lifebound",
+        version=__version__,
+        description="Life data analysis, MTBF qualification and fleet decisions, as jobs.",
+        lifespan=lifespan,
+        dependencies=[Depends(check_csrf)],
+        generate_unique_id_function=lambda route: route.name,
+        # The stock reference pages load from a CDN, and plants are often offline.
+        docs_url=None,
+        redoc_url=None,
+    )
+    app.state.backend = backend
+    app.state.watch = watch
+    app.openapi = cache(lambda: describe(app))  # type: ignore[method-assign]
+    for router in ROUTERS:
+        app.include_router(router)
+    handle_errors(app)
+    # The last added runs first.
+    app.add_middleware(RequestLimits, limits=backend.settings.limits)
+    app.add_middleware(AccessControl, backend=backend)
+    return app

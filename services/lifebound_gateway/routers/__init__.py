@@ -1,0 +1,1 @@
+"""A router per resource of the HTTP API."""
