@@ -11,7 +11,7 @@ from lifebound_cli.terminal import print_result, progress_bar, reporting_errors,
 from lifebound_jobs.kinds.kind import Outcome
 from lifebound_jobs.kinds.registry import kind_named
 from lifebound_jobs.reports.view import present
-from lifebound_jobs.runner import run_job
+from lifebound_jobs.runner import Progress, run_job
 from lifebound_jobs.schema import JobResult
 
 
@@ -33,26 +33,28 @@ class Output:
         return {option: output_format(path, formats, option) for option, path, formats in wanted if path}
 
 
-def execute(job: Any, output: Output, *, server: str | None = None, folder: Path = Path()) -> None:
+def execute(
+    job: Any, output: Output, *, server: str | None = None, folder: Path = Path(), show_progress: bool = True
+) -> None:
     """``folder`` is where the job's relative file names start."""
     with reporting_errors(as_json=output.as_json):
         output.formats()
         job = embed_files(job, folder)
-        outcome = _run_on_server(job, server, output) if server else _run_here(job)
+        with progress_bar(shown=show_progress) as progress:
+            outcome = _run_on_server(job, server, output, progress) if server else _run_here(job, progress)
         deliver(outcome, output)
 
 
-def _run_here(job: Any) -> Outcome:
+def _run_here(job: Any, progress: Progress) -> Outcome:
     if isinstance(job, dict) and job.get("callback_url"):
         say("Note: only a service posts to callback_url; add --server for that.", "yellow", stderr=True)
-    with progress_bar() as progress:
-        return run_job(job, progress=progress)
+    return run_job(job, progress=progress)
 
 
-def _run_on_server(job: Any, server: str, output: Output) -> Outcome:
+def _run_on_server(job: Any, server: str, output: Output, progress: Progress) -> Outcome:
     from lifebound_cli.client import Client
 
-    with Client(server) as client, progress_bar() as progress:
+    with Client(server) as client:
         job_id = client.submit(job).id
         try:
             client.wait(job_id, progress=progress)

@@ -1,5 +1,6 @@
 """The `lifebound` command."""
 
+import os
 from importlib import import_module
 from typing import Annotated, Any
 
@@ -63,4 +64,6 @@ def _lifebound(
 
 
 def main() -> None:
+    # Lifebound uses the cores through processes. BLAS threads would compete with them, and round differently by number.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     app(prog_name="lifebound")

@@ -30,6 +30,14 @@ ExportFile = Annotated[
     Path | None,
     typer.Option("--export", metavar="FILE", help="Save the figures as .csv or .xlsx.", rich_help_panel=_OUTPUT),
 ]
+DataDir = Annotated[
+    Path | None,
+    typer.Option(
+        metavar="DIR", help="Where the SQLite database lives; .lifebound by default. See LIFEBOUND_DATABASE_URL."
+    ),
+]
+Host = Annotated[str, typer.Option(help="The address to listen on. Any but loopback needs an API key to exist.")]
+Workers = Annotated[int | None, typer.Option(min=1, help="Worker processes; one a core by default.")]
 
 
 def given(**fields: Any) -> dict[str, Any]:

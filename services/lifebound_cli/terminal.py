@@ -15,7 +15,7 @@ from rich.table import Table as RichTable
 from rich.text import Text
 
 from lifebound.errors import LifeboundError
-from lifebound_jobs.problems import Problem, problem_from
+from lifebound_jobs.problems import problem_from
 from lifebound_jobs.reports.formats import cell_text
 from lifebound_jobs.reports.view import Table, present
 from lifebound_jobs.schema import JobResult
@@ -63,29 +63,29 @@ def print_result(result: JobResult) -> None:
         say(f"{result.provenance.replicates:,} replicates, seed {result.provenance.seed}.", "dim")
 
 
-def print_table(table: Table) -> None:
+def print_table(table: Table, *, most: int | None = MOST_ROWS) -> None:
     if table.title:
         say(table.title, "bold")
     grid = RichTable(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
-    shown = table.rows[:MOST_ROWS]
+    shown = table.rows[:most]
     for index, column in enumerate(table.columns):
         is_text = any(isinstance(row[index], str) for row in shown)
         grid.add_column(plain(column.heading), justify="left" if is_text else "right", overflow="fold")
     for row in shown:
         grid.add_row(*(plain(cell_text(cell, column.format)) for cell, column in zip(row, table.columns, strict=True)))
     console().print(grid)
-    if len(table.rows) > MOST_ROWS:
-        say(f"... and {len(table.rows) - MOST_ROWS:,} more rows; --json or --export gives them all.", "dim")
+    if len(table.rows) > len(shown):
+        say(f"... and {len(table.rows) - len(shown):,} more rows; --json or --export gives them all.", "dim")
     if table.note:
         say(table.note, "dim")
 
 
 @contextmanager
-def progress_bar() -> Iterator[Callable[[int, int], None]]:
-    """A bar on standard error, if that is a terminal, which appears once there is work left to wait for."""
+def progress_bar(*, shown: bool = True) -> Iterator[Callable[[int, int], None]]:
+    """A bar on standard error, if that is a terminal, which goes when the work is done."""
     out = console(stderr=True)
     columns = TextColumn("Working"), BarColumn(), TaskProgressColumn(), TimeRemainingColumn()
-    with Progress(*columns, console=out, transient=True, disable=not out.is_terminal) as bar:
+    with Progress(*columns, console=out, transient=True, disable=not (shown and out.is_terminal)) as bar:
         task = bar.add_task("", total=None)
         yield lambda done, total: bar.update(task, completed=done, total=total or None)
 
@@ -96,7 +96,7 @@ def reporting_errors(*, as_json: bool = False) -> Iterator[None]:
     try:
         yield
     except LifeboundError as error:
-        problem: Problem = getattr(error, "problem", None) or problem_from(error)
+        problem = problem_from(error)
         if as_json:
             print_json(problem.document())
         else:

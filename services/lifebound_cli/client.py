@@ -1,0 +1,128 @@
+"""A typed client for a Lifebound service."""
+
+import json
+import os
+import time
+import uuid
+from collections.abc import Callable, Mapping
+from typing import Any, Self
+from urllib.parse import quote
+
+import httpx
+from pydantic import ValidationError
+
+from lifebound.errors import InputError, LifeboundError
+from lifebound_jobs.problems import Problem, ProblemError
+from lifebound_jobs.resources import Job
+
+__all__ = ["Client", "Job"]
+
+_RETRY_DELAYS = (0.2, 0.5, 1, 2, 4, 8)
+_PASSING_STATUSES = (502, 503, 504)
+
+
+class Client:
+    """
+    >>> with Client("http://127.0.0.1:8000") as client:
+    ...     job = client.wait(client.submit({"kind": "life", "data": {"dataset": "valves"}}).id)
+    ...     result = client.result(job.id)
+
+    The key is ``api_key``, or else ``LIFEBOUND_API_KEY``. Errors are ``lifebound.LifeboundError``, with the service's
+    code, field, row and column. A call that is safe to repeat rides out a short outage.
+    """
+
+    def __init__(self, url: str, *, api_key: str | None = None, timeout: float = 120) -> None:
+        key = (api_key or os.environ.get("LIFEBOUND_API_KEY", "")).strip()
+        if not (key.isascii() and key.isprintable()):
+            raise InputError("invalid_value", "That is not a Lifebound API key.", field="api_key")
+        try:
+            base = httpx.URL(url if "://" in url else f"http://{url}")
+        except httpx.InvalidURL:
+            raise InputError("invalid_value", f"{url!r} is not a service's address.", field="url") from None
+        self._http = httpx.Client(
+            base_url=base,
+            headers={"Authorization": f"Bearer {key}"} if key else {},
+            timeout=timeout,
+            # A proxy set for the machine cannot reach the machine's own loopback address.
+            trust_env=base.host not in ("localhost", "127.0.0.1", "::1"),
+        )
+        self._has_answered = False
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        self._http.close()
+
+    def submit(self, job: Mapping[str, Any], *, idempotency_key: str | None = None) -> Job:
+        """Queue a job. It is queued once however often the call has to be repeated."""
+        headers = {"Idempotency-Key": idempotency_key or uuid.uuid4().hex, "Content-Type": "application/json"}
+        reply = self._send("POST", "/v1/jobs", repeatable=True, content=json.dumps(job), headers=headers)
+        return Job.model_validate_json(reply.content)
+
+    def job(self, job_id: str) -> Job:
+        return Job.model_validate_json(self._send("GET", _job_path(job_id)).content)
+
+    def wait(
+        self, job_id: str, *, timeout: float | None = None, progress: Callable[[int, int], None] | None = None
+    ) -> Job:
+        """The job once it has succeeded, failed or been cancelled. ``progress`` is told (shards done, in all)."""
+        started = time.monotonic()
+        while True:
+            left = float("inf") if timeout is None else max(0, started + timeout - time.monotonic())
+            reply = self._send("GET", _job_path(job_id), params={"wait": min(left, 0.5 if progress else 20)})
+            job = Job.model_validate_json(reply.content)
+            if job.finished:
+                return job
+            if left == 0:
+                raise TimeoutError(f"Job {job_id} is still {job.status} after {timeout} s.")
+            if progress:
+                progress(job.shards.done, job.shards.total)
+
+    def result(self, job_id: str) -> dict[str, Any]:
+        """A finished job's result. For a failed job this raises the reason."""
+        result: dict[str, Any] = self._send("GET", f"{_job_path(job_id)}/result").json()
+        return result
+
+    def download(self, job_id: str, name: str) -> bytes:
+        """One of ``Job.files``."""
+        return self._send("GET", f"{_job_path(job_id)}/files/{quote(name, safe='')}").content
+
+    def cancel(self, job_id: str) -> Job:
+        return Job.model_validate_json(self._send("POST", f"{_job_path(job_id)}/cancel", repeatable=True).content)
+
+    def _send(self, method: str, path: str, *, repeatable: bool = False, **options: Any) -> httpx.Response:
+        delays = list(_RETRY_DELAYS) if repeatable or method == "GET" else []
+        while True:
+            try:
+                reply = self._http.request(method, path, **options)
+            except httpx.TransportError as error:
+                # An address that has never answered is more likely mistyped than restarting.
+                if not delays or not self._has_answered:
+                    address = self._http.base_url.copy_with(userinfo=b"")
+                    raise LifeboundError(
+                        "unreachable", f"No Lifebound service answers at {address}: {error}"
+                    ) from error
+            else:
+                self._has_answered = True
+                if reply.is_success:
+                    return reply
+                if not delays or reply.status_code not in _PASSING_STATUSES:
+                    raise _error_in(reply)
+            time.sleep(delays.pop(0))
+
+
+def _job_path(job_id: str) -> str:
+    return f"/v1/jobs/{quote(job_id, safe='')}"
+
+
+def _error_in(reply: httpx.Response) -> LifeboundError:
+    try:
+        return ProblemError(Problem.model_validate_json(reply.content))
+    except ValidationError:
+        return LifeboundError(
+            "unexpected_reply", f"{reply.url.host} answered {reply.status_code}, and not as Lifebound."
+        )

@@ -1,0 +1,1 @@
+"""Start, watch and stop the service's processes on one machine."""
