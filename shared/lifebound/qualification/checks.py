@@ -114,7 +114,7 @@ def _check(statistic: float, p_value: float, departure: Finding, otherwise: str)
 
 def _shares(failure_times: ArrayLike, elapsed: float) -> Floats | None:
     """The failures' places in the record. One that ends the record is not free to fall anywhere, and is left out."""
-    times = np.sort(np.asarray(failure_times, float))
+    times: Floats = np.sort(np.asarray(failure_times, np.float64))
     if len(times) < FEWEST_FAILURES or elapsed <= 0:
         return None
     return (times[:-1] if times[-1] >= elapsed else times) / elapsed

@@ -9,9 +9,10 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from functools import cache
+from typing import Any
 
 import numpy as np
-from scipy.optimize import brentq, root
+import scipy  # Its optimize module is slow to import, and loads on first use.
 from scipy.special import gammainc, gammaincc
 
 from lifebound.errors import InputError
@@ -94,7 +95,7 @@ def _shortest_cap(asked: Requirement) -> float:
     earliest = longest_for_producer(asked, count - 1)
     if excess(fixed_time) >= 0 or excess(earliest) <= 0:
         return fixed_time
-    return float(brentq(excess, earliest, fixed_time, xtol=fixed_time * 1e-12))
+    return float(scipy.optimize.brentq(excess, earliest, fixed_time, xtol=fixed_time * 1e-12))
 
 
 def _fixed_instead(asked: Requirement) -> Boundaries:
@@ -126,7 +127,8 @@ class _Search:
 
     def by_newton(self) -> None:
         """Quick, and enough when both risks bind."""
-        root(self._excess, self._start, options={"eps": 1e-7, "factor": 0.2, "maxfev": 30, "xtol": 1e-12})
+        options: Any = {"eps": 1e-7, "factor": 0.2, "maxfev": 30, "xtol": 1e-12}
+        scipy.optimize.root(self._excess, self._start, options=options)
 
     def by_bracketing(self) -> None:
         """Slow and sure: the dual function is concave, so each risk falls as its price rises, the other held."""
@@ -165,5 +167,5 @@ def _root(falling: Callable[[float], float], start: float) -> float:
         if end == start:
             return start
         if falling(end) * step <= 0:
-            return float(brentq(falling, start, end, xtol=1e-9, disp=False))
+            return float(scipy.optimize.brentq(falling, start, end, xtol=1e-9, disp=False))
         start, step = end, 3 * step

@@ -8,6 +8,7 @@ of accepting equipment that has only the target. No test is accepted before ``mi
 from lifebound.qualification.boundaries import Boundaries
 from lifebound.qualification.classical import fixed_boundaries, wald_boundaries
 from lifebound.qualification.evaluation import Plan, PlanType
+from lifebound.qualification.exact import exact_boundaries, feasible_cap
 from lifebound.qualification.requirement import Requirement
 from lifebound.qualification.table import Cells, table_boundaries
 
@@ -102,11 +103,16 @@ def design(type: PlanType, asked: Requirement, accept_times: Cells = (), reject_
     )
 
 
+def check_design(type: PlanType, asked: Requirement, accept_times: Cells = (), reject_times: Cells = ()) -> None:
+    """Refuse what ``design`` would, without the search for an exact plan."""
+    if type == "exact":
+        feasible_cap(asked)
+    else:
+        _boundaries(type, asked, accept_times, reject_times)
+
+
 def _boundaries(type: PlanType, asked: Requirement, accept_times: Cells, reject_times: Cells) -> Boundaries:
     if type == "exact":
-        # Only this type needs scipy.optimize, which is slow to import.
-        from lifebound.qualification.exact import exact_boundaries
-
         return exact_boundaries(asked)
     if type == "table":
         return table_boundaries(asked, accept_times, reject_times)

@@ -1,6 +1,7 @@
 """The Bayesian view of a test. The likelihood is λ^r·exp(−λt) however the test stopped, so the plan plays no part."""
 
 from dataclasses import dataclass
+from typing import SupportsFloat
 
 from scipy.special import gammainc, gammainccinv, gammaincinv
 
@@ -41,9 +42,9 @@ def posterior(prior: GammaPrior, failures: int, time: float, target_mtbf: float,
     prior_shape, prior_rate = (prior.mean / prior.sd) ** 2, prior.mean / prior.sd**2
     shape, rate = prior_shape + failures, prior_rate + time
 
-    def mtbf(quantile: float) -> float | None:
+    def mtbf(quantile: SupportsFloat) -> float | None:
         """A vague prior and no failure leave quantiles of the rate at zero."""
-        return rate / float(quantile) if quantile > 1e-200 else None
+        return rate / float(quantile) if float(quantile) > 1e-200 else None
 
     return Posterior(
         shape=shape,

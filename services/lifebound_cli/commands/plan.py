@@ -1,0 +1,83 @@
+from typing import Annotated, Any
+
+import typer
+
+from lifebound.errors import InputError
+from lifebound_cli import options, plan_options
+
+app = typer.Typer(add_completion=False)
+
+
+@app.command(no_args_is_help=True)
+def plan(
+    target_mtbf: plan_options.TargetMtbf = None,
+    ratio: plan_options.Ratio = None,
+    producer_risk: plan_options.ProducerRisk = None,
+    consumer_risk: plan_options.ConsumerRisk = None,
+    type: plan_options.Type = None,
+    min_time: plan_options.MinTime = None,
+    max_time: plan_options.MaxTime = None,
+    reject_at: plan_options.RejectAt = None,
+    accept_times: plan_options.AcceptTimes = None,
+    reject_times: plan_options.RejectTimes = None,
+    plan_file: plan_options.File = None,
+    true_mtbfs: Annotated[
+        str | None, typer.Option(metavar="T,T,...", help="Where to give the chance of acceptance and expected time.")
+    ] = None,
+    vary: Annotated[
+        list[str] | None,
+        typer.Option(metavar="FIELD=V,V,...", help="Sweep a plan field, as in consumer_risk=0.1,0.2. Repeatable."),
+    ] = None,
+    confidence: options.Confidence = None,
+    sides: options.Sides = None,
+    unit: options.Unit = None,
+    server: options.Server = None,
+    as_json: options.Json = False,
+    plot: options.PlotFile = None,
+    report: options.ReportFile = None,
+    export: options.ExportFile = None,
+) -> None:
+    """Design a test of an MTBF, with its true risks, or sweep many."""
+    from lifebound_cli.execution import Output, execute
+    from lifebound_cli.terminal import reporting_errors
+
+    with reporting_errors(as_json=as_json):
+        job = options.given(
+            kind="plan_sweep" if vary else "plan",
+            true_mtbfs=true_mtbfs and plan_options.numbers(true_mtbfs, "--true-mtbfs"),
+            vary=_axes(vary or []),
+            confidence=confidence,
+            sides=sides,
+            unit=unit,
+        )
+        job["plan"] = plan_options.plan_fields(
+            plan_file,
+            type=type,
+            target_mtbf=target_mtbf,
+            discrimination_ratio=ratio,
+            producer_risk=producer_risk,
+            consumer_risk=consumer_risk,
+            min_time=min_time,
+            max_time=max_time,
+            reject_at=reject_at,
+            accept_times=accept_times,
+            reject_times=reject_times,
+        )
+    execute(job, Output(as_json, plot, report, export), server=server)
+
+
+def _axes(sweeps: list[str]) -> dict[str, list[Any]]:
+    axes: dict[str, list[Any]] = {}
+    for sweep in sweeps:
+        name, _, values = sweep.partition("=")
+        if not values:
+            raise InputError(
+                "invalid_value",
+                f"--vary takes a field and its values, as in min_time=0,8760, not {sweep!r}.",
+                field="--vary",
+            )
+        field = "discrimination_ratio" if name == "ratio" else name.replace("-", "_")
+        axes.setdefault(field, []).extend(
+            values.split(",") if field == "type" else plan_options.numbers(values, "--vary")
+        )
+    return axes

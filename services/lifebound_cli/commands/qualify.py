@@ -1,0 +1,79 @@
+from typing import Annotated
+
+import typer
+
+from lifebound_cli import options, plan_options, reading
+
+app = typer.Typer(add_completion=False)
+
+_TEST = "Test"
+
+
+@app.command(no_args_is_help=True)
+@reading.with_options
+def qualify(
+    source: reading.Source,
+    file: reading.OptionalFile = None,
+    failure_times: Annotated[
+        str | None,
+        typer.Option(metavar="T,T,...", help="The operating time at each failure, if no file.", rich_help_panel=_TEST),
+    ] = None,
+    elapsed: Annotated[
+        float | None, typer.Option(help="The operating time so far, if no file.", rich_help_panel=_TEST)
+    ] = None,
+    prior_mean: Annotated[
+        float | None, typer.Option(help="The mean of a prior on the failure rate (1/MTBF).", rich_help_panel=_TEST)
+    ] = None,
+    prior_sd: Annotated[float | None, typer.Option(help="Its standard deviation.", rich_help_panel=_TEST)] = None,
+    exposure: Annotated[
+        float | None, typer.Option(help="Give the continuity of service over this time.", rich_help_panel=_TEST)
+    ] = None,
+    target_mtbf: plan_options.TargetMtbf = None,
+    ratio: plan_options.Ratio = None,
+    producer_risk: plan_options.ProducerRisk = None,
+    consumer_risk: plan_options.ConsumerRisk = None,
+    type: plan_options.Type = None,
+    min_time: plan_options.MinTime = None,
+    max_time: plan_options.MaxTime = None,
+    reject_at: plan_options.RejectAt = None,
+    accept_times: plan_options.AcceptTimes = None,
+    reject_times: plan_options.RejectTimes = None,
+    plan_file: plan_options.File = None,
+    confidence: options.Confidence = None,
+    sides: options.Sides = None,
+    unit: options.Unit = None,
+    server: options.Server = None,
+    as_json: options.Json = False,
+    plot: options.PlotFile = None,
+    report: options.ReportFile = None,
+    export: options.ExportFile = None,
+) -> None:
+    """Has this equipment proved its MTBF? Judge a history, or failure times, against a test plan."""
+    from lifebound_cli.execution import Output, execute
+    from lifebound_cli.terminal import reporting_errors
+
+    with reporting_errors(as_json=as_json):
+        times = failure_times and plan_options.numbers(failure_times, "--failure-times")
+        job = source.job_fields(file) | options.given(
+            kind="qualification",
+            test=options.given(failure_times=times or None, elapsed=elapsed),
+            prior=options.given(mean=prior_mean, sd=prior_sd),
+            exposure=exposure,
+            confidence=confidence,
+            sides=sides,
+            unit=unit,
+        )
+        job["plan"] = plan_options.plan_fields(
+            plan_file,
+            type=type,
+            target_mtbf=target_mtbf,
+            discrimination_ratio=ratio,
+            producer_risk=producer_risk,
+            consumer_risk=consumer_risk,
+            min_time=min_time,
+            max_time=max_time,
+            reject_at=reject_at,
+            accept_times=accept_times,
+            reject_times=reject_times,
+        )
+    execute(job, Output(as_json, plot, report, export, files=source.downloads), server=server)

@@ -1,0 +1,93 @@
+"""The `plan` job: one test plan, fully evaluated."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from lifebound.qualification.boundaries import Floats
+from lifebound.qualification.evaluation import Plan
+from lifebound.qualification.requirement import TIME_RANGE, require_time
+from lifebound_jobs.environment import Environment
+from lifebound_jobs.kinds.kind import Example, Kind, Outcome, Work
+from lifebound_jobs.kinds.plan.request import PlanRequest
+from lifebound_jobs.kinds.plan.result import PlanResult, PlanSummary
+from lifebound_jobs.packet import Packet
+from lifebound_jobs.schema import Provenance, echo
+
+CURVE_POINTS = 61
+
+LOCALIZER_PLAN = {
+    "type": "wald",
+    "target_mtbf": 4000,
+    "discrimination_ratio": 2,
+    "producer_risk": 0.1,
+    "consumer_risk": 0.4,
+    "min_time": 8760,
+    "reject_at": 9,
+    "max_time": 45350,
+}
+"""The amended plan of Font et al. (2002) for a category III localizer, in hours."""
+
+EXAMPLES = (
+    Example("The amended plan for a category III localizer", {"kind": "plan", "unit": "hours", "plan": LOCALIZER_PLAN}),
+    Example(
+        "The shortest plan that keeps both risks at 10%",
+        {
+            "kind": "plan",
+            "unit": "hours",
+            "plan": {
+                "type": "exact",
+                "target_mtbf": 4000,
+                "discrimination_ratio": 2,
+                "producer_risk": 0.1,
+                "consumer_risk": 0.1,
+            },
+        },
+    ),
+)
+
+
+def evaluate(request: PlanRequest) -> PlanResult:
+    plan = request.plan.build()
+    stages = zip(plan.stages(plan.target_mtbf), plan.stages(plan.design_mtbf), strict=True)
+    return PlanResult.of(
+        echo(request),
+        **dict(PlanSummary.model_validate(plan)),
+        rows=plan.rows(confidence=request.confidence, sides=request.sides),
+        operating=plan.operating(request.true_mtbfs or _mtbfs(plan, np.linspace(-0.5, 1.5, 5))),
+        curve=plan.operating(_mtbfs(plan, np.linspace(-1.5, 2.5, CURVE_POINTS))),
+        stages=[{"time": target.time, "at_target": target, "at_design": design} for target, design in stages],
+        warnings=plan.warnings,
+        provenance=Provenance(methods={"plan": plan.type, "probabilities": "aroian", "limits": "exact"}),
+    )
+
+
+def _mtbfs(plan: Plan, steps: Floats) -> Floats:
+    """On a logarithmic scale where 0 is the target MTBF and 1 the design MTBF."""
+    mtbfs: Floats = np.clip(plan.target_mtbf * plan.discrimination_ratio**steps, *TIME_RANGE)
+    return mtbfs
+
+
+def _check(request: PlanRequest, environment: Environment) -> None:
+    request.plan.check()
+    for mtbf in request.true_mtbfs:
+        require_time(mtbf, "true_mtbfs")
+
+
+def _split(request: PlanRequest, environment: Environment) -> Work:
+    return Work(Packet({"request": request.model_dump(mode="json")}))
+
+
+def _reduce(shared: Packet, parts: Iterable[Packet]) -> Outcome:
+    return Outcome(evaluate(PlanRequest.model_validate(shared.meta["request"])))
+
+
+KIND = Kind(
+    request=PlanRequest,
+    result=PlanResult,
+    examples=EXAMPLES,
+    check=_check,
+    split=_split,
+    run=Packet.merged,
+    reduce=_reduce,
+)

@@ -1,0 +1,86 @@
+"""A plan as a job states it."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from lifebound.errors import InputError
+from lifebound.qualification.evaluation import Plan, PlanType
+from lifebound.qualification.plans import check_design, design
+from lifebound.qualification.requirement import MOST_FAILURES, Requirement
+from lifebound_jobs.schema import JobRequest, Options, Positive
+
+MOST_TRUE_MTBFS = 1000
+
+Column = Annotated[list[float | None], Field(max_length=MOST_FAILURES + 1)]
+
+
+@contextmanager
+def within(part: str) -> Iterator[None]:
+    """Turn the library's argument names into paths under this part of the job."""
+    try:
+        yield
+    except InputError as error:
+        error.field = f"{part}.{error.field}" if error.field else part
+        raise
+
+
+class PlanOptions(Options):
+    type: PlanType = "wald"
+    """`wald` is the classical sequential test, whose true risks miss those asked. `exact` is the shortest on average
+    that keeps them. `fixed` has a fixed duration. `table` takes your own boundaries."""
+    target_mtbf: float
+    """The MTBF that the equipment must beat."""
+    discrimination_ratio: float
+    """The design MTBF over the target MTBF: above 1, and commonly 1.5, 2 or 3."""
+    producer_risk: float | None = None
+    """The chance of rejecting equipment that has the design MTBF: 0.1 for 10%. A table may leave it out."""
+    consumer_risk: float | None = None
+    """The chance of accepting equipment that has only the target MTBF. A table may leave it out."""
+    min_time: float | None = None
+    """No test is accepted before this operating time. Rejection is not delayed."""
+    max_time: float | None = None
+    """Every test ends by this operating time."""
+    reject_at: int | None = None
+    """This many failures reject, whenever they come."""
+    accept_times: Column | None = None
+    """For a table: the operating time that accepts with 0, 1, 2, ... failures."""
+    reject_times: Column | None = None
+    """For a table: the time by which 0, 1, 2, ... failures reject; null where they cannot."""
+
+    def check(self, part: str = "plan") -> None:
+        """Refuse all that ``build`` would, without searching for an exact plan. ``part`` is its path in the job."""
+        with within(part):
+            check_design(self.type, self._requirement(), self.accept_times or (), self.reject_times or ())
+
+    def build(self, part: str = "plan") -> Plan:
+        with within(part):
+            return design(self.type, self._requirement(), self.accept_times or (), self.reject_times or ())
+
+    def _requirement(self) -> Requirement:
+        if self.type != "table" and (self.accept_times or self.reject_times):
+            raise InputError(
+                "invalid_value",
+                f"A plan of type {self.type} makes its own boundaries. Set type to table to use yours.",
+                field="accept_times" if self.accept_times else "reject_times",
+            )
+        return Requirement(
+            target_mtbf=self.target_mtbf,
+            discrimination_ratio=self.discrimination_ratio,
+            producer_risk=self.producer_risk,
+            consumer_risk=self.consumer_risk,
+            min_time=self.min_time or 0,
+            max_time=self.max_time,
+            reject_at=self.reject_at,
+        )
+
+
+class PlanRequest(JobRequest):
+    """Design a test of an MTBF, and find what it really risks and proves."""
+
+    kind: Literal["plan"]
+    plan: PlanOptions
+    true_mtbfs: Annotated[list[Positive], Field(max_length=MOST_TRUE_MTBFS)] = []
+    """Where to give the chance of acceptance and the expected time; five MTBFs around the target by default."""
