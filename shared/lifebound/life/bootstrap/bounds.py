@@ -104,6 +104,13 @@ def rank_at(size: int, level: float) -> float:
     return min(max(level * (size + 1) - 1, 0.0), size - 1.0)
 
 
+def between(before: float, after: float, rank: float) -> float:
+    """The value at a fractional rank, from those at the whole ranks on either side."""
+    if math.isinf(before) or math.isinf(after):
+        return before if math.isinf(before) else after
+    return before + (after - before) * (rank % 1)
+
+
 def _bound(ordered: Values, level: float | None) -> tuple[float | None, float | None]:
     if level is None:
         return None, None
@@ -112,10 +119,7 @@ def _bound(ordered: Values, level: float | None) -> tuple[float | None, float | 
 
 
 def _value(ordered: Values, rank: float) -> float:
-    before, after = float(ordered[math.floor(rank)]), float(ordered[math.ceil(rank)])
-    if math.isinf(before) or math.isinf(after):
-        return before if math.isinf(before) else after
-    return before + (after - before) * (rank % 1)
+    return between(float(ordered[math.floor(rank)]), float(ordered[math.ceil(rank)]), rank)
 
 
 def _rank_deviation(size: int, level: float) -> float:

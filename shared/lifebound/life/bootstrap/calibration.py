@@ -1,0 +1,109 @@
+"""Calibrated bounds: the bootstrap of the signed likelihood-ratio root.
+
+For a quantity q, root(q) = sign(estimate - q) · sqrt(2 · (the greatest log-likelihood - the greatest with q held)).
+Likelihood-ratio bounds take it to be standard normal at the true q. Here its law is simulated from the fit instead.
+"""
+
+import math
+from collections.abc import Sequence
+from typing import Final, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.special import ndtri
+
+from lifebound.compiled.lanes import WIDTH, Floats, empty_lanes, whole_blocks
+from lifebound.compiled.streams import Stream
+from lifebound.confidence import Tails
+from lifebound.life.bootstrap.bounds import Bounds, percentile
+from lifebound.life.bootstrap.roots import HOLD_MEAN, HOLD_POINT, HOLD_SLOPE, Targets, simulate_roots
+from lifebound.life.bootstrap.simulation import Counts, Flags, design_of, most_terms
+
+SLOPE: Final = "slope"
+MEAN: Final = "mean"
+Quantity = Literal["slope", "mean"] | float
+"""A number is a point on the fitted line, by its z: the scale, a B-life and a reliability are all such points."""
+Law = Literal["weibull", "lognormal", "exponential"]
+Roots = NDArray[np.float32]
+
+MOST_FAILURES = 2000
+"""A replicate's cost grows with the failures. Past this many, calibration moves a tail by about a tenth of a point."""
+
+_BAND_POINTS = 5
+_SPARSE_SHARE = 0.01
+
+
+def band_points(first: float, last: float) -> list[float]:
+    """The points to calibrate for a band between two values of z."""
+    return np.linspace(first, last, _BAND_POINTS).tolist()
+
+
+class Calibration:
+    """Rows are right-censored and sorted by time, failures first on a tie. ``location`` and ``slope`` are their fit.
+
+    The exponential law is a Weibull law whose slope is known, and may be given any slope.
+    """
+
+    def __init__(
+        self,
+        time: Floats,
+        failed: Flags,
+        count: Counts,
+        entry: Floats,
+        *,
+        law: Law,
+        location: float,
+        slope: float,
+        quantities: Sequence[Quantity],
+    ) -> None:
+        normal, slope_known = law == "lognormal", law == "exponential"
+        with np.errstate(divide="ignore"):
+            x, entry_x = slope * (np.log([time, entry]) - location)
+        self._design = design_of(x, failed, count, entry_x, normal=normal)
+        z_of_mean = 0.5 / slope if normal else slope * math.lgamma(1 + 1 / slope)
+        # With the slope known every quantity is a function of the location, and has the same root.
+        asked = [(HOLD_POINT, 0.0) if slope_known else _target(quantity, z_of_mean) for quantity in quantities]
+        distinct = {target: row for row, target in enumerate(dict.fromkeys(asked))}
+        self._rows = [distinct[target] for target in asked]
+        holds = np.array([hold for hold, _ in distinct], dtype=np.int64)
+        self._targets = Targets(holds, np.array([point for _, point in distinct]), float(slope), slope_known)
+        terms = len(self._design.units) + len(self._design.entries) + int(count[failed].sum())
+        self.seconds = (terms + 10) * (4e-9 + (len(holds) + 2) * (5e-9 if normal else 1.2e-9))
+        """Roughly what a replicate costs, for sizing shards."""
+
+    def run(self, key: Stream, start: int, stop: int) -> Roots:
+        """Replicates ``start`` to ``stop``, a column each, for ``critical_values``."""
+        first, blocks, asked = whole_blocks(start, stop)
+        room = empty_lanes(3 * max(most_terms(self._design), 2)).reshape(3, -1, WIDTH)
+        roots = np.empty((len(self._targets.holds) + 1, blocks * WIDTH), dtype=np.float32)
+        simulate_roots(self._design, self._targets, key, first, room, roots)
+        return roots[:, asked]
+
+    def sparse_share(self, parts: Sequence[Roots]) -> float:
+        """The share of replicates with one failure or none."""
+        return sum(int((part[-1] < 2).sum()) for part in parts) / sum(part.shape[1] for part in parts)
+
+    def critical_values(self, parts: Sequence[Roots], tails: Tails) -> list[Bounds]:
+        """For each quantity, the values that root(q) takes at its lower and at its upper bound."""
+        sparse = self.sparse_share(parts) > _SPARSE_SHARE
+        found = [
+            _critical(np.concatenate([part[row] for part in parts]), tails, sparse)
+            for row in range(len(self._targets.holds))
+        ]
+        return [found[row] for row in self._rows]
+
+
+def _target(quantity: Quantity, z_of_mean: float) -> tuple[int, float]:
+    if isinstance(quantity, str):
+        return (HOLD_SLOPE, 0.0) if quantity == SLOPE else (HOLD_MEAN, z_of_mean)
+    return HOLD_POINT, float(quantity)
+
+
+def _critical(roots: Roots, tails: Tails, sparse: bool) -> Bounds:
+    # A high root means an estimate above the truth, so the root's upper percentile makes the lower bound.
+    upper, lower, upper_error, lower_error = percentile(roots, Tails(tails.upper, tails.lower))
+    if sparse and lower is not None and tails.lower is not None:
+        lower = max(lower, -float(ndtri(tails.lower)))
+    if sparse and upper is not None and tails.upper is not None:
+        upper = min(upper, float(ndtri(tails.upper)))
+    return Bounds(lower, upper, lower_error, upper_error)

@@ -1,0 +1,199 @@
+"""Samples simulated from a fitted law and censored as the data were.
+
+Times here are standardised, x = slope * (ln t - location), so the law is the smallest extreme value or the normal.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.special import log_ndtr
+
+from lifebound.compiled.elementary import log, normal_at_hazard
+from lifebound.compiled.jit import inlined, kernel
+from lifebound.compiled.lanes import WIDTH, Floats, Lanes, bits, load, maximum, minimum, spread, store, where
+from lifebound.compiled.streams import uniform
+
+Counts = NDArray[np.int64]
+Flags = NDArray[np.bool_]
+
+_NEVER = 1e300
+"""Stands for an infinite time, and unlike one can be multiplied by a weight of zero."""
+_CERTAIN = 50.0
+"""A step of cumulative hazard that no exponential draw can pass."""
+
+
+class Design(NamedTuple):
+    """How units are watched. A cohort is units that enter at the same age and are censored by the same rule."""
+
+    normal: bool
+    units: Floats
+    entry_hazard: Floats
+    """The law's cumulative hazard at each cohort's entry."""
+    most_failures: Counts
+    """A cohort's survivors are suspended at this failure, if they were not before."""
+    censoring: Counts
+    """A cohort's place in ``ends``; for one whose end is drawn, the first place that it may draw."""
+    first_drawn: int
+    """Cohorts from here on are single units, whose end is drawn."""
+    ends: Floats
+    """The censoring times, rising to ``_NEVER``."""
+    end_hazard: Floats
+    """The law's cumulative hazard at each."""
+    censoring_hazard: Floats
+    """-ln of the Kaplan-Meier chance of staying uncensored until just before each."""
+    entries: Floats
+    """The distinct late entries."""
+    entering: Floats
+    """The units that enter at each."""
+
+
+class Sample(NamedTuple):
+    """``WIDTH`` simulated samples, as what their likelihoods need.
+
+    The log-likelihood is a function of the failures' count and two moments, less Σ weight · H(z) over ``terms`` rows
+    of the arrays that ``simulate`` fills. A late entry is a term of negative weight.
+    """
+
+    terms: int
+    failures: Lanes
+    sum_x: Lanes
+    sum_xx: Lanes
+    first_failure: Lanes
+    longest: Lanes
+
+
+def design_of(x: Floats, failed: Flags, count: Counts, entry: Floats, *, normal: bool) -> Design:
+    """Rows are sorted by ``x``, failures first on a tie. ``entry`` is -inf for a unit watched from new.
+
+    A suspended unit keeps its censoring time. A failed one draws its own from the Kaplan-Meier estimate of censoring,
+    beyond its life. A test that stopped at a failure is stopped at the same failure in every sample.
+    """
+    if _stopped_at_failure(x, failed, count, entry):
+        ends, steps = np.array([_NEVER]), np.array([_CERTAIN])
+        units, most = count.sum(keepdims=True), count[failed].sum(keepdims=True)
+        cohorts, first_drawn = np.array([[-np.inf], [0.0]]), 1
+    else:
+        ends, steps = _censoring_steps(x, failed, count, entry)
+        place = ends.searchsorted(x)
+        drawn = failed & (steps[place] < _CERTAIN)
+        fixed, member = np.unique(entry[~drawn].clip(-_NEVER) + 1j * place[~drawn], return_inverse=True)
+        singles = np.repeat(np.stack([entry[drawn], place[drawn]]), count[drawn], axis=1)
+        cohorts, first_drawn = np.hstack([[fixed.real, fixed.imag], singles]), len(fixed)
+        units = np.concatenate([np.bincount(member, count[~drawn]), np.ones(singles.shape[1])])
+        most = None
+    entry_hazard, censoring = _cumulative_hazard(cohorts[0], normal), cohorts[1].astype(np.int64)
+    end_hazard = _cumulative_hazard(ends, normal)
+    if most is None:
+        # Room for the failures that a cohort can be expected to have, to a chance below 1e-20.
+        expected = -units * np.expm1(np.minimum(entry_hazard - end_hazard[censoring], 0.0))
+        most = np.minimum(units, expected + 10 * np.sqrt(expected) + 30).astype(np.int64)
+    late = np.isfinite(entry)
+    entries, member = np.unique(entry[late], return_inverse=True)
+    return Design(
+        normal,
+        units.astype(np.float64),
+        entry_hazard,
+        most,
+        censoring,
+        first_drawn,
+        ends,
+        end_hazard,
+        np.cumsum(steps) - steps,
+        entries,
+        np.bincount(member, count[late]).astype(np.float64),
+    )
+
+
+def most_terms(design: Design) -> int:
+    return int(design.most_failures.sum()) + len(design.entries)
+
+
+def _stopped_at_failure(x: Floats, failed: Flags, count: Counts, entry: Floats) -> bool:
+    """Whether every suspension is at the time of the last failure. Several failures there suggest rounding instead."""
+    last = x == x[-1]
+    return bool(count[failed & last].sum() == 1 and (failed | last).all() and np.isneginf(entry).all())
+
+
+def _censoring_steps(x: Floats, failed: Flags, count: Counts, entry: Floats) -> tuple[Floats, Floats]:
+    """The distinct censoring times, and the Kaplan-Meier estimate's fall at each as a step of cumulative hazard."""
+    ends, member = np.unique(x[~failed], return_inverse=True)
+    censored = np.bincount(member, count[~failed])
+    by_entry = np.argsort(entry)
+    entered = np.concatenate([[0], np.cumsum(count[by_entry])])[entry[by_entry].searchsorted(ends)]
+    gone = np.cumsum(count)[x.searchsorted(ends, "right") - 1]
+    staying = np.maximum(entered - gone, 0)
+    with np.errstate(divide="ignore"):
+        steps = np.minimum(np.log1p(censored / staying), _CERTAIN)
+    return np.append(ends, _NEVER), np.append(steps, _CERTAIN)
+
+
+def _cumulative_hazard(x: Floats, normal: bool) -> Floats:
+    with np.errstate(over="ignore"):
+        return np.asarray(np.minimum(-log_ndtr(-x) if normal else np.exp(x), _NEVER))
+
+
+@kernel
+def simulate(design: Design, streams: NDArray[np.uint64], times: Floats, weights: Floats, scratch: Floats) -> Sample:
+    """A sample for each of ``WIDTH`` streams. ``times`` and ``weights`` have room for ``most_terms`` lanes.
+
+    A cohort's failures come in order, the gaps between their cumulative hazards being exponential (Rényi), so a
+    million units with five failures cost six draws.
+    """
+    failures, sum_x, sum_xx = spread(0.0), spread(0.0), spread(0.0)
+    first_failure, longest = spread(np.inf), spread(-np.inf)
+    terms = position = 0
+    for cohort in range(len(design.units)):
+        place, most = design.censoring[cohort], design.most_failures[cohort]
+        end, end_hazard = spread(design.ends[place]), spread(design.end_hazard[place])
+        if cohort >= design.first_drawn:
+            end, end_hazard = _draw_end(design, place, _exponentials(streams, position + most, scratch), scratch)
+        hazard, running = spread(design.entry_hazard[cohort]), spread(1.0) > 0
+        for order in range(most):
+            left = design.units[cohort] - order
+            hazard += _exponentials(streams, position + order, scratch) * (1 / left)
+            fails = running & (hazard < end_hazard)
+            x = end
+            if bits(fails):
+                x = where(fails, normal_at_hazard(hazard) if design.normal else log(hazard), end)
+            failures += where(fails, 1.0, 0.0)
+            sum_x += where(fails, x, 0.0)
+            sum_xx += where(fails, x * x, 0.0)
+            first_failure = where(fails, minimum(first_failure, x), first_failure)
+            longest = where(running, maximum(longest, x), longest)
+            # A Weibull density has the survival function as a factor; a normal one is wholly in the moments.
+            own = (0.0 if design.normal else 1.0) + (left - 1 if order == most - 1 else 0.0)
+            weight = where(fails, own, where(running, left, 0.0))
+            if bits(weight > 0):
+                store(times, terms, where(running, x, 0.0))
+                store(weights, terms, weight)
+                terms += 1
+            running = fails
+            if not bits(running):
+                break
+        position += most + 1
+    for index in range(len(design.entries)):
+        store(times, terms + index, spread(design.entries[index]))
+        store(weights, terms + index, spread(-design.entering[index]))
+    return Sample(terms + len(design.entries), failures, sum_x, sum_xx, first_failure, longest)
+
+
+@inlined
+def _exponentials(streams: NDArray[np.uint64], position: int, scratch: Floats) -> Lanes:
+    for lane in range(WIDTH):
+        scratch[0, lane] = uniform(streams[lane], position)
+    return -log(load(scratch, 0))
+
+
+@inlined
+def _draw_end(design: Design, first: int, draws: Lanes, scratch: Floats) -> tuple[Lanes, Lanes]:
+    """The end at which the censoring's cumulative hazard, counted from the end at ``first``, passes each draw."""
+    store(scratch, 0, draws + design.censoring_hazard[first])
+    for lane in range(WIDTH):
+        place, span = np.uint64(first), np.uint64(len(design.ends) - first)
+        while span > 1:
+            half = span >> np.uint64(1)
+            place += half * np.uint64(design.censoring_hazard[place + half] < scratch[0, lane])
+            span -= half
+        scratch[0, lane], scratch[1, lane] = design.ends[place], design.end_hazard[place]
+    return load(scratch, 0), load(scratch, 1)
