@@ -16,6 +16,7 @@ import numba
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+_numba: Any = numba
 _PACKAGE = __name__.partition(".")[0] + "."
 
 
@@ -36,12 +37,12 @@ def _compile(function: Function, **options: bool) -> Function:
     # Numba renews its cache when a function's own file changes, but not when a callee's does. It names the cache
     # files after the function, so a name that depends on the callees' source keeps stale code from being loaded.
     function.__qualname__ += "_" + _fingerprint(function.__module__)
-    compiled = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)(function)
+    compiled = _numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)(function)
     try:
         compiled.enable_caching()
     except RuntimeError:  # Neither the package's folder nor the user's home can be written.
         if folder := private_folder(Path(tempfile.gettempdir())):
-            numba.config.CACHE_DIR = str(folder)  # type: ignore[attr-defined]
+            _numba.config.CACHE_DIR = str(folder)
             with suppress(RuntimeError):
                 compiled.enable_caching()
     return cast(Function, compiled)

@@ -13,7 +13,6 @@ from typing import Any, Protocol, TypeVar, cast
 import numpy as np
 from llvmlite import ir
 from numba import extending, types
-from numba.core import cgutils
 from numpy.typing import NDArray
 
 WIDTH = 16
@@ -51,7 +50,7 @@ _FLOATS, _INTEGERS, _FLAGS = (ir.VectorType(each, WIDTH) for each in (ir.DoubleT
 _numba: Any = extending
 
 
-class _Vector(types.Type):  # type: ignore[misc]
+class _Vector(types.Type):
     """Numba's name for ``Lanes`` or ``Mask``."""
 
 
@@ -109,8 +108,7 @@ def _instruction(result: Any, emit: Callable[..., Any], *forms: tuple[Any, ...])
 def _llvm(name: str) -> Callable[..., Any]:
     def emit(builder: Any, *values: Any) -> Any:
         signature = ir.FunctionType(_FLOATS, [_FLOATS] * len(values))
-        function = cgutils.get_or_insert_function(builder.module, signature, f"llvm.{name}.v{WIDTH}f64")
-        return builder.call(function, values)
+        return builder.call(builder.module.declare_intrinsic(f"llvm.{name}.v{WIDTH}f64", fnty=signature), values)
 
     return emit
 
@@ -233,6 +231,11 @@ def _store(_: Any, array: Any, block: Any, value: Any) -> Any:
     return (types.void(array, block, _LANES), emit) if _is_plain(array) and value == _LANES else None
 
 
+def _count_bits(_: Any, word: Any) -> Any:
+    return types.int64(types.int64), lambda _context, builder, _signature, values: builder.ctpop(values[0])
+
+
+count_bits = cast(Callable[[int], int], _numba.intrinsic(_count_bits))
 load = cast(Callable[[Floats, int], Lanes], _numba.intrinsic(_load))
 """``load(array, i)`` is the i-th run of ``WIDTH`` floats in a contiguous array. The index is not checked."""
 store = cast(Callable[[Floats, int, Lanes], None], _numba.intrinsic(_store))

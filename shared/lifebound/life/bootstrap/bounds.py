@@ -4,6 +4,7 @@ Values may be infinite, and so may bounds. A standard error is ``None`` where th
 """
 
 import math
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,6 +12,7 @@ from numpy.typing import NDArray
 from scipy.special import ndtr, ndtri
 
 from lifebound.confidence import Tails
+from lifebound.life.bootstrap.selection import select
 
 Values = NDArray[np.floating[Any]]
 
@@ -26,17 +28,15 @@ class Bounds(NamedTuple):
 
 
 def percentile(values: Values, tails: Tails) -> Bounds:
-    ordered = np.sort(values)
-    lower, lower_error = _bound(ordered, tails.lower)
-    upper, upper_error = _bound(ordered, None if tails.upper is None else 1 - tails.upper)
-    return Bounds(lower, upper, lower_error, upper_error)
+    values = plain(values)
+    return _sides(tails, lambda level: _at(values, rank_at(len(values), level), _rank_deviation(len(values), level)))
 
 
 def shortest(values: Values, tails: Tails) -> Bounds:
     """The narrowest interval that holds the confidence. A one-sided bound has no width, and is the percentile."""
     if tails.lower is None or tails.upper is None:
         return percentile(values, tails)
-    ordered = np.sort(values)
+    ordered = np.sort(plain(values))
     size = len(ordered)
     span = min(math.ceil((1 - tails.lower - tails.upper) * (size + 1) - 1e-9), size - 1)
     with np.errstate(invalid="ignore"):
@@ -45,26 +45,23 @@ def shortest(values: Values, tails: Tails) -> Bounds:
     if math.isinf(widths[first]):
         return percentile(values, tails)
     wander = _wander(ordered, widths, first, span)
-    lower_error, upper_error = (
-        _error(ordered, rank, math.hypot(wander, _rank_deviation(size, (rank + 1) / (size + 1))))
+    (lower, lower_error), (upper, upper_error) = (
+        _at(ordered, rank, math.hypot(wander, _rank_deviation(size, (rank + 1) / (size + 1))))
         for rank in (first, first + span)
     )
-    return Bounds(float(ordered[first]), float(ordered[first + span]), lower_error, upper_error)
+    return Bounds(lower, upper, lower_error, upper_error)
 
 
 def bca(values: Values, tails: Tails, *, estimate: float, acceleration: float) -> Bounds:
     """Efron's (1987) bias-corrected and accelerated percentiles."""
-    ordered = np.sort(values)
-    size = len(ordered)
+    values, size = plain(values), len(values)
     # A resample that repeats the data gives the estimate but for rounding, and counts half to each side.
     slack = 1e-9 * abs(estimate) if math.isfinite(estimate) else 0.0
-    below = (ordered.searchsorted(estimate - slack) + ordered.searchsorted(estimate + slack, "right")) / 2
+    below = (np.count_nonzero(values < estimate - slack) + np.count_nonzero(values <= estimate + slack)) / 2
     share_below = min(max(float(below), 0.5), size - 0.5) / size
     bias = float(ndtri(share_below))
 
-    def bound(level: float | None) -> tuple[float | None, float | None]:
-        if level is None:
-            return None, None
+    def bound(level: float) -> tuple[float, float | None]:
         shifted = bias + float(ndtri(level))
         stretch = 1 / max(1 - acceleration * shifted, 1e-9)
         normal = bias + shifted * stretch
@@ -73,12 +70,9 @@ def bca(values: Values, tails: Tails, *, estimate: float, acceleration: float) -
         gain = (1 + stretch**2) * math.exp((bias**2 - normal**2) / 2)
         covariance = min(level, share_below) - level * share_below
         variance = level * (1 - level) + gain**2 * share_below * (1 - share_below) - 2 * gain * covariance
-        rank = rank_at(size, level)
-        return _value(ordered, rank), _error(ordered, rank, math.sqrt(size * max(variance, 0.0)))
+        return _at(values, rank_at(size, level), math.sqrt(size * max(variance, 0.0)))
 
-    lower, lower_error = bound(tails.lower)
-    upper, upper_error = bound(None if tails.upper is None else 1 - tails.upper)
-    return Bounds(lower, upper, lower_error, upper_error)
+    return _sides(tails, bound)
 
 
 def correlation(*parameters: Values) -> NDArray[np.float64]:
@@ -104,22 +98,15 @@ def rank_at(size: int, level: float) -> float:
     return min(max(level * (size + 1) - 1, 0.0), size - 1.0)
 
 
-def between(before: float, after: float, rank: float) -> float:
-    """The value at a fractional rank, from those at the whole ranks on either side."""
-    if math.isinf(before) or math.isinf(after):
-        return before if math.isinf(before) else after
-    return before + (after - before) * (rank % 1)
+def plain(values: Values) -> NDArray[np.float64]:
+    """The one kind of array for which the kernels are compiled."""
+    return np.require(values, np.float64, ["C", "W"])
 
 
-def _bound(ordered: Values, level: float | None) -> tuple[float | None, float | None]:
-    if level is None:
-        return None, None
-    rank = rank_at(len(ordered), level)
-    return _value(ordered, rank), _error(ordered, rank, _rank_deviation(len(ordered), level))
-
-
-def _value(ordered: Values, rank: float) -> float:
-    return between(float(ordered[math.floor(rank)]), float(ordered[math.ceil(rank)]), rank)
+def _sides(tails: Tails, bound: Callable[[float], tuple[float, float | None]]) -> Bounds:
+    lower, lower_error = (None, None) if tails.lower is None else bound(tails.lower)
+    upper, upper_error = (None, None) if tails.upper is None else bound(1 - tails.upper)
+    return Bounds(lower, upper, lower_error, upper_error)
 
 
 def _rank_deviation(size: int, level: float) -> float:
@@ -127,12 +114,15 @@ def _rank_deviation(size: int, level: float) -> float:
     return math.sqrt(size * level * (1 - level))
 
 
-def _error(ordered: Values, rank: float, deviation: float) -> float | None:
-    """A standard deviation in ranks, as one in values: by their slope over two deviations on each side."""
+def _at(values: NDArray[np.float64], rank: float, deviation: float) -> tuple[float, float | None]:
+    """The value at a rank, and the rank's standard deviation turned into the value's by the slope around it."""
     deviation = max(deviation, 0.5)
-    low, high = max(rank - 2 * deviation, 0.0), min(rank + 2 * deviation, len(ordered) - 1.0)
-    rise = _value(ordered, high) - _value(ordered, low)
-    return rise / (high - low) * deviation if high > low and math.isfinite(rise) else None
+    low, high = max(rank - 2 * deviation, 0.0), min(rank + 2 * deviation, len(values) - 1.0)
+    found = np.empty(3)
+    select(values, np.array([low, rank, high]), np.empty(len(values)), found)
+    before, value, after = found.tolist()
+    known = high > low and math.isfinite(after - before)
+    return value, (after - before) / (high - low) * deviation if known else None
 
 
 def _wander(ordered: Values, widths: Values, first: int, span: int) -> float:

@@ -35,7 +35,7 @@ _SPARSE_SHARE = 0.01
 
 def band_points(first: float, last: float) -> list[float]:
     """The points to calibrate for a band between two values of z."""
-    return np.linspace(first, last, _BAND_POINTS).tolist()
+    return [float(z) for z in np.linspace(first, last, _BAND_POINTS)]
 
 
 class Calibration:
@@ -87,7 +87,7 @@ class Calibration:
         """For each quantity, the values that root(q) takes at its lower and at its upper bound."""
         sparse = self.sparse_share(parts) > _SPARSE_SHARE
         found = [
-            _critical(np.concatenate([part[row] for part in parts]), tails, sparse)
+            _critical(np.concatenate([part[row] for part in parts], dtype=np.float64), tails, sparse)
             for row in range(len(self._targets.holds))
         ]
         return [found[row] for row in self._rows]
@@ -99,7 +99,7 @@ def _target(quantity: Quantity, z_of_mean: float) -> tuple[int, float]:
     return HOLD_POINT, float(quantity)
 
 
-def _critical(roots: Roots, tails: Tails, sparse: bool) -> Bounds:
+def _critical(roots: Floats, tails: Tails, sparse: bool) -> Bounds:
     # A high root means an estimate above the truth, so the root's upper percentile makes the lower bound.
     upper, lower, upper_error, lower_error = percentile(roots, Tails(tails.upper, tails.lower))
     if sparse and lower is not None and tails.lower is not None:
