@@ -2,10 +2,14 @@ from .errors import InputError as InputError
 from .errors import LifeboundError as LifeboundError
 from .life.data import LifeData as LifeData
 from .life.fitting import fit_life as fit_life
+from .qualification.evaluation import Plan as Plan
 from .qualification.plans import exact_plan as exact_plan
 from .qualification.plans import fixed_plan as fixed_plan
 from .qualification.plans import table_plan as table_plan
 from .qualification.plans import wald_plan as wald_plan
+from .qualification.pooling import UnitRun as UnitRun
+from .qualification.posterior import GammaPrior as GammaPrior
+from .qualification.verdict import Verdict as Verdict
 from .results import Advice as Advice
 from .results import Estimate as Estimate
 from .version import __version__ as __version__
