@@ -1,26 +1,130 @@
 """Where a job's data come from, and how to read them."""
 
-from typing import Self
+import codecs
+from typing import Annotated, Literal, Self
+from zoneinfo import ZoneInfo
 
-from pydantic import PositiveInt, model_validator
+from pydantic import AfterValidator, Field, PositiveInt, model_validator
 
 from lifebound_jobs.schema import Name, Options, Text
 
+Role = Literal[
+    "time",
+    "status",
+    "count",
+    "lower",
+    "upper",
+    "entry",
+    "mode",
+    "asset",
+    "part",
+    "date",
+    "time_of_day",
+    "fallback_date",
+    "event",
+    "meter",
+    "installed",
+    "retired",
+    "duty",
+    "site",
+    "id",
+    "failures",
+    "exposure",
+    "fraction_failed",
+]
+"""Lifebound's names for columns."""
 
-class DataSpec(Options):
+DateOrder = Literal["dmy", "mdy", "ymd"]
+Patterns = Annotated[dict[Name, Annotated[list[Text | int | bool], Field(max_length=1000)]], Field(max_length=50)]
+
+
+def _known_zone(name: str) -> str:
+    try:
+        ZoneInfo(name)
+    except (KeyError, ValueError, OSError):
+        raise ValueError("this is no known time zone; use a name such as Europe/Paris or UTC") from None
+    return name
+
+
+def _known_encoding(name: str) -> str:
+    try:
+        # The others are codecs for host names and Python literals, and one of them takes quadratic time.
+        usable = codecs.lookup(name).name not in ("punycode", "idna", "unicode-escape", "raw-unicode-escape")
+        "a".encode(name)
+    except (LookupError, ValueError):
+        usable = False
+    if not usable:
+        raise ValueError("this is no known encoding; use a name such as utf-8, cp1252 or utf-16")
+    return name
+
+
+class ReadOptions(Options):
+    """How to read a table. None of this is needed where the file speaks for itself."""
+
+    columns: dict[Role, Name | None] = {}
+    """Lifebound's name for a column to your heading, where it is not recognised. Null turns a recognition off."""
+    values: dict[Name, dict[Text, Text]] = {}
+    """For a column, your words to their meanings: `{"event": {"PM01": "failure", "*": "ignore"}}`."""
+    constants: dict[Literal["status", "event", "asset", "part", "mode"], Name] = {}
+    """What holds for every row, in place of a column: `{"event": "failure"}`."""
+    keep: Patterns = {}
+    """Read only the rows that have one of these values in each of these columns. `*` stands for any text."""
+    drop: Patterns = {}
+    """Leave out the rows that have one of these values in any of these columns."""
+    bad_rows: Literal["refuse", "skip"] = "refuse"
+    """With `skip`, a row that cannot be read is left out and reported."""
+    date_order: DateOrder | None = None
+    """The order of day, month and year, where the dates do not show it."""
+    timezone: Annotated[Name, AfterValidator(_known_zone)] | None = None
+    """The zone of times written without an offset, such as `Europe/Paris`. Daylight saving is then allowed for."""
+    decimal: Literal[".", ","] | None = None
+    """The decimal mark, where the numbers do not show it."""
+    separator: Annotated[str, Field(pattern=r'^[^"\r\n\x00]$')] | None = None
+    encoding: Annotated[Name, AfterValidator(_known_encoding)] | None = None
+    sheet: Name | None = None
+    """A workbook's sheet, where several hold data."""
+    header_row: Annotated[int, Field(ge=0, le=1000)] | None = None
+    """The row that holds the headings, from 1; 0 if there is none."""
+
+
+class TableSpec(ReadOptions):
     rows: list[dict[str, str | int | float | bool | None]] | None = None
     """The table itself, an object a row."""
     content: str | None = None
     """A file's bytes in base64. The command line turns `{"file": PATH}` into this and `filename`."""
     filename: Text | None = None
     dataset: Name | None = None
-    version: PositiveInt | None = None
+    version: Annotated[PositiveInt, Field(lt=2**31)] | None = None
     """The dataset's version; the latest by default."""
-    columns: dict[Name, Name] = {}
-    """Lifebound's name for a column to your heading, where it is not recognised."""
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:
         if sum(source is not None for source in (self.rows, self.content, self.dataset)) != 1:
             raise ValueError("give exactly one of rows, content and dataset (or, on the command line, file)")
+        if self.version is not None and self.dataset is None:
+            raise ValueError("only a dataset has a version")
         return self
+
+
+class DataSpec(TableSpec):
+    also: Annotated[list[TableSpec], Field(max_length=20)] = []
+    """More tables of the same kind, each with its own options: failures in one file, say, and maintenance in another."""
+
+
+class HistoryOptions(Options):
+    """How a history's events become lives."""
+
+    observed_from: Name | None = None
+    """Since when the log holds every failure. A life that began earlier enters observation at its age then."""
+    observed_until: Name | None = None
+    """When observation ended. By default a dataset's last sync, or else the last date in the log."""
+    assets: TableSpec | None = None
+    """An asset register: `asset`, and any of `installed`, `retired`, `duty`, `meter` and columns to group by."""
+    merge_within: Annotated[float, Field(ge=0, le=1e6)] = 0
+    """Hours. Failures and replacements of one asset and part within this time of the first are one event."""
+    unknown_age: Literal["leave_out", "new"] = "leave_out"
+    """A life with no known start is left out of life fits, or taken as new when observation began."""
+    parts: Literal["all", "logged"] = "all"
+    """Whether an asset has every part that the log names, or only those logged for it."""
+    duty: Annotated[float, Field(gt=0, le=1)] | None = None
+    """The share of calendar time that an asset operates, where no `duty` column gives it."""

@@ -1,0 +1,1 @@
+"""From the events of a maintenance history to lives and operating time."""

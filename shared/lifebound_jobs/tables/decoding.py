@@ -1,0 +1,94 @@
+"""A text file's bytes to text."""
+
+import codecs
+import re
+
+from lifebound_jobs.tables.source import Source
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_WESTERN = ("cp1252", "mac_roman", "cp850")
+"""What Excel writes as CSV on Windows, on a Mac and for MS-DOS."""
+_USUAL = frozenset("éèêëàâäçîïôöùûüßœÉÈÀÇÄÖÜáíóúñãõåæø°µ€£²³’–«»×\xa0")
+_BEYOND_ASCII = re.compile(rb"[\x80-\xff]")
+_FOREIGN_WORD = re.compile(rb"[\x80-\xff]{4}")
+_SAMPLE_LINES = 500
+
+
+def decode(content: bytes, source: Source) -> str:
+    encoding = source.options.encoding or _marked_encoding(content)
+    try:
+        text = content.decode(encoding or "utf-8")
+        source.reading.encoding = encoding or "utf-8"
+    except UnicodeError as error:
+        if encoding:
+            raise source.refusal(
+                "unreadable_file",
+                f"This is not {encoding} text (see byte {getattr(error, 'start', 0):,}). Set {{option}}.",
+                option="encoding",
+            ) from None
+        text = _decode_legacy(content, source)
+    # Old programs end a file with Ctrl-Z, or pad it.
+    text = text.lstrip("\ufeff").rstrip("\x1a\0")
+    if "\0" in text:
+        raise source.refusal(
+            "unreadable_file", "This is not a table. Save it as CSV, TSV, JSON, .xlsx, .xls or .ods.", option=None
+        )
+    return text
+
+
+def _marked_encoding(content: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if content.startswith(mark):
+            return encoding
+    head = content[:2000]
+    for zeros, letters, encoding in ((head[1::2], head[::2], "utf-16-le"), (head[::2], head[1::2], "utf-16-be")):
+        if zeros.count(0) > len(zeros) / 2 and letters.count(0) < len(letters) / 10:
+            return encoding
+    return None
+
+
+def _decode_legacy(content: bytes, source: Source) -> str:
+    lines = content.splitlines(keepends=True)
+    legacy = [line for line in lines if not line.isascii() and not _is_utf8(line)]
+    sample = b"".join(line[:1000] for line in legacy[:_SAMPLE_LINES])
+    encoding, plausible = _likeliest(sample)
+    source.reading.encoding = encoding
+    if not plausible:
+        source.warn(
+            "encoding_assumed",
+            f"The file does not say how its letters are encoded, and {encoding} was assumed. "
+            f"If names look wrong, set {source.option('encoding')}.",
+        )
+    if plausible and len(legacy) < sum(not line.isascii() for line in lines):
+        source.note(f"Some lines are UTF-8 and others {encoding}.")
+        return "".join(line.decode("utf-8" if _is_utf8(line) else encoding, errors="replace") for line in lines)
+    return content.decode(encoding, errors="replace")
+
+
+def _is_utf8(line: bytes) -> bool:
+    try:
+        line.decode()
+    except UnicodeDecodeError:
+        return False
+    return True
+
+
+def _likeliest(sample: bytes) -> tuple[str, bool]:
+    """Statistical detection fails on a few accented letters, so it is asked only when no Western page reads well."""
+    letters = b"".join(_BEYOND_ASCII.findall(sample))
+
+    def usual(encoding: str) -> int:
+        return sum(letter in _USUAL for letter in letters.decode(encoding, errors="replace"))
+
+    western = max(_WESTERN, key=usual)
+    if usual(western) >= 0.9 * len(letters) and not _FOREIGN_WORD.search(sample):
+        return western, True
+    from charset_normalizer import from_bytes
+
+    best = from_bytes(sample).best() if _FOREIGN_WORD.search(sample) else None
+    return best.encoding if best and not best.encoding.startswith("utf") else _WESTERN[0], False

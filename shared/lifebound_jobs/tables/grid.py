@@ -1,0 +1,199 @@
+"""Rows of cells to a table: find the headings, pass over titles, rules and totals, and keep each row's number."""
+
+import re
+from array import array
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import chain, islice
+
+import numpy as np
+
+from lifebound.histories.events import Flags, Integers
+from lifebound_jobs.tables.cells import Column, Value, counted, fold, text_of
+from lifebound_jobs.tables.headings import roles_of
+from lifebound_jobs.tables.source import Source
+from lifebound_jobs.tables.spec import ReadOptions
+
+Row = Sequence[Value]
+
+HEAD_ROWS = 100
+"""How far down the headings are looked for."""
+_BATCH_CELLS = 10_000
+_FIGURE = re.compile(r"[-+]?[.,]?\d[\d\s.,:/'TZeE+-]*")
+_RULE = re.compile(r"[-=_*+|:\s]*")
+_TOTAL = re.compile(
+    r"(grand |sub|sous-)?(totals?|totaux|sum|summe|gesamt|gesamtsumme|gesamtergebnis)( g.n.ral)?\s*:?", re.I
+)
+_FOOTER = re.compile(
+    r"(generated|exported|printed|created|source|end of|page \d|notes?\b|export|g.n.r.|imprim|erstellt|quelle|seite \d)"
+    r"|\(?\d[\d,. ]* (rows?|records?|lignes?|zeilen)\b",
+    re.I,
+)
+
+
+@dataclass(frozen=True)
+class Table:
+    columns: Sequence[Column]
+    rows: Integers
+    """Each row's number, as a spreadsheet shows it."""
+
+    @property
+    def headings(self) -> list[str]:
+        return [column.heading for column in self.columns]
+
+    def take(self, rows: Flags) -> "Table":
+        return self if rows.all() else Table([column.take(rows) for column in self.columns], self.rows[rows])
+
+    def find(self, heading: str) -> Column | None:
+        """The column of this heading, in any letter case."""
+        exact = [column for column in self.columns if column.heading == heading]
+        alike = exact or [column for column in self.columns if fold(column.heading) == fold(heading) != ""]
+        return alike[0] if len(alike) == 1 else None
+
+
+class TableBuilder:
+    """Takes rows of one width, and codes them a batch at a time so that only distinct values stay in memory."""
+
+    def __init__(self, width: int, source: Source) -> None:
+        source.limits.require("columns", width, field=source.path)
+        self._source = source
+        self._values: list[dict[Value, int]] = [{} for _ in range(width)]
+        self._codes = [array("i") for _ in range(width)]
+        self._numbers = array("q")
+        self._batch: list[Row] = []
+        self._batch_size = max(1, _BATCH_CELLS // max(1, width))
+
+    def add(self, number: int, row: Row) -> None:
+        self._numbers.append(number)
+        self._batch.append(row)
+        if len(self._batch) >= self._batch_size:
+            self._flush()
+
+    def _flush(self) -> None:
+        limits, path = self._source.limits, self._source.path
+        limits.require("rows", len(self._numbers), field=path)
+        limits.require("unpacked_bytes", 4 * len(self._numbers) * len(self._codes), field=path)
+        for values, codes, cells in zip(self._values, self._codes, zip(*self._batch, strict=True), strict=False):
+            codes.extend([values.setdefault(cell, len(values)) for cell in cells])
+        self._batch.clear()
+
+    def table(self, headings: Sequence[str]) -> Table:
+        self._flush()
+        columns = [
+            Column(name, list(values), np.array(codes, dtype=np.int32))
+            for name, heading, values, codes in zip(
+                distinct_headings(headings), headings, self._values, self._codes, strict=True
+            )
+            if heading or any(map(text_of, values))
+        ]
+        return Table(columns, np.array(self._numbers, dtype=np.int64))
+
+
+def distinct_headings(headings: Sequence[str]) -> list[str]:
+    names: dict[str, None] = {}
+    for position, heading in enumerate(headings, 1):
+        name = base = heading or f"Column {position}"
+        copy = 1
+        while name in names:
+            copy += 1
+            name = f"{base} ({copy})"
+        names[name] = None
+    return list(names)
+
+
+def is_figure(value: Value) -> bool:
+    return not isinstance(value, str) or _FIGURE.fullmatch(value.strip()) is not None
+
+
+def heading_score(row: Row, options: ReadOptions) -> tuple[int, int]:
+    """How much a row looks like the headings: known headings less figures, then filled cells."""
+    named = {fold(heading) for heading in (*options.columns.values(), *options.keep, *options.drop) if heading}
+    cells = [text for cell in row[:1000] if (text := text_of(cell))]
+    known = {fold(cell) for cell in cells if roles_of(cell) or fold(cell) in named}
+    return len(known) - sum(map(is_figure, cells)), len(cells)
+
+
+def find_header(head: Sequence[Row], options: ReadOptions) -> int | None:
+    """The position of the headings among a file's first rows, if it has any."""
+    if options.header_row is not None:
+        return options.header_row - 1 if 0 < options.header_row <= len(head) else None
+    scores = {position: heading_score(row, options) for position, row in enumerate(head[:HEAD_ROWS])}
+    filled = [position for position, score in scores.items() if score[1]]
+    if not filled:
+        return None
+    # A title may be one known word, and a row of data may hold some; but headings span the table and come first.
+    usual_width = sorted(scores[position][1] for position in filled)[len(filled) // 2]
+    wide = [position for position in filled if 2 * scores[position][1] > usual_width]
+    wordy = [position for position in wide if not any(map(is_figure, head[position]))]
+    best = max(wordy or wide, key=lambda position: scores[position])
+    figures_above = sum(position < best and scores[position][1] >= usual_width for position in set(wide) - set(wordy))
+    if best in wordy and (scores[best][0] > 1 or figures_above < 3):
+        return best
+    best = max(wide, key=lambda position: scores[position])
+    return best if scores[best][0] > 0 else None
+
+
+def table_of(rows: Iterable[Row], source: Source) -> Table:
+    rest = iter(rows)
+    head = list(islice(rest, max(HEAD_ROWS, source.options.header_row or 0)))
+    position = find_header(head, source.options)
+    if position is None:
+        if source.options.header_row:
+            raise source.refusal("no_data", "The file ends before the row in {option}.", option="header_row")
+        header: Row = [""] * max(map(len, head), default=0)
+        source.note("There is no row of headings.")
+    else:
+        header = head[position]
+        source.reading.header_row = position + 1
+    start = 0 if position is None else position + 1
+    builder = TableBuilder(len(header), source)
+    for number, row in _data_rows(enumerate(chain(head[start:], rest), start + 1), header, source):
+        builder.add(number, row)
+    return _without_furniture(builder.table([text_of(cell) for cell in header]), header, source)
+
+
+def _data_rows(rows: Iterable[tuple[int, Row]], header: Row, source: Source) -> Iterator[tuple[int, Row]]:
+    width, overlong = len(header), []
+    for number, row in rows:
+        if len(row) == width:
+            yield number, row
+        elif row and len(row) < width:
+            yield number, [*row, *[""] * (width - len(row))]
+        elif row and not any(map(text_of, row[width:])):
+            yield number, row[:width]
+        elif row and source.options.bad_rows == "skip":
+            overlong.append(number)
+        elif row:
+            raise source.refusal(
+                "malformed_row",
+                f"This row has {len(row)} cells under {counted(width, 'heading')}; a separator inside a value needs "
+                "quotes around the value. Mend the row, or leave such rows out with {option}.",
+                row=number,
+                option="bad_rows",
+            )
+    if overlong:
+        source.leave_out("more cells than headings", overlong)
+        source.warn("rows_skipped", f"{counted(len(overlong), 'row')} had too many cells, the first row {overlong[0]}.")
+
+
+def _without_furniture(table: Table, header: Row, source: Source) -> Table:
+    """Blank rows, rules and repeated headings are no data. Totals and closing remarks are accounted for."""
+    if not table.columns or not len(table.rows):
+        return table
+    headings = {text_of(cell) for cell in header}
+    # Each test reads a further column only in the rows that are still in doubt, which are few.
+    blank = repeated = np.arange(len(table.rows))
+    for column in table.columns:
+        blank = blank[column.take(blank).where(lambda text: _RULE.fullmatch(text) is not None)]
+        repeated = repeated[column.take(repeated).where(headings.__contains__)]
+    kept = np.full(len(table.rows), True)
+    kept[blank] = kept[repeated] = False
+    remarks = []
+    for position in np.flatnonzero(kept)[::-1][:HEAD_ROWS].tolist():
+        cells = [text for column in table.columns if (text := text_of(column.cell(position)))]
+        if not (_TOTAL.fullmatch(cells[0]) or (len(cells) == 1 and _FOOTER.match(cells[0]))):
+            break
+        remarks.append(position)
+    kept[remarks] = False
+    source.leave_out("a total or a closing remark", table.rows[sorted(remarks)])
+    return table.take(kept)

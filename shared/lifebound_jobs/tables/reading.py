@@ -1,0 +1,129 @@
+"""How the data were read, as results and previews say it."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from lifebound_jobs.schema import Advice, Record
+from lifebound_jobs.tables.cells import counted, listed, quoted
+
+Layout = Literal["life", "history", "rates", "points", "register"]
+
+LAYOUT_NAMES: dict[Layout, str] = {
+    "life": "a life table",
+    "history": "a maintenance history",
+    "rates": "a table of failures and exposures",
+    "points": "a table of fractions failed",
+    "register": "an asset register",
+}
+_SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars", " ": "spaces"}
+
+
+class FileReading(Record):
+    name: str
+    format: str
+    encoding: str | None = None
+    separator: str | None = None
+    sheet: str | None = None
+    header_row: int | None = None
+    rows: int = 0
+    """Rows of data: titles, headings and blank rows are not counted."""
+    columns: dict[str, str] = {}
+    """Lifebound's name for each column that was used, to its heading."""
+    words: dict[str, str] = {}
+    """Each status or event word, to the meaning that it was given."""
+    decimal: str | None = None
+    date_order: str | None = None
+    timezone: str | None = None
+    notes: list[str] = []
+
+
+class RowCount(Record):
+    outcome: Literal["used", "merged", "left_out"]
+    reason: str
+    rows: int
+
+
+class HistoryReading(Record):
+    observed_from: str | None
+    observed_until: str | None
+    clock: Literal["calendar", "duty", "meter"]
+    assets: int
+    lives: int
+    failures: int
+    late_entries: int
+    unknown_age: int
+    """Stretches of service with no known start. They count as operating time, but not as lives."""
+
+
+class Reading(Record):
+    layout: Layout
+    files: list[FileReading]
+    rows: list[RowCount]
+    """Every row of data is counted here once."""
+    history: HistoryReading | None = None
+
+
+@dataclass(frozen=True)
+class Origin:
+    """What a result says of its data."""
+
+    reading: Reading
+    provenance: dict[str, Any]
+    warnings: list[Advice]
+
+
+def summary_lines(reading: Reading | None) -> list[tuple[str, str]]:
+    """Lines for a view's data summary."""
+    if reading is None:
+        return []
+    lines = [line for file in reading.files for line in file_lines(file)]
+    if reading.history or any(count.outcome != "used" for count in reading.rows):
+        lines.append(("Rows", "; ".join(map(_count_text, reading.rows))))
+    if history := reading.history:
+        lines += _history_lines(history)
+    return lines
+
+
+def file_lines(file: FileReading) -> Iterator[tuple[str, str]]:
+    facts = [
+        counted(file.rows, "row"),
+        file.format,
+        file.sheet and f"sheet {quoted(file.sheet)}",
+        file.encoding,
+        file.separator and f"separated by {_SEPARATORS.get(file.separator) or quoted(file.separator)}",
+        file.header_row and file.header_row > 1 and f"headings in row {file.header_row}",
+        file.decimal == "," and "decimal commas",
+        file.date_order and {"dmy": "day first", "mdy": "month first", "ymd": "year first"}[file.date_order],
+        file.timezone and f"times in {file.timezone}",
+    ]
+    yield "Read", f"{file.name}: {', '.join(fact for fact in facts if fact)}"
+    if any(role != heading for role, heading in file.columns.items()):
+        yield "Columns", ", ".join(f"{role} from {quoted(heading)}" for role, heading in file.columns.items())
+    meanings: dict[str, list[str]] = {}
+    for word, meaning in file.words.items():
+        if word != meaning:
+            meanings.setdefault(meaning, []).append(word)
+    if meanings:
+        yield "Words", "; ".join(f"{listed(words, 5)} as {meaning}" for meaning, words in meanings.items())
+    for note in file.notes:
+        yield "Note", note
+
+
+def _count_text(count: RowCount) -> str:
+    text = f"{count.rows:,} {count.outcome.replace('_', ' ')}"
+    return f"{text} ({count.reason})" if count.reason else text
+
+
+def _history_lines(history: HistoryReading) -> Iterator[tuple[str, str]]:
+    if history.observed_until:
+        period = " to ".join(str(date).replace("T", " ") for date in (history.observed_from, history.observed_until))
+        yield "Observed", period.replace(" 00:00:00", "")
+    clock = {"calendar": "calendar time", "duty": "calendar time times duty", "meter": "meter readings"}[history.clock]
+    facts = [
+        f"{counted(history.lives, 'life', 'lives')} on {counted(history.assets, 'asset')}, by {clock}",
+        f"{history.failures:,} ended in failure",
+        history.late_entries and f"{history.late_entries:,} began before observation",
+        history.unknown_age and f"{history.unknown_age:,} more had no known start",
+    ]
+    yield "Derived", "; ".join(fact for fact in facts if fact)

@@ -1,0 +1,94 @@
+"""The rows that the user asked for, and the user's words for values."""
+
+import re
+from collections.abc import Callable, Mapping, Sequence
+
+import numpy as np
+
+from lifebound.histories.events import Flags
+from lifebound_jobs.tables.cells import Column, fold, listed, quoted, text_of
+from lifebound_jobs.tables.grid import Table
+from lifebound_jobs.tables.headings import folded_set
+from lifebound_jobs.tables.recognition import Roles, column_named
+from lifebound_jobs.tables.source import Source
+from lifebound_jobs.tables.words import YES, word_key
+
+_CANCELLED = folded_set("can, cancelled, canceled, annule, annulee, storniert")
+_DELETION_FLAG = re.compile(r"\b(DLFL|LÖVM|TSUP)\b", re.I)
+_NOT_WORK: tuple[tuple[frozenset[str], str, Callable[[str], bool]], ...] = (
+    (
+        folded_set("system status, statut systeme, systemstatus"),
+        "flagged for deletion",
+        lambda text: _DELETION_FLAG.search(text) is not None,
+    ),
+    (folded_set("status, wo status, work order status, statut"), "cancelled", lambda text: fold(text) in _CANCELLED),
+    (folded_set("is task"), "a task within a work order", lambda text: word_key(text) in YES),
+)
+
+
+def matches(pattern: str, text: str) -> bool:
+    """In any letter case, with ``*`` for any text. No regular expression, so that no pattern can be slow."""
+    first, *pieces = pattern.casefold().split("*")
+    text = text.casefold()
+    if not pieces:
+        return text == first
+    position = len(first)
+    for piece in pieces[:-1]:
+        if (position := text.find(piece, position)) < 0:
+            return False
+        position += len(piece)
+    return text.startswith(first) and text[position:].endswith(pieces[-1])
+
+
+def translator(words: Mapping[str, str]) -> Callable[[str], str | None]:
+    """An exact word wins over a pattern, and a longer pattern over a shorter one."""
+    exact = {text_of(word): meaning for word, meaning in words.items()}
+    alike = {_comparable(word): meaning for word, meaning in exact.items()}
+    patterns = sorted((word for word in exact if "*" in word), key=lambda word: (-len(word), word))
+
+    def translate(text: str) -> str | None:
+        if (meaning := exact.get(text, alike.get(_comparable(text)))) is not None:
+            return meaning
+        return next((exact[pattern] for pattern in patterns if matches(pattern, text)), None)
+
+    return translate
+
+
+def _comparable(text: str) -> str:
+    return text.casefold() if any(letter.isalpha() for letter in text) else word_key(text)
+
+
+def named(name: str, table: Table, roles: Roles, source: Source, option: str) -> Column:
+    """A column by the user's heading or by Lifebound's name for it."""
+    return table.find(name) or roles.columns.get(name) or column_named(table, name, source, option)
+
+
+def select_rows(table: Table, roles: Roles, source: Source) -> Flags:
+    kept = np.full(len(table.rows), True)
+
+    def leave_out(rows: Flags, reason: str) -> None:
+        source.leave_out(reason, table.rows[rows & kept])
+        kept[rows] = False
+
+    for option, filters in (("keep", source.options.keep), ("drop", source.options.drop)):
+        for name, patterns in filters.items():
+            column = named(name, table, roles, source, option)
+            hit = _matching(column, patterns)
+            if not hit.any() and len(hit):
+                source.warn(
+                    "filter_matches_nothing",
+                    f"No row has {listed([str(pattern) for pattern in patterns])} in {quoted(column.heading)}, "
+                    f"which holds {listed(column.values)}.",
+                )
+            leave_out(~hit if option == "keep" else hit, f"filtered on {quoted(column.heading)}")
+    if roles.layout == "history":
+        for headings, reason, test in _NOT_WORK:
+            for column in table.columns:
+                if fold(column.heading) in headings:
+                    leave_out(column.where(test), reason)
+    return kept
+
+
+def _matching(column: Column, patterns: Sequence[str | int | bool]) -> Flags:
+    translate = translator({str(pattern): "" for pattern in patterns})
+    return column.where(lambda text: translate(text) is not None)

@@ -1,0 +1,73 @@
+"""The stored form of a dataset's version: its typed rows, spelled in one way whatever files they came from."""
+
+import zlib
+from dataclasses import dataclass
+
+import numpy as np
+
+from lifebound.errors import InputError
+from lifebound_jobs.packet import Packet
+from lifebound_jobs.tables.cells import Column, Value, text_of
+from lifebound_jobs.tables.dates import iso_dates
+from lifebound_jobs.tables.grid import Table, distinct_headings
+from lifebound_jobs.tables.reading import Layout
+from lifebound_jobs.tables.records import DATE_ROLES, Records
+
+MARK = b"lifebound table 1\n"
+"""Followed by a compressed packet. A later format takes another number, and this one must still be read."""
+
+
+@dataclass(frozen=True)
+class Stored:
+    table: Table
+    layout: Layout
+    headings: dict[str, str]
+    """Role to heading."""
+    timezone: str | None
+    observed_until: float | None
+
+
+def typed_table(records: Records) -> tuple[Table, dict[str, str]]:
+    """Dates in ISO 8601, numbers as numbers and words as their meanings; and each role's heading."""
+    columns = {
+        role: Column(records.headings[role], labels.names, labels.codes) for role, labels in records.labels.items()
+    }
+    for role, numbers in records.numbers.items():
+        distinct, codes = np.unique(numbers, return_inverse=True)
+        values: list[Value] = ["" if np.isnan(number) else number for number in distinct.tolist()]
+        if role in DATE_ROLES:
+            values = list(iso_dates(distinct, utc=records.in_utc))
+        columns[role] = Column(records.headings[role], values, codes.astype(np.int32))
+    others = [Column(name, list(map(text_of, column.values)), column.codes) for name, column in records.others.items()]
+    # One column may have had two roles.
+    names = distinct_headings([column.heading for column in (*others, *columns.values())])
+    headings = dict(zip(columns, names[len(others) :], strict=True))
+    table = [Column(headings[role], column.values, column.codes) for role, column in columns.items()]
+    if "id" in records.headings:
+        headings["id"] = records.headings["id"]
+    return Table([*table, *others], np.arange(1, len(records) + 1)), headings
+
+
+def to_stored(records: Records, observed_until: float | None = None) -> bytes:
+    table, headings = typed_table(records)
+    meta = {
+        "layout": records.layout,
+        "headings": headings,
+        "timezone": records.timezone,
+        "observed_until": observed_until,
+        "columns": [{"heading": column.heading, "values": column.values} for column in table.columns],
+    }
+    codes = np.array([column.codes for column in table.columns], dtype="<i4")
+    return MARK + zlib.compress(Packet(meta, {"codes": codes}).to_bytes(), 1)
+
+
+def from_stored(content: bytes) -> Stored:
+    if not content.startswith(MARK):
+        raise InputError("dataset_too_new", "This dataset was stored by a later Lifebound. Upgrade to read it.")
+    packet = Packet.from_bytes(zlib.decompress(content[len(MARK) :]))
+    meta, codes = packet.meta, packet.arrays["codes"]
+    columns = [
+        Column(column["heading"], column["values"], codes[place]) for place, column in enumerate(meta["columns"])
+    ]
+    table = Table(columns, np.arange(1, codes.shape[1] + 1))
+    return Stored(table, meta["layout"], meta["headings"], meta["timezone"], meta["observed_until"])
