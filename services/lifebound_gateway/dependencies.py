@@ -1,7 +1,7 @@
 """What endpoints ask for."""
 
 from collections.abc import Sequence
-from typing import Annotated, Protocol, TypeVar
+from typing import Annotated, Any
 
 from fastapi import Depends, Query, Request
 
@@ -28,14 +28,6 @@ Offset = Annotated[int, Query(ge=0, le=2**31 - 1, description="How many to pass 
 Before = Annotated[str | None, Query(max_length=64, description="The previous page's `next`.")]
 
 
-class _Identified(Protocol):
-    @property
-    def id(self) -> str: ...
-
-
-Item = TypeVar("Item", bound=_Identified)
-
-
-def page(found: Sequence[Item], limit: int) -> Page[Item]:
-    """``found`` was fetched with a limit of ``limit + 1``, which tells whether more follow."""
+def page(found: Sequence[Any], limit: int) -> Page[Any]:
+    """``found`` was fetched with a limit of ``limit + 1``, which tells whether more follow. Each has an ``id``."""
     return Page(items=list(found[:limit]), next=found[limit - 1].id if len(found) > limit else None)
