@@ -3,20 +3,30 @@
 import io
 import math
 import threading
+import warnings
 from collections.abc import Sequence
 from typing import Any
 
 from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.font_manager import FontEntry, fontManager
 from matplotlib.ticker import FuncFormatter, LogFormatter, LogFormatterMathtext
 
+from lifebound_jobs.reports import fonts
 from lifebound_jobs.reports.formats import number
+from lifebound_jobs.reports.layout import printable
 from lifebound_jobs.reports.plots.style import SETTINGS, SIZE
 from lifebound_jobs.reports.view import Plot
 
 _DRAWING = threading.Lock()
 """matplotlib's settings are global to the process."""
+
+_UNDATED: dict[str, Any] = {"svg": {"Date": None, "Creator": None}, "pdf": {"CreationDate": None}}
+
+fontManager.ttflist += [
+    FontEntry(str(path), fonts.FAMILY, weight=weight, size="scalable") for weight, path in fonts.FILES.items()
+]
 
 
 def render(plots: Sequence[Plot], format: str, *, titles: bool = True) -> bytes:
@@ -24,7 +34,9 @@ def render(plots: Sequence[Plot], format: str, *, titles: bool = True) -> bytes:
     columns = min(2, len(plots))
     rows = math.ceil(len(plots) / columns)
     buffer = io.BytesIO()
-    with _DRAWING, rc_context(SETTINGS):
+    with _DRAWING, rc_context(SETTINGS), warnings.catch_warnings():
+        if format == "svg":
+            warnings.filterwarnings("ignore", "Glyph .* missing from font")
         figure = Figure(figsize=(SIZE[0] * columns, SIZE[1] * rows), layout="constrained")
         for position, plot in enumerate(plots, 1):
             axes = figure.add_subplot(rows, columns, position)
@@ -33,9 +45,14 @@ def render(plots: Sequence[Plot], format: str, *, titles: bool = True) -> bytes:
                 axes.set_title(plot.title)
         for axes in figure.axes:
             _label_log_axes_plainly(axes)
-        undated: dict[str, Any] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
-        figure.savefig(buffer, format=format, dpi=130, metadata=undated.get(format))
-    return buffer.getvalue()
+        figure.savefig(buffer, format=format, dpi=130, metadata=_UNDATED.get(format))
+    return _self_contained(buffer.getvalue()) if format == "svg" else buffer.getvalue()
+
+
+def _self_contained(svg: bytes) -> bytes:
+    """With its typeface, and without the characters that XML forbids."""
+    style = '<style type="text/css">'
+    return printable(svg.decode()).replace(style, style + fonts.embedded_faces(), 1).encode()
 
 
 def _label_log_axes_plainly(axes: Axes) -> None:

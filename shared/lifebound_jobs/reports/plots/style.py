@@ -2,6 +2,8 @@
 
 from typing import Any
 
+from lifebound_jobs.reports.fonts import FAMILY
+
 INK = "#1c2733"
 MUTED = "#5f6b7a"
 GRID = "#e1e6eb"
@@ -17,13 +19,13 @@ SIZE = (6.8, 4.2)
 SETTINGS: dict[Any, Any] = {
     # Users' names and units may hold dollar signs. Tick labels must therefore not rely on mathtext either.
     "text.parse_math": False,
-    "font.family": "DejaVu Sans",
-    "font.size": 9,
+    "font.family": [FAMILY, "DejaVu Sans", "sans-serif"],
+    "font.size": 10.5,
     "text.color": INK,
     "axes.edgecolor": MUTED,
     "axes.labelcolor": INK,
     "axes.titlelocation": "left",
-    "axes.titlesize": 11,
+    "axes.titlesize": 12.5,
     "axes.titleweight": "bold",
     "axes.spines.top": False,
     "axes.spines.right": False,
@@ -35,8 +37,11 @@ SETTINGS: dict[Any, Any] = {
     "ytick.color": MUTED,
     "lines.linewidth": 1.6,
     "lines.markersize": 4.5,
-    "legend.fontsize": 8,
+    "legend.fontsize": 9.5,
     "legend.framealpha": 0.92,
     "legend.edgecolor": GRID,
+    # Text stays text: it can be searched, and a script that our fonts lack is drawn with the reader's.
+    "svg.fonttype": "none",
+    "pdf.fonttype": 42,
     "svg.hashsalt": "lifebound",
 }

@@ -1,0 +1,117 @@
+"""A view's parts as finished text, which the console and both kinds of report lay out alike."""
+
+import json
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from typing import Any
+
+from lifebound_jobs.reports.formats import cell_text, percent
+from lifebound_jobs.reports.view import Table
+from lifebound_jobs.resources import Job
+from lifebound_jobs.schema import JobResult
+
+MOST_ROWS = 200
+TITLE_LABEL = "title"
+"""The label that names a job in lists and at the head of its report."""
+
+KIND_TITLES = {
+    "life": "Life analysis",
+    "fleet": "Fleet analysis",
+    "qualification": "MTBF qualification",
+    "plan": "Test plan",
+    "plan_sweep": "Plan sweep",
+    "burn_in": "Burn-in",
+    "failure_rate": "Varying failure rate",
+}
+
+_SIDES = {"two": "two-sided", "lower": "lower bounds only", "upper": "upper bounds only"}
+_UNPRINTABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
+_MOST_QUOTED_ITEMS = 40
+_JSON_WIDTH = 80
+
+
+@dataclass(frozen=True)
+class ShownTable:
+    name: str
+    title: str
+    headings: list[str]
+    is_text: list[bool]
+    """For each column: text is set to the left, and numbers to the right."""
+    rows: list[list[str]]
+    note: str
+
+
+def shown_table(table: Table, *, most: int = MOST_ROWS) -> ShownTable:
+    rows = table.rows[:most]
+    cut = f"The first {most:,} of {len(table.rows):,} rows; the spreadsheet export has them all." * (
+        len(table.rows) > most
+    )
+    return ShownTable(
+        table.name,
+        table.title,
+        [column.heading for column in table.columns],
+        [any(isinstance(row[index], str | bool) for row in rows) for index in range(len(table.columns))],
+        [[cell_text(cell, column.format) for cell, column in zip(row, table.columns, strict=True)] for row in rows],
+        f"{table.note} {cut}".strip(),
+    )
+
+
+def printable(text: str) -> str:
+    return _UNPRINTABLE.sub(" ", text)
+
+
+def moment(time: datetime) -> str:
+    return f"{time.astimezone(UTC):%Y-%m-%d %H:%M} UTC"
+
+
+def provenance_lines(result: JobResult, job: Job | None = None) -> list[tuple[str, str]]:
+    origin = result.provenance
+    lines = {
+        "Software": f"Lifebound {origin.version}",
+        "Job": job and job.id,
+        "Submitted": job and f"{moment(job.created_at)}, by {job.submitted_by}",
+        "Confidence": f"{percent(result.confidence)}, {_SIDES[result.sides]}",
+        "Methods": "; ".join(f"{name}: {method}" for name, method in origin.methods.items()),
+        "Replicates": origin.replicates and f"{origin.replicates:,}",
+        "Seed": None if origin.seed is None else str(origin.seed),
+        "Dataset": origin.dataset and f"{origin.dataset}, version {origin.dataset_version}",
+        "Data hash": origin.data_hash,
+    }
+    return [(name, text) for name, text in lines.items() if isinstance(text, str) and text]
+
+
+def quoted_job(request: Mapping[str, Any]) -> str:
+    """The job as JSON to read. A file is named as the command line names it, and a long list is only counted.
+
+    The callback's address is left out, since it may hold a secret.
+    """
+    return _indented(_abridged({name: part for name, part in request.items() if name != "callback_url"}))
+
+
+def _abridged(part: Any, name: str = "") -> Any:
+    if isinstance(part, list):
+        return f"… {len(part):,} values" if len(part) > _MOST_QUOTED_ITEMS else [_abridged(item) for item in part]
+    if not isinstance(part, dict) or name in ("labels", "values", "keep", "drop"):
+        return part
+    if "content" in part:
+        options = {key: value for key, value in part.items() if key not in ("content", "filename")}
+        part = {"file": part.get("filename") or "…", **options}
+    return {key: value if key == "rows" and _is_short(value) else _abridged(value, key) for key, value in part.items()}
+
+
+def _is_short(rows: Any) -> bool:
+    return isinstance(rows, list) and len(rows) <= _MOST_QUOTED_ITEMS
+
+
+def _indented(part: Any, margin: str = "") -> str:
+    """Whatever fits on one line stays on one."""
+    line = json.dumps(part, ensure_ascii=False)
+    if len(margin) + len(line) <= _JSON_WIDTH or not isinstance(part, dict | list):
+        return line
+    inner = margin + "  "
+    if isinstance(part, list):
+        return "[\n" + ",\n".join(inner + _indented(item, inner) for item in part) + f"\n{margin}]"
+    members = (f"{inner}{_indented(name)}: {_indented(value, inner)}" for name, value in part.items())
+    return "{\n" + ",\n".join(members) + f"\n{margin}}}"

@@ -1,0 +1,142 @@
+#let report = json(bytes(sys.inputs.report))
+
+#let ink = rgb("#1c2733")
+#let muted = rgb("#566271")
+#let rule = rgb("#d5dce3")
+#let blue = rgb("#1f5f9e")
+#let amber = rgb("#9a5b00")
+#let most-upright-columns = 8
+
+// A long name without spaces may break anywhere, rather than run off the page.
+#show regex("[^\s\u{200b}]{32,}"): word => word.text.clusters().chunks(8).map(part => box(part.join())).join()
+
+#set document(title: report.title, author: "Lifebound")
+#set text(font: ("Source Sans Pro", "DejaVu Sans"), size: 10pt, fill: ink, lang: "en", hyphenate: false)
+#set par(leading: 0.6em, spacing: 0.9em)
+#set page(
+  paper: "a4",
+  margin: (x: 20mm, top: 20mm, bottom: 22mm),
+  footer: context {
+    set text(size: 8pt, fill: muted)
+    grid(
+      columns: (1fr, auto),
+      [Lifebound · #report.kind · #report.date],
+      [Page #counter(page).display() of #counter(page).final().first()],
+    )
+  },
+)
+#show heading: set text(weight: 600)
+#show heading.where(level: 1): it => block(
+  above: 1.5em, below: 0.7em, width: 100%, inset: (bottom: 5pt), stroke: (bottom: 0.6pt + rule), sticky: true,
+  text(size: 13pt, it.body),
+)
+#show heading.where(level: 2): it => block(above: 1.3em, below: 0.6em, sticky: true, text(size: 10.5pt, it.body))
+#show raw: set text(font: "DejaVu Sans Mono", size: 7.5pt)
+
+#let aside(body) = text(size: 9pt, fill: muted, body)
+
+#let facts(lines) = grid(
+  columns: (38mm, 1fr), column-gutter: 4mm, row-gutter: 0.7em,
+  ..lines.map(((name, value)) => (text(fill: muted, name), value)).flatten(),
+)
+
+#let panel(colour, title, body) = block(
+  width: 100%, inset: (x: 12pt, y: 10pt), fill: colour.lighten(93%), stroke: (left: 2.5pt + colour),
+)[
+  #block(below: 0.7em, sticky: true, text(size: 8.5pt, weight: 600, fill: colour, tracking: 0.05em, upper(title)))
+  #body
+]
+
+#let ruled(columns, headings, cells, align: left, gap: 8pt) = table(
+  columns: columns,
+  align: align,
+  inset: (x, _) => (left: if x == 0 { 0pt } else { gap }, right: 0pt, y: 4.5pt),
+  stroke: (_, y) => (bottom: if y == 0 { 0.7pt + muted } else { 0.4pt + rule }),
+  table.header(..headings.map(name => text(weight: 600, name))),
+  ..cells,
+)
+
+#let figures(shown) = block(breakable: shown.rows.len() > 12, above: 1.3em)[
+  #heading(level: 2, shown.title)
+  #set text(size: if shown.headings.len() > 6 { 8.5pt } else { 9.5pt })
+  #let count = shown.headings.len()
+  #let spaced = ruled.with(
+    count, shown.headings, shown.rows.flatten(),
+    align: (x, y) => (if shown.is_text.at(x) { left } else { right }) + (if y == 0 { bottom } else { top }),
+  )
+  // Each column is as wide as its cells, and what is left of the line is shared between the gaps.
+  #layout(line => {
+    let spare = calc.max(0pt, line.width - measure(spaced()).width - 0.1pt)
+    spaced(gap: 8pt + spare / calc.max(1, count - 1))
+  })
+  #if shown.note != "" { block(above: 0.6em, aside(shown.note)) }
+]
+
+#grid(
+  columns: (1fr, auto), align: bottom,
+  text(size: 12pt, weight: 600, fill: blue)[Lifebound], aside[#report.kind · #report.date],
+)
+#v(-4pt)
+#line(length: 100%, stroke: 1pt + blue)
+#v(6pt)
+#title(text(size: 20pt, weight: 600, report.title))
+#if report.subject != "" { text(size: 12pt, fill: muted, report.subject) }
+#if report.labels.len() > 0 { facts(report.labels) }
+#v(4pt)
+
+#panel(blue, "Conclusion", text(size: 11.5pt, report.conclusion))
+#if report.warnings.len() > 0 { panel(amber, "Warnings", list(spacing: 0.8em, ..report.warnings)) }
+
+#if report.data_summary.len() > 0 [
+  = Data and inputs
+  #facts(report.data_summary)
+]
+
+#if report.figures.len() > 0 [= Plots]
+#for (index, plot) in report.figures.enumerate() {
+  block(breakable: false, above: 1.2em, width: 100%)[
+    #heading(level: 2)[Figure #(index + 1). #plot.title]
+    #align(center, image(bytes(plot.svg), format: "svg", width: 142mm, alt: plot.description))
+    #block(above: 0.4em, aside(plot.description))
+  ]
+}
+
+#let (upright, wide) = (false, true).map(is-wide => report.tables.filter(shown => (
+  (shown.headings.len() > most-upright-columns) == is-wide
+)))
+#if upright.len() > 0 [= Results]
+#for shown in upright { figures(shown) }
+
+#if report.method.len() > 0 [= Method]
+#for paragraph in report.method { par(paragraph) }
+
+#if report.checks.len() > 0 [
+  = Assumptions and their checks
+  #ruled((2fr, 3fr), ("Assumption", "What the data say"), report.checks.map(check => check.values()).flatten())
+]
+
+= Provenance
+#facts(report.provenance)
+#if report.request != "" [
+  == To run it again
+  #block(sticky: true, aside[Give this job, with the data and seed named above, to `lifebound run`.])
+  #block(width: 100%, inset: 8pt, fill: luma(247), breakable: report.request.len() > 1500, raw(report.request))
+]
+
+#block(breakable: false, above: 1.5em)[
+  = Approval
+  #table(
+    columns: (26mm, 3fr, 2fr, 3fr),
+    rows: (auto, 14mm),
+    align: horizon,
+    stroke: 0.5pt + rule,
+    table.header([], aside[Name], aside[Date], aside[Signature]),
+    ..("Prepared by", "Checked by", "Approved by").map(role => (role, [], [], [])).flatten(),
+  )
+]
+
+#if wide.len() > 0 {
+  set page(flipped: true, margin: (x: 15mm))
+  [= Results in full]
+  for shown in wide { figures(shown) }
+}
