@@ -25,7 +25,7 @@ _DRAWING = threading.Lock()
 _UNDATED: dict[str, Any] = {"svg": {"Date": None, "Creator": None}, "pdf": {"CreationDate": None}}
 
 fontManager.ttflist += [
-    FontEntry(str(path), fonts.FAMILY, weight=weight, size="scalable") for weight, path in fonts.FILES.items()
+    FontEntry(str(path), name=fonts.FAMILY, weight=weight, size="scalable") for weight, path in fonts.FILES.items()
 ]
 
 
