@@ -1,0 +1,131 @@
+"""How long to burn in, so that the units that pass reach a mission reliability."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from lifebound.burn_in.results import BurnInFit
+from lifebound.confidence import Sides
+from lifebound.errors import InputError
+from lifebound.fleet.plausible import likelihood_contour
+from lifebound.life.data import Floats, LifeData
+from lifebound.life.estimate import estimate
+from lifebound.life.fit import finite
+from lifebound.life.law import Law
+from lifebound.life.options import FitOptions
+from lifebound.results import Advice, Estimate
+
+VARIATES = np.linspace(-30, 3.3, 223)
+"""The lengths tried first, as ln(cumulative hazard) of the units that can fail: up to all but 2 in 10¹² of them."""
+_DISTRIBUTIONS = ("weibull_limited", "weibull", "weibull3")
+
+
+@dataclass(frozen=True, slots=True)
+class BurnInTime:
+    mission: float
+    reliability: float
+    reliability_without: float
+    """The mission reliability with no burn-in."""
+    time: Estimate
+    """The shortest burn-in b with R(b + mission)/R(b) at the target; ``None`` where none gets there."""
+    share_lost: Estimate
+    """The share of units that fail during that burn-in."""
+    distribution: str
+    parameters: Mapping[str, float]
+    warnings: tuple[Advice, ...]
+
+
+def burn_in_time(
+    basis: LifeData | BurnInFit,
+    *,
+    mission: float,
+    reliability: float,
+    distribution: Literal["weibull_limited", "weibull", "weibull3"] = "weibull_limited",
+    confidence: float = 0.9,
+    sides: Sides = "two",
+) -> BurnInTime:
+    """The shortest burn-in after which ``reliability`` of the units last a ``mission``.
+
+    Lives are fitted with ``distribution`` by likelihood, and give likelihood-ratio bounds. A ``BurnInFit`` lends its
+    corrected Weibull, and gives none.
+    """
+    _check(basis, mission, reliability, distribution)
+    if isinstance(basis, BurnInFit):
+        shape, scale = basis.parameters.shape.estimate, basis.parameters.scale.estimate
+        assert scale is not None
+        law, contour, longest, distribution = Law(math.log(scale), shape), None, basis.points[-1].time, "weibull"
+    else:
+        options = FitOptions(distribution=distribution, confidence=confidence, sides=sides)
+        law, longest = estimate(basis, options).law, basis.longest
+        contour = likelihood_contour(basis, law, options)
+    (time,), (lost,) = _first_to_reach(law, mission, reliability)
+    times, losses = (None, None) if contour is None else _first_to_reach(contour, mission, reliability)
+
+    def bounded(value: float, around: Floats | None) -> Estimate:
+        lower = None if around is None or sides == "upper" else min(around.min(), value)
+        upper = None if around is None or sides == "lower" else max(around.max(), value)
+        return Estimate(finite(value), finite(lower), finite(upper))
+
+    return BurnInTime(
+        mission=mission,
+        reliability=reliability,
+        reliability_without=float(law.survival(mission)),
+        time=bounded(time, times),
+        share_lost=bounded(lost, losses),
+        distribution=distribution,
+        parameters={name: float(getattr(law, name)) for name in ("shape", "scale", "threshold", "fraction")},
+        warnings=tuple(_advice(time, lost, mission, longest)),
+    )
+
+
+def _check(basis: object, mission: float, reliability: float, distribution: str) -> None:
+    rules = (
+        ("basis", isinstance(basis, LifeData | BurnInFit), "a LifeData, or what fit_burn_in returned"),
+        ("mission", 0 < mission < math.inf, "a positive time"),
+        ("reliability", 0 < reliability < 1, "between 0 and 1 (0.999 for 99.9%)"),
+        ("distribution", distribution in _DISTRIBUTIONS, f"one of {', '.join(_DISTRIBUTIONS)}"),
+    )
+    for field, valid, rule in rules:
+        if not valid:
+            raise InputError("invalid_value", f"{field} must be {rule}.", field=field)
+
+
+def _first_to_reach(laws: Law, mission: float, reliability: float) -> tuple[Floats, Floats]:
+    """For each law, the burn-in and the share that it costs; both infinite where no burn-in is enough."""
+
+    def enough(burn_in: Floats) -> Floats:
+        reached: Floats = laws.log_survival(burn_in + mission) - laws.log_survival(burn_in) >= math.log(reliability)
+        return reached
+
+    with np.errstate(over="ignore", invalid="ignore"):
+        tried = np.maximum(laws.threshold + np.exp(laws.location + VARIATES[:, None] / laws.shape), 0)
+        tried = np.vstack([np.zeros_like(tried[:1]), tried])
+        # Past this length the mission is lost in rounding, and would seem safe.
+        reaching = enough(tried) & (tried < 1e12 * mission)
+        first, columns = reaching.argmax(axis=0), np.arange(tried.shape[1])
+        low, high = tried[np.maximum(first - 1, 0), columns], tried[first, columns]
+        for _ in range(50):
+            middle = (low + high) / 2
+            reached = enough(middle)
+            low, high = np.where(reached, low, middle), np.where(reached, middle, high)
+    possible = reaching.any(axis=0)
+    return np.where(possible, high, np.inf), np.where(possible, laws.failed_by(high) + 0.0, np.inf)
+
+
+def _advice(time: float, lost: float, mission: float, longest: float) -> list[Advice]:
+    if math.isinf(time):
+        message = "No burn-in reaches that reliability: the failure rate does not fall far enough with age."
+        return [Advice("target_out_of_reach", message)]
+    advice = []
+    if time + mission > 2 * longest:
+        message = (
+            f"The burn-in and the mission end at {(time + mission) / longest:,.3g} times the greatest age in the "
+            "data. The answer assumes that no other way to fail sets in before then."
+        )
+        advice.append(Advice("extrapolation", message))
+    if lost > 0.2:
+        advice.append(Advice("costly_burn_in", f"This burn-in would destroy {lost:.0%} of the units."))
+    return advice

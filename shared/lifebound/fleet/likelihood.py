@@ -1,0 +1,108 @@
+"""The likelihood of many laws at once, in coordinates where its peak is nearly elliptical."""
+
+import math
+from collections.abc import Callable
+from functools import cache
+from itertools import product
+from typing import Any
+
+import numpy as np
+from scipy.optimize import minimize
+
+from lifebound.life.data import Floats, LifeData
+from lifebound.life.law import Law
+from lifebound.life.options import FitOptions
+
+ROWS_AT_ONCE = 256
+IMPOSSIBLE = -1e300
+
+
+def sum_over_rows(term: Callable[..., Floats], counts: Any, *columns: Floats) -> Any:
+    """Σ count × term(row) for many laws at once, in blocks so that a long table takes little memory."""
+    blocks = (slice(start, start + ROWS_AT_ONCE) for start in range(0, len(counts), ROWS_AT_ONCE))
+    return sum(
+        np.einsum("i,ij", counts[rows].astype(float), term(*(column[rows, None] for column in columns)))
+        for rows in blocks
+    )
+
+
+class Likelihood:
+    """A point is the standard variate at a typical failure age, then ln shape unless that is known.
+
+    With a threshold, the third coordinate is the logarithm of its gap to the first failure. With a limited fraction,
+    the first is the logarithm of the share failed at that age, and the third the weak units' cumulative hazard then.
+    """
+
+    def __init__(self, data: LifeData, fitted: Law, options: FitOptions) -> None:
+        self._data, self._fitted, self._options = data, fitted, options
+        failed = data.failed
+        self._first_failure = float(data.upper.min())
+        self._typical_age = float(np.exp(np.average(np.log(data.upper[failed]), weights=data.count[failed])))
+
+    def laws(self, points: Floats) -> Law:
+        shape = self._options.fixed_shape or np.exp(points[:, 1])
+        variate, threshold, fraction = points[:, 0], 0.0, 1.0
+        if self._options.distribution == "weibull3":
+            threshold = self._first_failure - np.exp(points[:, 2])
+        elif self._options.distribution == "weibull_limited":
+            variate, fraction = np.log(points[:, 2]), np.exp(points[:, 0]) / -np.expm1(-points[:, 2])
+        location = np.log(self._typical_age - threshold) - variate / shape
+        return Law(location, shape, threshold, fraction, self._fitted.normal)
+
+    def at(self, points: Floats) -> Floats:
+        """The log-likelihood of each point, but for a constant."""
+        with np.errstate(all="ignore"):
+            values = self._of(self.laws(points))
+        return np.where(np.isfinite(values), values, IMPOSSIBLE)
+
+    def peak(self) -> tuple[Floats, Floats]:
+        """The likeliest point, and the covariance that the curvature there implies."""
+        centre = self._fitted_point()
+        if self._options.by_ranks:
+            # A rank fit can lie many standard errors from the likelihood's peak.
+            centre = minimize(lambda point: -self.at(point[None])[0], centre, method="Nelder-Mead").x
+        size, step = len(centre), 0.02 / math.sqrt(self._data.failure_count)
+        offsets, to_quadratic = _stencil(size)
+        values = self.at(centre + step * offsets)
+        terms = to_quadratic @ np.maximum(values - values.max(), -1e3)
+        curvatures, directions = np.linalg.eigh(-2 * terms[: size**2].reshape(size, size) / step**2)
+        return centre, directions / np.maximum(curvatures, 0.25) @ directions.T
+
+    def _fitted_point(self) -> Floats:
+        law = self._fitted
+        variate = float(law.standardised(self._typical_age))
+        if self._options.fixed_shape:
+            return np.array([variate])
+        if self._options.distribution == "weibull3":
+            return np.array([variate, math.log(law.shape), math.log(self._first_failure - law.threshold)])
+        if self._options.distribution == "weibull_limited":
+            return np.array([math.log(law.failed_by(self._typical_age)), math.log(law.shape), math.exp(variate)])
+        return np.array([variate, math.log(law.shape)])
+
+    def _of(self, laws: Law) -> Any:
+        def log_density(age: Floats) -> Any:
+            z = laws.standardised(age)
+            standard = -(z**2) / 2 if laws.normal else z - np.exp(z)
+            return standard + np.log(laws.fraction * laws.shape) - np.log(age - laws.threshold)
+
+        def log_share_between(lower: Floats, upper: Floats) -> Any:
+            before = laws.log_survival(lower)
+            return before + np.log(-np.expm1(laws.log_survival(upper) - before))
+
+        data = self._data
+        exact, suspended, late = data.lower == data.upper, ~data.failed, data.entry > 0
+        bracketed = ~exact & ~suspended
+        return (
+            sum_over_rows(log_density, data.count[exact], data.lower[exact])
+            + sum_over_rows(log_share_between, data.count[bracketed], data.lower[bracketed], data.upper[bracketed])
+            + sum_over_rows(laws.log_survival, data.count[suspended], data.lower[suspended])
+            - sum_over_rows(laws.log_survival, data.count[late], data.entry[late])
+        )
+
+
+@cache
+def _stencil(size: int) -> tuple[Floats, Floats]:
+    """Points around the origin, and the matrix that turns values at them into a quadratic's coefficients."""
+    offsets = np.array(list(product((-1.0, 0.0, 1.0), repeat=size)))
+    design = np.array([[*np.outer(offset, offset).flat, *offset, 1] for offset in offsets])
+    return offsets, np.linalg.pinv(design)

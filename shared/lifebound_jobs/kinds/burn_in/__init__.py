@@ -1,0 +1,97 @@
+"""The `burn_in` job. Its compiled parts load only when it runs."""
+
+import hashlib
+import math
+from collections.abc import Iterable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from lifebound.burn_in.points import Points, checked_points, points_of_lives, require_enough
+from lifebound.errors import InputError
+from lifebound.life.data import LifeData, from_arrays, of_mode, to_arrays
+from lifebound_jobs.environment import Environment
+from lifebound_jobs.kinds.burn_in.examples import EXAMPLES
+from lifebound_jobs.kinds.burn_in.request import BurnInRequest
+from lifebound_jobs.kinds.burn_in.result import BurnInResult
+from lifebound_jobs.kinds.kind import Kind, Outcome, Work
+from lifebound_jobs.packet import Packet
+from lifebound_jobs.schema import echo
+from lifebound_jobs.tables.lives import Lives, lives_of
+from lifebound_jobs.tables.loading import load
+from lifebound_jobs.tables.rates import points_of
+from lifebound_jobs.tables.reading import Origin
+
+SHARD_SECONDS = 0.7
+_FILE = "file "
+
+
+class _Plot(NamedTuple):
+    points: Points
+    origin: Origin | None = None
+    lives: Lives | None = None
+    data: LifeData | None = None
+
+
+def _read(request: BurnInRequest, environment: Environment) -> _Plot:
+    if request.data is None:
+        return _Plot(checked_points([(point.time, point.fraction_failed) for point in request.points or ()]))
+    records = load(request.data, environment)
+    records.require("life", "history", "points")
+    if records.layout == "points":
+        table = points_of(records)
+        try:
+            return _Plot(checked_points(np.column_stack([table.time, table.fraction_failed])), table.origin)
+        except InputError as error:
+            if error.row is None:
+                raise
+            raise records.refusal(error.code, error.message, error.row - 1, "fraction_failed") from None
+    lives = lives_of(records, environment, history=request.history, unit=request.unit)
+    data = of_mode(lives.life_data(), None)
+    points = require_enough(points_of_lives(data), "data")
+    environment.limits.require("replicates", request.replicates, field="replicates")
+    # A replicate scans the plot about a hundred times.
+    environment.limits.require(
+        "work", request.replicates * (len(data.count) + 100 * len(points.time)), field="replicates"
+    )
+    return _Plot(points, lives.origin, lives, data)
+
+
+def _split(request: BurnInRequest, environment: Environment) -> Work:
+    points, origin, lives, data = _read(request, environment)
+    meta: dict[str, Any] = {
+        "echo": echo(request) | {"unit": lives.unit if lives else request.unit},
+        "mission": request.mission and request.mission.model_dump(),
+        "reading": origin and origin.reading.model_dump(mode="json"),
+        "warnings": [warning.model_dump() for warning in origin.warnings] if origin else [],
+        "provenance": origin.provenance if origin else {"data_hash": _fingerprint(points)},
+    }
+    if lives is None or data is None:
+        return Work(Packet(arrays=points._asdict()), for_reduce=Packet(meta))
+    from lifebound.burn_in.bootstrap import replicate_seconds
+
+    total, size = request.replicates, math.ceil(SHARD_SECONDS / replicate_seconds(data))
+    shards = [Packet({"range": [start, min(start + size, total)]}) for start in range(0, total, size)]
+    files = {_FILE + name: np.frombuffer(content, np.uint8) for name, content in lives.files().items()}
+    return Work(Packet({"seed": request.seed}, to_arrays(data)), shards, Packet(meta, files))
+
+
+def _fingerprint(points: Points) -> str:
+    return hashlib.sha256(np.concatenate([points.time, points.fraction]).astype("<f8").tobytes()).hexdigest()
+
+
+def _run(shared: Packet, shard: Packet) -> Packet:
+    from lifebound.burn_in.bootstrap import run_replicates
+
+    replicates = run_replicates(from_arrays(shared.arrays), shared.meta["seed"], *shard.meta["range"])
+    return Packet(arrays={"replicates": replicates})
+
+
+def _reduce(shared: Packet, parts: Iterable[Packet]) -> Outcome:
+    from lifebound_jobs.kinds.burn_in.outcome import assemble
+
+    files = {name.removeprefix(_FILE): array.tobytes() for name, array in shared.arrays.items() if _FILE in name}
+    return Outcome(assemble(shared, parts), files)
+
+
+KIND = Kind(BurnInRequest, BurnInResult, EXAMPLES, _read, _split, _run, _reduce)

@@ -1,0 +1,105 @@
+"""The `fleet` job. Its compiled parts load only when it runs."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from lifebound.errors import InputError
+from lifebound_jobs.environment import Environment
+from lifebound_jobs.kinds.fleet.examples import EXAMPLES
+from lifebound_jobs.kinds.fleet.inputs import LivesInputs, rate_table_inputs
+from lifebound_jobs.kinds.fleet.packing import pack
+from lifebound_jobs.kinds.fleet.request import FleetOptions, FleetRequest
+from lifebound_jobs.kinds.fleet.result import FleetResult
+from lifebound_jobs.kinds.fleet.summary import summarise
+from lifebound_jobs.kinds.kind import Items, Kind, Outcome, Work
+from lifebound_jobs.kinds.plan.request import within
+from lifebound_jobs.kinds.plan.result import PlanSummary
+from lifebound_jobs.packet import Packet
+from lifebound_jobs.schema import Advice
+from lifebound_jobs.tables.lives import Group, Lives, lives_of
+from lifebound_jobs.tables.loading import load
+from lifebound_jobs.tables.rates import rates_of
+from lifebound_jobs.tables.records import Records
+
+_ORDER_ASSUMED = Advice(
+    code="order_assumed",
+    message="A life table has no dates, so the verdicts take all units to have started together. A history would "
+    "give the order in which the failures really came.",
+)
+
+
+def _read(request: FleetRequest, environment: Environment) -> tuple[Records, Lives | None, list[Group]]:
+    """A table of failures and exposures has no lives."""
+    with within("life"):
+        request.fit_options()
+    if request.life:
+        environment.limits.require("replicates", request.life.replicates or 0, field="life.replicates")
+    if request.qualification:
+        request.qualification.plan.check("qualification.plan")
+    records = load(request.data, environment)
+    if records.layout == "rates":
+        if request.life or request.qualification:
+            message = "Failure counts and exposures give rates only: ask for failure_rate alone (--rates-only)."
+            raise InputError("wrong_table", message, field="data")
+        return records, None, []
+    lives = lives_of(records, environment, history=request.history, unit=request.unit)
+    if request.failure_rate and lives.asset is None:
+        raise InputError("missing_column", "failure_rate needs a column that names the assets.", field="failure_rate")
+    groups = lives.groups(request.group_by)
+    environment.limits.require("groups", len(groups), field="group_by")
+    return records, lives, groups
+
+
+def _split(request: FleetRequest, environment: Environment) -> Work:
+    from lifebound_jobs.kinds.fleet.sharding import shard
+    from lifebound_jobs.kinds.fleet.steps import FILE_PREFIX
+
+    records, lives, groups = _read(request, environment)
+    origin = lives.origin if lives else rates_of(records).origin
+    warnings: list[Any] = [*origin.warnings]
+    if lives:
+        inputs = list(map(LivesInputs(lives, request).of, groups))
+        warnings += lives.group_warnings(request.group_by)
+    else:
+        inputs = list(rate_table_inputs(records, request.group_by))
+        environment.limits.require("groups", len(inputs), field="group_by")
+    plan = request.qualification and request.qualification.plan.build("qualification.plan")
+    history = lives and lives.history
+    if plan:
+        warnings += [*plan.warnings, *([] if history else [_ORDER_ASSUMED])]
+    sharding = shard(inputs, request.fit_options(), environment.limits)
+    options = request.model_dump(mode="json", include=set(FleetOptions.model_fields) - {"callback_url"})
+    shared = {
+        "options": options | {"unit": lives.unit if lives else request.unit},
+        "plan": plan and PlanSummary.model_validate(plan).model_dump(),
+        "calendar": None,
+    }
+    if history and history.dated:
+        shared["calendar"] = {"origin": history.origin, "seconds": history.clock.seconds, "utc": history.log.in_utc}
+    for_reduce = {
+        "steps": sharding.steps,
+        "group_by": request.group_by,
+        "reading": origin.reading.model_dump(mode="json"),
+        "provenance": origin.provenance,
+        "warnings": [Advice.model_validate(warning).model_dump() for warning in warnings],
+    }
+    files = lives.files() if lives else {}
+    arrays = {FILE_PREFIX + name: np.frombuffer(content, np.uint8) for name, content in files.items()}
+    return Work(Packet(shared).merged(pack(sharding.huge)), sharding.shards, Packet(for_reduce, arrays))
+
+
+def _run(shared: Packet, shard: Packet) -> Packet:
+    from lifebound_jobs.kinds.fleet.steps import run
+
+    return run(shared, shard)
+
+
+def _reduce(shared: Packet, parts: Iterable[Packet]) -> Outcome:
+    from lifebound_jobs.kinds.fleet.steps import reduce
+
+    return reduce(shared, parts)
+
+
+KIND = Kind(FleetRequest, FleetResult, EXAMPLES, _read, _split, _run, _reduce, Items("groups", summarise))

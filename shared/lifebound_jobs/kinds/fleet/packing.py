@@ -1,0 +1,25 @@
+"""Many small Packets as one, so that a shard of hundreds of groups holds a few arrays and not thousands."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from lifebound_jobs.packet import Packet
+
+
+def pack(packets: Sequence[Packet]) -> Packet:
+    columns = defaultdict(list)
+    for packet in packets:
+        for name, array in packet.arrays.items():
+            columns[name].append(array)
+    members = [[packet.meta, {name: len(array) for name, array in packet.arrays.items()}] for packet in packets]
+    return Packet({"members": members}, {name: np.concatenate(arrays) for name, arrays in columns.items()})
+
+
+def unpack(packed: Packet) -> Iterator[Packet]:
+    taken: Counter[str] = Counter()
+    for meta, lengths in packed.meta["members"]:
+        # Copies, since vectorised sums can round differently at another alignment.
+        yield Packet(meta, {name: packed.arrays[name][taken[name] :][:size].copy() for name, size in lengths.items()})
+        taken.update(lengths)

@@ -1,0 +1,77 @@
+"""A fleet analysis, as a job states it."""
+
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Field, model_validator
+
+from lifebound.errors import InputError
+from lifebound.life.options import FitOptions
+from lifebound_jobs.kinds.failure_rate.request import RateOptions
+from lifebound_jobs.kinds.life.request import LifeOptions
+from lifebound_jobs.kinds.qualification.request import QualificationOptions
+from lifebound_jobs.schema import JobRequest, Name, Options
+from lifebound_jobs.tables.spec import DataSpec, HistoryOptions
+
+REPLICATES = 2000
+
+Amount = Annotated[float, Field(ge=1e-100, le=1e100)]
+
+
+class Costs(Options):
+    """In any one currency: only their ratio decides the age."""
+
+    preventive: Amount
+    """Of a planned replacement."""
+    failure: Amount
+    """Of a replacement after failure, with all that the failure costs."""
+
+
+class FleetOptions(JobRequest):
+    """All that a shard needs of a request."""
+
+    kind: Literal["fleet"]
+    life: LifeOptions | None = None
+    """How to fit each group's lives, with 2,000 replicates by default. They are fitted unless the job asks only for
+    `qualification` or `failure_rate`."""
+    qualification: QualificationOptions | None = None
+    """Adds each group's verdict on its pooled operating time."""
+    failure_rate: RateOptions | None = None
+    """Adds each asset's rate and the bad actors. A history gets them without asking."""
+    horizon: Amount | None = None
+    """Adds the failures expected within this time, the spares that cover them and the assets most at risk."""
+    costs: Costs | None = None
+    """Adds the cheapest replacement age and its saving."""
+    most_at_risk: Annotated[int, Field(ge=0, le=10_000)] = 10
+    """How many of a group's units in service to list. The file in_service.csv has them all."""
+
+    def fit_options(self) -> FitOptions | None:
+        if self.life is None:
+            return None
+        unsized = self.life.replicates is None and self.life.precision is None
+        life = self.life.model_copy(update={"replicates": REPLICATES}) if unsized else self.life
+        return life.fit_options(self.confidence, self.sides)
+
+
+class FleetRequest(FleetOptions):
+    """For each group of a fleet: how long it lasts, whether it is qualified, and what to replace next."""
+
+    data: DataSpec
+    """A maintenance history or a life table; for `failure_rate` alone, also a table of failures and exposures."""
+    history: HistoryOptions = HistoryOptions()
+    group_by: Annotated[list[Name], Field(max_length=10)] = []
+    """The columns whose values make the groups, such as the model and the part. By default there is one group."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _with_implied_life(cls, job: Any) -> Any:
+        """Filled in here, so that its seed is drawn and stored with the job."""
+        if not isinstance(job, dict) or job.get("life") is not None:
+            return job
+        asked = {name for name in ("qualification", "failure_rate", "horizon", "costs") if job.get(name) is not None}
+        return job if asked and asked <= {"qualification", "failure_rate"} else job | {"life": {}}
+
+    @model_validator(mode="after")
+    def _distinct_columns(self) -> Self:
+        if len(set(self.group_by)) < len(self.group_by):
+            raise InputError("invalid_value", "group_by names a column twice.", field="group_by")
+        return self

@@ -1,0 +1,110 @@
+"""Run a shard of a fleet job, and reduce the parts."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import islice
+from typing import Any
+
+import numpy as np
+from pydantic import TypeAdapter
+
+from lifebound_jobs.kinds.fleet.advice import gathered
+from lifebound_jobs.kinds.fleet.group import Analyst, life_analysis
+from lifebound_jobs.kinds.fleet.packing import unpack
+from lifebound_jobs.kinds.fleet.request import FleetOptions
+from lifebound_jobs.kinds.fleet.result import FleetResult, Group, UnitAtRisk
+from lifebound_jobs.kinds.fleet.summary import most_at_risk, ranking, totals_of
+from lifebound_jobs.kinds.kind import Outcome
+from lifebound_jobs.packet import Packet
+from lifebound_jobs.schema import Provenance, echo
+from lifebound_jobs.tables.writing import to_csv
+
+IN_SERVICE_FILE = "in_service.csv"
+FILE_PREFIX = "file "
+_UNIT_COLUMNS = UnitAtRisk.__slots__
+_GROUPS = TypeAdapter(list[Group])
+
+
+def run(shared: Packet, shard: Packet) -> Packet:
+    if "huge" not in shard.meta:
+        analyst = Analyst(shared.meta)
+        return _part([analyst.analyse(inputs) for inputs in unpack(shard)])
+    options = FleetOptions.model_validate(shared.meta["options"]).fit_options()
+    assert options is not None
+    inputs = next(islice(unpack(shared), shard.meta["huge"], None))
+    return Packet(arrays=life_analysis(inputs, options).run(*shard.meta["range"]))
+
+
+def _part(analysed: Sequence[tuple[Group, list[UnitAtRisk]]]) -> Packet:
+    rows = (
+        (*group.key.values(), *(getattr(unit, name) for name in _UNIT_COLUMNS))
+        for group, units in analysed
+        for unit in units
+    )
+    contents = {
+        "groups": _GROUPS.dump_json([group for group, _ in analysed]),
+        "units": to_csv([], rows).removeprefix(to_csv([], [])),
+    }
+    return Packet(arrays={name: np.frombuffer(content, np.uint8) for name, content in contents.items()})
+
+
+def reduce(shared: Packet, parts: Iterable[Packet]) -> Outcome:
+    meta, options = shared.meta, FleetOptions.model_validate(shared.meta["options"])
+    groups: list[Group] = []
+    units = [to_csv([*meta["group_by"], *_unit_headings(meta["group_by"])], [])]
+    for part in _finished(shared, iter(parts)):
+        groups += _GROUPS.validate_json(part.arrays["groups"].tobytes())
+        units.append(part.arrays["units"].tobytes())
+    files = {
+        name.removeprefix(FILE_PREFIX): content.tobytes()
+        for name, content in shared.arrays.items()
+        if name.startswith(FILE_PREFIX)
+    }
+    if options.horizon or options.costs:
+        files[IN_SERVICE_FILE] = b"".join(units)
+    result = FleetResult.of(
+        echo(options),
+        group_by=meta["group_by"],
+        b_lives=options.life.b_lives if options.life else [],
+        horizon=options.horizon,
+        costs=options.costs,
+        plan=meta["plan"],
+        totals=totals_of(groups),
+        ranking=ranking(groups),
+        most_at_risk=most_at_risk(groups),
+        reading=meta["reading"],
+        groups=groups,
+        warnings=[*meta["warnings"], *gathered(groups)],
+        provenance=_provenance(options, groups, meta["provenance"]),
+    )
+    return Outcome(result, files)
+
+
+def _unit_headings(group_by: Sequence[str]) -> list[str]:
+    return [f"unit {name}" if name in group_by else name for name in _UNIT_COLUMNS]
+
+
+def _finished(shared: Packet, parts: Iterator[Packet]) -> Iterator[Packet]:
+    """Parts of whole groups, in order: a huge group's replicates are made into one here."""
+    huge = unpack(shared)
+    for shards in shared.meta["steps"]:
+        if not shards:
+            yield next(parts)
+            continue
+        replicates = (part.arrays for part in islice(parts, shards))
+        yield _part([Analyst(shared.meta).analyse(next(huge), replicates)])
+        # An analysis that failed halfway must not leave its parts to the next group.
+        for _ in replicates:
+            pass
+
+
+def _provenance(options: FleetOptions, groups: Sequence[Group], source: Mapping[str, Any]) -> Provenance:
+    fits = [group.life for group in groups if group.life]
+    methods = {}
+    if options.life:
+        methods = {"distribution": str(options.life.distribution), "fit": options.life.fit}
+        methods["bounds"] = ", ".join(sorted({fit.bounds for fit in fits}))
+    if options.qualification:
+        methods["plan"] = options.qualification.plan.type
+    replicates = max((fit.replicates or 0 for fit in fits), default=0) or None
+    seed = options.life.seed if options.life and replicates else None
+    return Provenance(methods=methods, seed=seed, replicates=replicates, **source)

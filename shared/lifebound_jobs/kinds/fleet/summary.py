@@ -1,0 +1,87 @@
+"""A group as one flat row, and what is said of the fleet as a whole."""
+
+import heapq
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from lifebound_jobs.kinds.fleet.result import Group, GroupUnit, Totals, group_name
+from lifebound_jobs.kinds.kind import Cell
+
+RANKED_GROUPS = 50
+RANKED_UNITS = 10
+
+
+def b_life_name(share: float) -> str:
+    return f"B{100 * share:.10g}"
+
+
+def summarise(group: Mapping[str, Any]) -> dict[str, Cell]:
+    """The group's name comes first, then its parts if it has several. An analysis that it lacks has no column."""
+    row: dict[str, Cell] = {name: group[name] for name in ("lives", "failures", "in_service")}
+    if verdict := group["qualification"]:
+        row |= {"verdict": verdict["decision"], **_bounded("mtbf", verdict["mtbf"])}
+    if life := group["life"]:
+        for name, parameter in life["parameters"].items():
+            row |= _bounded(name, parameter) if parameter else {}
+        row["ageing"] = life["ageing"]
+        for b_life in life["b_lives"]:
+            row |= _bounded(b_life_name(b_life["fraction_failed"]).lower(), b_life)
+        for reliability in life["reliability"]:
+            row |= _bounded(f"reliability_{reliability['time']:.10g}", reliability)
+    if forecast := group["forecast"]:
+        row |= {**_bounded("expected_failures", forecast["failures"]), "spares": forecast["spares"]}
+    if replacement := group["replacement"]:
+        row |= {"replacement_age": replacement["age"]} | {name: replacement[name] for name in ("saving", "overdue")}
+    if rates := group["failure_rate"]:
+        row |= {**_bounded("failure_rate", rates["pooled_rate"]), "bad_actors": ", ".join(rates["bad_actors"])}
+    if trend := group["trend"]:
+        row["trend"] = trend["finding"]
+    parts = filter(None, (group, life, verdict, rates))
+    row["warnings"] = ", ".join(dict.fromkeys(warning["code"] for part in parts for warning in part["warnings"]))
+    row["problems"] = " ".join(problem["message"] for problem in group["problems"])
+    key = {f"{name} (key)" if name in row or name == "group" else name: text for name, text in group["key"].items()}
+    return {"group": group_name(group["key"])} | (key if len(key) > 1 else {}) | row
+
+
+def _bounded(name: str, estimate: Mapping[str, Any]) -> dict[str, Cell]:
+    return {name: estimate["estimate"], f"{name}_lower": estimate["lower"], f"{name}_upper": estimate["upper"]}
+
+
+def ranking(groups: Sequence[Group]) -> list[dict[str, Cell]]:
+    return [summarise(group.model_dump()) for group in heapq.nsmallest(RANKED_GROUPS, groups, key=_urgency)]
+
+
+def _urgency(group: Group) -> tuple[float, ...]:
+    """Each figure breaks the ties of the one before, or stands in for it where a job has none."""
+    life, verdict, rates = group.life, group.qualification, group.failure_rate
+    return (
+        -(group.forecast.failures.estimate or 0) if group.forecast else 1,
+        ((life.b_lives[0] if life.b_lives else life.mean_life).estimate or math.inf) if life else math.inf,
+        ("reject", "continue", "accept").index(verdict.decision) if verdict else 3,
+        -(rates.pooled_rate.estimate or 0) if rates and rates.pooled_rate else 0,
+    )
+
+
+def most_at_risk(groups: Sequence[Group]) -> list[GroupUnit]:
+    units = ((group, unit) for group in groups for unit in group.at_risk[:RANKED_UNITS] if unit.risk)
+    worst = heapq.nlargest(RANKED_UNITS, units, key=lambda pair: pair[1].risk or 0)
+    return [GroupUnit(group=group.name(), unit=unit) for group, unit in worst]
+
+
+def totals_of(groups: Sequence[Group]) -> Totals:
+    decisions = [group.qualification.decision for group in groups if group.qualification]
+    forecasts = [group.forecast.failures.estimate or 0 for group in groups if group.forecast]
+    return Totals(
+        groups=len(groups),
+        lives=sum(group.lives for group in groups),
+        failures=sum(group.failures for group in groups),
+        in_service=sum(group.in_service for group in groups),
+        accepted=decisions.count("accept"),
+        rejected=decisions.count("reject"),
+        undecided=decisions.count("continue"),
+        wearing_out=sum(group.life.ageing == "wear_out" for group in groups if group.life),
+        with_problems=sum(bool(group.problems) for group in groups),
+        bad_actors=sum(len(group.failure_rate.bad_actors) for group in groups if group.failure_rate),
+        expected_failures=math.fsum(forecasts) if forecasts else None,
+    )
