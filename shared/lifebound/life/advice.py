@@ -1,0 +1,156 @@
+"""What an experienced engineer would say on seeing a fit."""
+
+from collections.abc import Iterator
+
+from lifebound.life.data import LifeData
+from lifebound.life.diagnostics import contradicting_shape
+from lifebound.life.estimate import PointFit
+from lifebound.life.fit import LifeFit
+from lifebound.life.options import BOUNDS_NAMES, RESAMPLING, FitOptions
+from lifebound.results import Advice
+
+FEW_FAILURES = 10
+VERY_FEW_FAILURES = 4
+FAILURES_FOR_PLAIN_BOUNDS = 50
+FAILURES_FOR_RATIO_BOUNDS = 10
+FAR = 2.0
+"""An age this many times the oldest in the data is far past them."""
+MANY_REDRAWN = 0.05
+FEW_IN_A_TAIL = 10
+
+_SHAPE_NEAR_ONE = {
+    "weibull": "these data show neither wear-out nor early failures, and give no ground for replacing parts by age",
+    "weibull3": "past the threshold, the failure rate may well be constant",
+    "weibull_limited": "among the weak units, the failure rate may well be constant",
+}
+_BENDS = {
+    "concave": "The probability plot bends down, so this model does not fit. The part may have a failure-free period "
+    "(try weibull3), only some units may be weak (try weibull_limited), or another law may suit it.",
+    "convex": "The probability plot bends up, so this model does not fit. Early failures may be mixed with wear-out: "
+    "give each failure its mode, or compare other laws.",
+    "steepens": "The probability plot turns steeper near {time}, as when a second failure mode sets in. One line "
+    "overstates the life that is left beyond it: give each failure its mode.",
+    "flattens": "The probability plot flattens near {time}, as when a weak batch has died out, or there is a "
+    "failure-free period. Separate the batches or modes, or try weibull_limited or weibull3.",
+}
+
+
+def advise(fit: LifeFit, data: LifeData, options: FitOptions, point: PointFit) -> Iterator[Advice]:
+    yield from _on_failures(fit, options)
+    yield from _on_shape(fit, data, options, point)
+    yield from _on_third_parameter(fit, point)
+    yield from _on_extrapolation(fit, data)
+    yield from _on_bounds(fit, options)
+
+
+def _figure(value: float) -> str:
+    return f"{value:,.0f}" if 100 <= abs(value) < 1e9 else f"{value:.3g}"
+
+
+def _on_failures(fit: LifeFit, options: FitOptions) -> Iterator[Advice]:
+    if not fit.failures:
+        yield Advice(
+            "no_failures",
+            "No unit has failed, so life has a lower bound and no estimate. The bound rests wholly on the shape assumed.",
+        )
+    elif fit.failures < FEW_FAILURES:
+        counted = "is only 1 failure" if fit.failures == 1 else f"are only {fit.failures} failures"
+        remedy = ""
+        if fit.failures < VERY_FEW_FAILURES and not options.fixed_shape:
+            remedy = " The bounds are rough too. If like parts tell you the Weibull shape, give it as known_shape."
+        yield Advice(
+            "few_failures",
+            f"There {counted}, too few to check the model: rely on the bounds, not on the estimates.{remedy}",
+        )
+
+
+def _on_shape(fit: LifeFit, data: LifeData, options: FitOptions, point: PointFit) -> Iterator[Advice]:
+    if fit.ageing == "not_shown":
+        meaning = _SHAPE_NEAR_ONE[fit.distribution]
+        yield Advice("shape_near_one", f"The shape cannot be told from 1: {meaning}.")
+    if shape := contradicting_shape(data, options, point):
+        yield Advice(
+            "shape_contradicted",
+            f"The data reject the shape of {options.fixed_shape:g} that was assumed: their own is {shape:.3g}.",
+        )
+    finding, break_time = fit.straightness.finding, fit.straightness.break_time
+    if finding in _BENDS:
+        yield Advice(
+            "slope_break" if break_time else "curved_plot", _BENDS[finding].format(time=_figure(break_time or 0))
+        )
+
+
+def _on_third_parameter(fit: LifeFit, point: PointFit) -> Iterator[Advice]:
+    third = fit.third_parameter
+    if third and not third.earns_place:
+        evidence = (
+            f"p = {third.p_value:.2g}"
+            if third.correlation_gain is None
+            else f"it adds {third.correlation_gain:.2%} to the correlation; it should add 1% and have bounds that exclude zero"
+        )
+        name = "threshold" if third.name == "threshold" else "limited fraction"
+        yield Advice(f"{third.name}_not_needed", f"The {name} does not earn its place ({evidence}). Prefer weibull.")
+    if point.at_floor:
+        yield Advice(
+            "threshold_at_floor",
+            "The correlation keeps rising as the threshold falls, so it was stopped at minus the longest time. "
+            "The three parameters mean little one by one.",
+        )
+    elif fit.law.threshold < 0:
+        yield Advice(
+            "negative_threshold",
+            f"The threshold is negative, which says that {fit.law.failed_by(0.0):.2%} of units had failed before use. "
+            "Unless they age in storage, look for another cause of the curve.",
+        )
+    if fit.at_floor and fit.replicates and fit.at_floor > MANY_REDRAWN * fit.replicates:
+        yield Advice(
+            "threshold_unbounded",
+            f"In {fit.at_floor / fit.replicates:.0%} of replicates the threshold fell to its lowest allowed value, so "
+            "the data do not really bound it from below, nor the shape and scale from above.",
+        )
+
+
+def _on_extrapolation(fit: LifeFit, data: LifeData) -> Iterator[Advice]:
+    ages = {f"B{100 * share:g}": life.estimate or life.lower for share, life in fit.b_lives}
+    ages |= {f"the reliability at {_figure(time)}": time for time, _ in fit.reliabilities}
+    ages["the mean life"] = fit.mean_life.estimate or (None if fit.failures else fit.mean_life.lower)
+    if far := [name for name, age in ages.items() if age and age > FAR * data.longest]:
+        listed = ", ".join(far[:-1][:5]) + " and " + far[-1] if far[1:] else far[0]
+        yield Advice(
+            "extrapolation",
+            f"No unit was seen beyond an age of {_figure(data.longest)}, yet {listed} {'lie' if far[1:] else 'lies'} "
+            "far past it. The bounds there assume that the model still holds and that no other failure mode sets in.",
+        )
+
+
+def _on_bounds(fit: LifeFit, options: FitOptions) -> Iterator[Advice]:
+    if fit.bounds in (*RESAMPLING, "fisher") and fit.failures < FAILURES_FOR_PLAIN_BOUNDS:
+        yield Advice(
+            "bounds_may_be_narrow",
+            f"With fewer than {FAILURES_FOR_PLAIN_BOUNDS} failures, {BOUNDS_NAMES[fit.bounds]} bounds tend to hold the truth less "
+            "often than they state. Before you sign for a figure, use fit mle with its default bounds.",
+        )
+    elif fit.bounds == "likelihood_ratio" and fit.failures < FAILURES_FOR_RATIO_BOUNDS * max(
+        1, options.parameter_count - 1
+    ):
+        yield Advice(
+            "bounds_may_be_narrow",
+            "With so few failures, likelihood-ratio bounds hold the truth a little less often than they state.",
+        )
+    if fit.distribution == "weibull3" and fit.fit == "mle" and fit.law.shape <= 2:
+        yield Advice(
+            "threshold_irregular",
+            "With a shape of 2 or less the usual theory does not hold for a threshold, so its bounds are approximate.",
+        )
+    if fit.replicates and fit.redrawn and fit.redrawn > MANY_REDRAWN * fit.replicates:
+        yield Advice(
+            "many_redrawn",
+            f"{fit.redrawn / (fit.redrawn + fit.replicates):.0%} of the resamples could not be fitted and were drawn "
+            "again. The bounds leave those cases out, and may be too narrow.",
+        )
+    if fit.replicates and fit.replicates * options.tail < FEW_IN_A_TAIL * (1 - 1e-9):
+        yield Advice(
+            "few_replicates",
+            f"Fewer than {FEW_IN_A_TAIL} of the {fit.replicates:,} replicates lie beyond each bound, so another seed "
+            "would move the bounds. Ask for more, or for a precision.",
+        )

@@ -1,0 +1,1 @@
+"""A module per way of putting confidence bounds on a fit."""

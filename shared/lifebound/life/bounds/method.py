@@ -1,0 +1,74 @@
+"""What a method of bounds is, and which one suits the data."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, Protocol
+
+from numpy.typing import NDArray
+
+from lifebound.life.bootstrap.calibration import MOST_FAILURES
+from lifebound.life.bounds.fisher import Information
+from lifebound.life.data import Floats, LifeData
+from lifebound.life.estimate import PointFit
+from lifebound.life.law import Quantity
+from lifebound.life.options import BOUNDS_NAMES, BoundsUsed, FitOptions
+from lifebound.results import Advice, Estimate
+
+Part = Mapping[str, NDArray[Any]]
+"""What a range of replicates gave."""
+
+
+class Bounds(Protocol):
+    """Both sides are always worked out, each leaving the same tail outside. The fit shows those asked for."""
+
+    def bounds(self, quantities: Sequence[Quantity]) -> list[Estimate]:
+        """Without the estimates. Bounds may be infinite."""
+
+    def band(self, times: Floats) -> Floats:
+        """The lower and upper bounds of reliability at rising times, as two rows."""
+
+
+class Simulation(Protocol):
+    @property
+    def seconds(self) -> float:
+        """Roughly what one replicate costs."""
+
+    def run(self, start: int, stop: int) -> Part: ...
+
+    def finish(self, parts: Iterable[Part], replicates: int) -> Bounds: ...
+
+
+def choose(data: LifeData, options: FitOptions, point: PointFit) -> tuple[BoundsUsed, Advice | None]:
+    """The method asked for, or the best one that is defined and the reason."""
+    if options.bounds is None and options.by_ranks:
+        return "percentile", None
+    if options.bounds is None and options.known_shape and not data.has_intervals:
+        return "chi_square", None
+    wanted = options.bounds or "calibrated"
+    if (fallback := _fallback(wanted, data, options, point)) is None:
+        return wanted, None
+    used, reason = fallback
+    return used, Advice(
+        "bounds_fallback", f"These are {BOUNDS_NAMES[used]} bounds, not {BOUNDS_NAMES[wanted]} ones: {reason}."
+    )
+
+
+def _fallback(
+    wanted: BoundsUsed, data: LifeData, options: FitOptions, point: PointFit
+) -> tuple[BoundsUsed, str] | None:
+    if not data.failure_count:
+        return "chi_square", "with no failure there is no estimate to work from"
+    if wanted == "calibrated":
+        if options.by_ranks:
+            return "percentile", "calibration needs a fit by likelihood"
+        if options.parameter_count == 3:
+            return "likelihood_ratio", f"calibration is not defined for {options.distribution}"
+        if data.has_intervals:
+            return "likelihood_ratio", "calibration is not defined for failures known only to an interval"
+        if data.failure_count > MOST_FAILURES:
+            return "likelihood_ratio", f"with more than {MOST_FAILURES:,} failures, calibration changes nothing"
+    if wanted == "fisher":
+        if point.model.has_threshold and point.law.shape <= 2:
+            return "likelihood_ratio", "with a threshold and a shape of 2 or less, the information is not finite"
+        if not Information(point).is_regular:
+            return "likelihood_ratio", "the maximum lies at the edge of the parameters' range"
+    return None

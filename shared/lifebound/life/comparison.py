@@ -1,0 +1,140 @@
+"""Which law suits the data best, and whether it suits them at all."""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import get_args
+
+import numpy as np
+
+from lifebound.compiled.streams import stream_key
+from lifebound.errors import InputError
+from lifebound.life.bounds.method import Part
+from lifebound.life.data import LifeData
+from lifebound.life.estimate import estimate
+from lifebound.life.fit import finite
+from lifebound.life.fitting import seeded
+from lifebound.life.goodness import FitTest, fit_test
+from lifebound.life.law import Law
+from lifebound.life.options import FEWEST_REPLICATES, Distribution, FitOptions, check_data
+from lifebound.life.solver.estimation import solve, solve_seconds
+from lifebound.life.solver.existence import FITTED
+from lifebound.results import Advice
+
+OVERHEAD_SECONDS = 2e-4
+
+
+@dataclass(frozen=True)
+class Candidate:
+    """One distribution, fitted by likelihood. What could not be worked out is ``None``, and ``problem`` says why."""
+
+    distribution: Distribution
+    parameters: Mapping[str, float | None] = field(default_factory=dict)
+    log_likelihood: float | None = None
+    aicc: float | None = None
+    delta_aicc: float | None = None
+    """Above the best. Within 2, the data hardly choose."""
+    weight: float | None = None
+    """Akaike's weight."""
+    statistic: float | None = None
+    p_value: float | None = None
+    """Of the bootstrap test of fit. Under 0.05, the distribution does not fit."""
+    problem: Advice | None = None
+
+
+@dataclass(frozen=True)
+class ModelComparison:
+    candidates: tuple[Candidate, ...]
+    """The best first."""
+    replicates: int
+    seed: int
+
+
+def compare_models(
+    data: LifeData,
+    *,
+    distributions: Sequence[Distribution] = get_args(Distribution),
+    replicates: int = 1000,
+    seed: int | None = None,
+) -> ModelComparison:
+    """Rank by AICc = −2ℓ + 2k + 2k(k + 1)/(n − k − 1), n being the units, and test each fit by a parametric bootstrap."""
+    options = seeded(FitOptions(replicates=replicates, seed=seed))
+    check_data(data, options)
+    outcomes: dict[Distribution, Candidate | InputError] = {}
+    for each in [replace(options, distribution=distribution) for distribution in dict.fromkeys(distributions)]:
+        try:
+            trial = Trial(data, each)
+            outcomes[each.distribution] = trial.finish([trial.run(0, trial.replicates)])
+        except InputError as error:
+            outcomes[each.distribution] = error
+    return ModelComparison(ranked(outcomes), replicates, int(options.seed or 0))
+
+
+class Trial:
+    """One candidate in stages, as ``Analysis`` is a fit."""
+
+    def __init__(self, data: LifeData, options: FitOptions) -> None:
+        self._data, self._options = data, options
+        self._point = estimate(data, options)
+        if not data.failure_count:
+            raise InputError("no_finite_estimate", "There is no failure, so no law can be fitted.")
+        self._key = int(stream_key(options.seed or 0, f"test of {options.distribution}"))
+        self._test: FitTest | None = None
+        self._problem = None
+        try:
+            self._test = fit_test(data, self._point.law, options.parameter_count)
+        except InputError as error:
+            self._problem = Advice(error.code, error.message)
+        self.replicates = (options.replicates or 0) if self._test else 0
+        self.seconds = OVERHEAD_SECONDS + 2 * solve_seconds(self._point.lives, self._point.model)
+
+    def run(self, start: int, stop: int) -> Part:
+        """A sample that the model cannot be fitted to gives NaN: the test is among those that it can, as the data were."""
+        if self._test is None:
+            return {}
+        distances, fitted = np.full(stop - start, np.nan), self._point.law
+        # Samples are drawn with a scale of 1 and no threshold.
+        model = self._point.model._replace(floor=float((self._point.model.floor - fitted.threshold) / fitted.scale))
+        for replicate in range(start, stop):
+            lives = self._test.simulate(np.random.default_rng([self._key, replicate]))
+            fit = solve(lives, model)
+            if fit.status == FITTED:
+                law = Law(fit.location, fit.slope, fit.threshold, fit.fraction, model.normal)
+                distances[replicate - start] = self._test.distance(lives, law)
+        return {"distances": distances}
+
+    def finish(self, parts: Iterable[Part]) -> Candidate:
+        point, count = self._point, self._options.parameter_count
+        spare = self._data.units - count - 1
+        candidate = Candidate(
+            self._options.distribution,
+            {each.name: finite(point.law.value(each)) for each in self._options.estimated},
+            point.log_likelihood,
+            -2 * point.log_likelihood + 2 * count * (1 + (count + 1) / spare) if spare > 0 else None,
+            problem=self._problem,
+        )
+        if self._test is None:
+            return candidate
+        distances = np.concatenate([part["distances"] for part in parts])
+        distances, observed = distances[~np.isnan(distances)], self._test.distance(point.lives, point.law)
+        if len(distances) < FEWEST_REPLICATES or not math.isfinite(observed):
+            problem = Advice("fit_not_tested", "The fit is not tested: too few simulated samples could be fitted.")
+            return replace(candidate, problem=problem)
+        return replace(
+            candidate, statistic=observed, p_value=float(1 + (distances >= observed).sum()) / (1 + len(distances))
+        )
+
+
+def ranked(outcomes: Mapping[Distribution, Candidate | InputError]) -> tuple[Candidate, ...]:
+    candidates = [
+        Candidate(name, problem=Advice(each.code, each.message)) if isinstance(each, InputError) else each
+        for name, each in outcomes.items()
+    ]
+    scored = sorted(((each.aicc, each) for each in candidates if each.aicc is not None), key=lambda pair: pair[0])
+    deltas = [aicc - scored[0][0] for aicc, _ in scored]
+    total = sum(math.exp(-delta / 2) for delta in deltas)
+    weighed = [
+        replace(each, delta_aicc=delta, weight=math.exp(-delta / 2) / total)
+        for (_, each), delta in zip(scored, deltas, strict=True)
+    ]
+    return (*weighed, *(each for each in candidates if each.aicc is None))

@@ -1,0 +1,109 @@
+"""The point estimate of a model, or the reason that there is none."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from lifebound.errors import InputError
+from lifebound.life.data import Floats, LifeData
+from lifebound.life.law import Law
+from lifebound.life.options import FitOptions
+from lifebound.life.solver import existence
+from lifebound.life.solver.estimation import Model, solve
+from lifebound.life.solver.likelihood import Sample, surface, take_logs
+
+FINE_GRID_STEP = 0.1
+"""The one fit to the data can afford a closer scan than each replicate."""
+LIKELIHOOD_FLOOR = 100
+"""The likelihood's threshold is sought down to this many times minus the longest life; the ranks' down to once."""
+
+_CAUSES = {
+    existence.NO_FAILURES: (
+        "There is no failure, so no law can be fitted. With a known shape (known_shape) the suspensions still give "
+        "a lower bound on life."
+    ),
+    existence.NO_SURVIVAL: "Every unit had failed when it was first inspected, so nothing says how long any lasted.",
+    existence.ONE_INSTANT: (
+        "All the failures may have come at one age, which no unit is known to have outlived, so the shape has no "
+        "finite estimate. Give a known shape (known_shape), or add data."
+    ),
+    existence.NO_AGEING: (
+        "Failures are so much rarer among the older units that the best fit has a shape of zero. Give a known shape "
+        "(known_shape), or check the times."
+    ),
+    existence.NO_PEAK: (
+        "The likelihood rises all the way as the threshold nears the first failure, so it has no maximum. "
+        "Use weibull, or fit the threshold by rank regression."
+    ),
+    existence.AT_FLOOR: (
+        "The likelihood keeps rising as the threshold falls below zero, so it has no maximum. Use weibull."
+    ),
+    existence.NOT_CONVERGED: (
+        "The likelihood has no maximum at finite parameters for these data. Try a known shape (known_shape) or a "
+        "simpler model."
+    ),
+}
+
+
+@dataclass(frozen=True)
+class PointFit:
+    law: Law
+    log_likelihood: float
+    model: Model
+    lives: Floats
+    """The data as the solver's table."""
+    at_floor: bool = False
+    """Whether the threshold stopped at its lowest allowed value."""
+    correlation: float | None = None
+    """Of a rank regression."""
+
+    def warm_start(self) -> Floats:
+        """This fit, as the solver carries one maximum to the next."""
+        centre, spread = take_logs(self.lives, self.law.threshold, np.empty_like(self.lives))
+        return np.array([self.law.shape * (self.law.location - centre), self.law.shape * spread])
+
+
+def model_of(data: LifeData, options: FitOptions) -> Model:
+    return Model(
+        normal=options.distribution == "lognormal",
+        known_slope=float(options.fixed_shape or 0),
+        has_threshold=options.distribution == "weibull3",
+        floor=-data.longest * (1 if options.by_ranks else LIKELIHOOD_FLOOR),
+        has_fraction=options.distribution == "weibull_limited",
+        by_ranks=options.by_ranks,
+        x_on_y=options.fit == "rank_x_on_y",
+    )
+
+
+def lives_table(data: LifeData) -> Floats:
+    return np.column_stack([data.lower, data.upper, data.entry, data.count])
+
+
+def estimate(data: LifeData, options: FitOptions) -> PointFit:
+    model, lives = model_of(data, options), lives_table(data)
+    if model.known_slope and not data.failure_count:
+        return PointFit(Law(math.inf, model.known_slope), 0.0, model, lives)
+    solution = solve(lives, model._replace(grid_step=FINE_GRID_STEP))
+    at_floor = solution.status == existence.AT_FLOOR
+    if solution.status != existence.FITTED and not (at_floor and model.by_ranks):
+        raise InputError("no_finite_estimate", _cause(solution.status, options), field="data")
+    law = Law(solution.location, solution.slope, solution.threshold, solution.fraction, model.normal)
+    if model.by_ranks:
+        return PointFit(law, log_likelihood(lives, law), model, lives, at_floor, solution.merit)
+    return PointFit(law, solution.merit, model, lives)
+
+
+def log_likelihood(lives: Floats, law: Law) -> float:
+    table = np.empty_like(lives)
+    centre, _ = take_logs(lives, law.threshold, table)
+    sample = Sample(table, law.normal, law.fraction, centre)
+    return surface(sample, law.shape * (law.location - centre), law.shape).value
+
+
+def _cause(status: int, options: FitOptions) -> str:
+    if status != existence.TOO_FEW_TIMES:
+        return _CAUSES[status]
+    if options.parameter_count == 3:
+        return f"{options.distribution} has three parameters, and needs failures at three different times or more."
+    return "A rank regression needs failures at two different times or more. Try fit mle, or a known shape."

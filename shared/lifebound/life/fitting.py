@@ -1,0 +1,214 @@
+"""Fit a law of life and put bounds on it."""
+
+import itertools
+import math
+import secrets
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from lifebound.compiled.streams import stream_key
+from lifebound.confidence import Sides
+from lifebound.life.advice import advise
+from lifebound.life.bounds.analytic import ChiSquareBounds, NormalBounds
+from lifebound.life.bounds.calibrated import Calibrating
+from lifebound.life.bounds.fisher import Information
+from lifebound.life.bounds.method import Bounds, Part, Simulation, choose
+from lifebound.life.bounds.profile import Section
+from lifebound.life.bounds.resampled import ResampledBounds, Resampling
+from lifebound.life.data import LifeData
+from lifebound.life.diagnostics import straightness, third_parameter
+from lifebound.life.estimate import estimate
+from lifebound.life.fit import Ageing, LifeFit, ParameterCorrelation, Parameters, shown
+from lifebound.life.law import Quantity, variate
+from lifebound.life.options import RESAMPLING, BoundsMethod, Distribution, FitMethod, FitOptions, check_data
+from lifebound.life.positions import Positions, plotting_positions
+from lifebound.life.precision import replicate_count, worst_error
+from lifebound.results import Advice, Estimate
+
+REPLICATES_AT_A_TIME = 2**18
+SEED_BITS = 53
+
+
+def fit_life(
+    data: LifeData,
+    *,
+    distribution: Distribution = "weibull",
+    fit: FitMethod = "mle",
+    bounds: BoundsMethod | None = None,
+    confidence: float = 0.9,
+    sides: Sides = "two",
+    replicates: int | None = None,
+    precision: float | None = None,
+    seed: int | None = None,
+    b_lives: Sequence[float] = (0.1,),
+    times: Sequence[float] = (),
+    known_shape: float | None = None,
+) -> LifeFit:
+    """Fit R(t) = exp(−((t − γ)/η)^β), or another ``distribution``, with confidence bounds.
+
+    ``bounds`` is by default ``calibrated`` for a likelihood fit, ``percentile`` for a rank regression, and the
+    chi-square bound for a ``known_shape``. In place of ``replicates``, ``precision`` asks that no bound's Monte Carlo
+    error pass that share of it. Without a ``seed`` one is drawn, and kept in the result.
+
+    ``b_lives`` and ``times`` are bounded at once, and the precision and the advice cover them. The result's ``b_life``
+    and ``reliability`` answer for any other value too.
+
+    Raises ``InputError`` if the data give no finite estimate, or the options do not go together.
+    """
+    options = FitOptions(
+        distribution=distribution,
+        fit=fit,
+        bounds=bounds,
+        confidence=confidence,
+        sides=sides,
+        replicates=replicates,
+        precision=precision,
+        seed=seed,
+        b_lives=b_lives,
+        times=times,
+        known_shape=known_shape,
+    )
+    return Analysis(data, options, band=False).complete()
+
+
+class Analysis:
+    """A fit in stages, so that its replicates can be shared out: ``run`` any ranges of them, then ``finish``.
+
+    ``key`` gives a group its own random numbers. ``band`` has the replicates calibrate the band as they go, which
+    otherwise takes a second pass if it is drawn.
+    """
+
+    def __init__(self, data: LifeData, options: FitOptions, key: str = "", band: bool = True) -> None:
+        check_data(data, options)
+        self.data, self.options = data, seeded(options)
+        self.point = estimate(data, options)
+        self.method, self._fallback = choose(data, options, self.point)
+        self._seed = int(self.options.seed or 0)
+        stream = stream_key(self._seed, key)
+        self.simulation: Simulation | None = None
+        if self.method == "calibrated":
+            self.simulation = Calibrating(data, options, self.point, stream, band)
+        elif self.method in RESAMPLING:
+            self.simulation = Resampling(data, options, self.point, self.method, stream)
+
+    @cached_property
+    def replicates(self) -> int:
+        return replicate_count(self.simulation, self.options, self.point.law) if self.simulation else 0
+
+    @property
+    def seconds(self) -> float:
+        """Roughly what one replicate costs."""
+        return self.simulation.seconds if self.simulation else 0.0
+
+    @cached_property
+    def positions(self) -> Positions:
+        unseen = float(self.point.law.failed_by(self.data.entry.min())) if self.data.entry.all() else 0.0
+        return plotting_positions(self.data, failed_before=unseen)
+
+    def run(self, start: int, stop: int) -> Part:
+        return self.simulation.run(start, stop) if self.simulation else {}
+
+    def complete(self) -> LifeFit:
+        starts = range(0, self.replicates, REPLICATES_AT_A_TIME)
+        return self.finish(self.run(start, min(start + REPLICATES_AT_A_TIME, self.replicates)) for start in starts)
+
+    def finish(self, parts: Iterable[Part]) -> LifeFit:
+        """``parts`` come in order, and together hold every replicate."""
+        method = self.simulation.finish(parts, self.replicates) if self.simulation else self._analytic_bounds()
+        bounds = method.bounds(self.options.quantities)
+        fit = self._fit(method, dict(zip(self.options.quantities, bounds, strict=True)))
+        warnings = [*advise(fit, self.data, self.options, self.point), self._fallback, self._missed_precision(bounds)]
+        return replace(fit, warnings=tuple(filter(None, warnings)))
+
+    def _analytic_bounds(self) -> Bounds:
+        point, tail = self.point, self.options.tail
+        if self.method == "chi_square":
+            return ChiSquareBounds(self.data, point.law.shape, tail)
+        if self.method == "fisher":
+            return NormalBounds(Information(point).limits, tail)
+        if self.options.parameter_count < 3:
+            return NormalBounds(Section.of(point).limits, tail)
+        # scipy.optimize is slow to import, and nothing else here needs it.
+        from lifebound.life.bounds.ridge import Ridge
+
+        return NormalBounds(Ridge(point).limits, tail)
+
+    def _fit(self, method: Bounds, bounds: dict[Quantity, Estimate]) -> LifeFit:
+        data, options, point = self.data, self.options, self.point
+        estimates = {quantity: shown(point.law, quantity, each, options.sides) for quantity, each in bounds.items()}
+        parameters = {str(quantity.name): estimates[quantity] for quantity in options.estimated}
+        if options.fixed_shape:
+            parameters["shape"] = Estimate(float(options.fixed_shape))
+        resampled = method if isinstance(method, ResampledBounds) else None
+        return LifeFit(
+            distribution=options.distribution,
+            fit=options.fit,
+            bounds=self.method,
+            confidence=options.confidence,
+            sides=options.sides,
+            units=data.units,
+            failures=data.failure_count,
+            parameters=Parameters(**parameters),
+            shape_assumed=bool(options.fixed_shape),
+            mean_life=estimates[Quantity("mean_life")],
+            b_lives=tuple((share, estimates[Quantity("b_life", share)]) for share in options.b_lives),
+            reliabilities=tuple((time, estimates[Quantity("reliability", time)]) for time in options.times),
+            log_likelihood=point.log_likelihood,
+            correlation=point.correlation or self._plot_correlation(),
+            parameter_correlations=self._parameter_correlations(resampled),
+            ageing=_ageing(bounds.get(Quantity("shape"))),
+            straightness=straightness(point, data.failure_count),
+            third_parameter=third_parameter(data, options, point, bounds.get(Quantity("threshold"))),
+            replicates=self.replicates or None,
+            redrawn=resampled.redrawn if resampled else None,
+            at_floor=int(resampled.at_floor.sum()) if resampled and resampled.at_floor is not None else None,
+            seed=self._seed if self.simulation else None,
+            warnings=(),
+            law=point.law,
+            _bounds=method,
+        )
+
+    def _plot_correlation(self) -> float | None:
+        law, positions = self.point.law, self.positions
+        if law.fraction < 1 or len(positions.time) < 2 or positions.time[0] == positions.time[-1]:
+            return None
+        points = np.log(positions.time - law.threshold), variate(positions.fraction_failed, normal=law.normal)
+        x, y = (values - positions.count @ values / positions.count.sum() for values in points)
+        spread = math.sqrt((positions.count * x * x).sum() * (positions.count * y * y).sum())
+        return min(float((positions.count * x * y).sum() / spread), 1.0) if spread else None
+
+    def _parameter_correlations(self, resampled: ResampledBounds | None) -> tuple[ParameterCorrelation, ...]:
+        """Over the bootstrap's refits if there are any, else from the information."""
+        names = self.options.estimated
+        if len(names) < 2:
+            return ()
+        matrix = (resampled or Information(self.point)).correlations(names)
+        return tuple(
+            ParameterCorrelation(names[first].name, names[second].name, float(matrix[first, second]))
+            for first, second in itertools.combinations(range(len(names)), 2)
+            if math.isfinite(matrix[first, second])
+        )
+
+    def _missed_precision(self, bounds: list[Estimate]) -> Advice | None:
+        wanted = self.options.precision
+        if wanted is None or (reached := worst_error(self.point.law, self.options, bounds)) <= wanted:
+            return None
+        return Advice(
+            "precision_missed",
+            f"After {self.replicates:,} replicates, the least steady bound has a Monte Carlo error of {100 * reached:.2g}%, "
+            f"not the {100 * wanted:.2g}% asked for. Give a larger count as replicates.",
+        )
+
+
+def seeded(options: FitOptions) -> FitOptions:
+    return replace(options, seed=secrets.randbits(SEED_BITS)) if options.seed is None else options
+
+
+def _ageing(shape: Estimate | None) -> Ageing | None:
+    if shape is None or shape.lower is None or shape.upper is None:
+        return None
+    least, most = sorted((shape.lower, shape.upper))
+    return "wear_out" if least > 1 else "early_failures" if most < 1 else "not_shown"

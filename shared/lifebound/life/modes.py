@@ -1,0 +1,149 @@
+"""A fit for each failure mode, and the life of a unit that is open to them all."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from lifebound.confidence import Sides
+from lifebound.errors import InputError
+from lifebound.life.data import Floats, LifeData, of_mode
+from lifebound.life.fit import Band, LifeFit, both_sides, finite, sided_band
+from lifebound.life.fitting import Analysis, seeded
+from lifebound.life.options import FitOptions, check_modes, checked_share, checked_time, checked_times
+from lifebound.results import Advice, Estimate
+
+LOG_TIME_RANGE = 700.0
+
+
+@dataclass(frozen=True)
+class ModeFit:
+    mode: str
+    failures: int
+    fit: LifeFit | None
+    problem: Advice | None = None
+    """Why there is no fit."""
+
+
+@dataclass(frozen=True)
+class CombinedLife:
+    """R(t) = Π R_k(t), for modes that act independently.
+
+    The likelihood then factors, so the modes' estimates are independent too. The bounds add the distances from each
+    mode's cumulative hazard to its own bounds in quadrature: Zou and Donner's (2008) recovery of variance estimates.
+    """
+
+    fits: tuple[LifeFit, ...]
+
+    @property
+    def sides(self) -> Sides:
+        return self.fits[0].sides
+
+    @property
+    def mean_life(self) -> Estimate:
+        """It has no bounds: the modes' bounds hold at each time, not for the whole curve at once."""
+        if all(fit.law.fraction < 1 for fit in self.fits):
+            return Estimate(None)
+        first, last = (min(fit.law.quantile(share) for fit in self.fits) for share in (1e-9, 1 - 1e-15))
+        if not 0 < last < math.inf:
+            return Estimate(None)
+        log_times = np.linspace(math.log(max(first, last * 1e-40, 1e-300)), math.log(last), 20_001)
+        area = np.trapezoid(np.exp(log_times - self._hazard(np.exp(log_times))), log_times)
+        return Estimate(finite(math.exp(log_times[0]) + area))
+
+    def reliability(self, time: float) -> Estimate:
+        band = self.band([checked_time(time, "time")])
+        return Estimate(*(None if side is None else float(side[0]) for side in (band.estimate, band.lower, band.upper)))
+
+    def b_life(self, share: float) -> Estimate:
+        """The bounds are the ages at which the band reaches ``share``."""
+        hazard = -math.log1p(-checked_share(share, "share"))
+        start = min(float(fit.law.location) for fit in self.fits)
+        estimate = _age_at(self._hazard, hazard, start)
+        start = math.log(estimate) if 0 < estimate < math.inf else start
+        lower, upper = (
+            None if self.sides == unasked else finite(_age_at(self._hazard_bound(side), hazard, start))
+            for side, unasked in enumerate(("upper", "lower"))
+        )
+        return Estimate(finite(estimate), lower, upper)
+
+    def band(self, times: ArrayLike) -> Band:
+        time = checked_times(times)
+        return sided_band(time, np.exp(-self._hazard(time)), np.exp(-self._hazard_bounds(time)), self.sides)
+
+    def _hazard(self, times: Floats) -> Floats:
+        return np.asarray(-sum(fit.law.log_survival(times) for fit in self.fits))
+
+    def _hazard_bound(self, side: int) -> Callable[[Floats], Floats]:
+        return lambda times: self._hazard_bounds(times)[side]
+
+    def _hazard_bounds(self, times: Floats) -> Floats:
+        """The greatest and the least cumulative hazard, as two rows. Past the cap, reliability is zero anyway."""
+        cap = 745.0
+        hazards = np.minimum([-fit.law.log_survival(times) for fit in self.fits], cap)
+        with np.errstate(divide="ignore"):
+            bounds = np.minimum(-np.log([both_sides(fit, times) for fit in self.fits]), cap)
+        gaps = bounds - hazards[:, None]
+        reach = np.sign(gaps.sum(axis=0)) * np.hypot.reduce(np.abs(gaps), axis=0)
+        # The whole is at least each of its parts, which keeps a mode with a wide bound from drowning a sure one.
+        return np.asarray(np.maximum(hazards.sum(axis=0) + reach, bounds.max(axis=0)))
+
+
+@dataclass(frozen=True)
+class ModeFits:
+    modes: tuple[ModeFit, ...]
+    combined: CombinedLife | None
+    """``None`` if some mode has no fit, since leaving it out would overstate life."""
+
+    def __getitem__(self, mode: str) -> ModeFit:
+        return {each.mode: each for each in self.modes}[mode]
+
+
+def fit_modes(data: LifeData, **options: Any) -> ModeFits:
+    """Fit each of ``data.modes`` with the options of ``fit_life``, a failure by another mode being a suspension."""
+    chosen = seeded(FitOptions(**options))
+    check_modes(data)
+    fits: dict[str, LifeFit | InputError] = {}
+    for mode in data.modes:
+        try:
+            fits[mode] = mode_analysis(data, chosen, mode).complete()
+        except InputError as error:
+            fits[mode] = error
+    return combine(data, fits)
+
+
+def mode_analysis(data: LifeData, options: FitOptions, mode: str) -> Analysis:
+    return Analysis(of_mode(data, mode), options, key=f"mode {mode}")
+
+
+def combine(data: LifeData, outcomes: Mapping[str, LifeFit | InputError]) -> ModeFits:
+    modes = []
+    for mode, outcome in outcomes.items():
+        failures = int(data.count[data.mode == data.modes.index(mode)].sum())
+        if isinstance(outcome, InputError):
+            modes.append(ModeFit(mode, failures, None, Advice(outcome.code, outcome.message)))
+        else:
+            modes.append(ModeFit(mode, failures, outcome))
+    fits = tuple(each.fit for each in modes if each.fit)
+    return ModeFits(tuple(modes), CombinedLife(fits) if len(fits) == len(modes) else None)
+
+
+def _age_at(hazard_at: Callable[[Floats], Floats], hazard: float, log_start: float) -> float:
+    """Where a rising cumulative hazard reaches a level: zero if it always has, infinite if it never does."""
+    from scipy.optimize import brentq
+
+    def excess(log_time: float) -> float:
+        return float(hazard_at(np.exp([log_time]))[0]) - hazard
+
+    near = min(max(log_start, -LOG_TIME_RANGE), LOG_TIME_RANGE)
+    stride = -0.5 if excess(near) > 0 else 0.5
+    while True:
+        far = min(max(near + stride, -LOG_TIME_RANGE), LOG_TIME_RANGE)
+        if far == near:
+            return 0.0 if stride < 0 else math.inf
+        if (excess(far) > 0) == (stride > 0):
+            return math.exp(brentq(excess, near, far, xtol=1e-9))
+        near, stride = far, 2 * stride

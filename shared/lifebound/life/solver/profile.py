@@ -1,0 +1,141 @@
+"""The profile likelihood of a quantity, and the value at which it has fallen by a given amount."""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lifebound.compiled.jit import kernel
+from lifebound.life.data import Floats
+from lifebound.life.solver.likelihood import MOST_STEPS, Peak, Sample, surface
+from lifebound.life.solver.search import towards_root
+from lifebound.life.solver.standard import mean_variate
+
+SLOPE, QUANTILE, PROBABILITY, MEAN = range(4)
+"""What is held: ln b; the x at a given z; the z at a given x; or the x of the mean life."""
+
+SLOPE_RANGE = 20.0
+"""A slope e^20 times its estimate, or as much smaller, is taken for infinite or zero."""
+LOG_RANGE = 700.0
+
+
+@kernel
+def held_value(kind: int, at: float, a: float, b: float, normal: bool) -> float:
+    if kind == SLOPE:
+        return math.log(b)
+    if kind == PROBABILITY:
+        return b * at - a
+    return (a + (at if kind == QUANTILE else mean_variate(b, normal)[0])) / b
+
+
+@kernel
+def _along(sample: Sample, kind: int, at: float, held: float, free: float) -> tuple[float, float, float, float]:
+    """The log-likelihood, two derivatives in the free coordinate (−a for a slope, else ln b), and one in the held."""
+    if kind == SLOPE:
+        b = math.exp(held)
+        here = surface(sample, -free, b)
+        return here.value, -here.a, here.aa, b * here.b
+    b = math.exp(free)
+    x, z, dz, ddz = (at, held, 0.0, 0.0) if kind == PROBABILITY else (held, at, 0.0, 0.0)
+    if kind == MEAN:
+        z, dz, ddz = mean_variate(b, sample.normal)
+    here = surface(sample, b * x - z, b)
+    da, dda = b * x - dz, b * x - ddz
+    first = here.a * da + here.b * b
+    second = here.aa * da * da + 2 * here.ab * da * b + here.bb * b * b + here.a * dda + here.b * b
+    return here.value, first, second, -here.a if kind == PROBABILITY else b * here.a
+
+
+@kernel
+def profile(
+    sample: Sample, peak: Peak, fixed_slope: bool, kind: int, at: float, held: float, free: float
+) -> tuple[float, float, float]:
+    """The highest log-likelihood with the quantity held, its derivative, and the free coordinate there."""
+    least = -math.inf if kind == SLOPE else math.log(peak.b) - SLOPE_RANGE
+    most = math.inf if kind == SLOPE else math.log(peak.b) + SLOPE_RANGE
+    low, high, step = -math.inf, math.inf, math.inf
+    value = drift = 0.0
+    for _ in range(MOST_STEPS):
+        value, first, second, drift = _along(sample, kind, at, held, free)
+        if fixed_slope:
+            break
+        newton = first / -second if second < 0 and value > -math.inf else math.nan
+        if first * newton < 1e-11 and abs(newton) < 1e-3:
+            return value + 0.5 * first * newton, drift, free + newton
+        # The likelihood overflows only where the free coordinate is too great.
+        if first > 0 and value > -math.inf:
+            low = free
+        else:
+            high = free
+        if low >= most or high <= least or high - low < 1e-13 * (1 + abs(free)):
+            break
+        step = towards_root(free, newton, low, high, step)
+        free = min(max(free + step, least), most)
+    return value, drift, free
+
+
+@kernel
+def _standard_error(sample: Sample, peak: Peak, fixed_slope: bool, kind: int, at: float, held: float) -> float:
+    """Roughly: it only places the first trial."""
+    top = surface(sample, peak.a, peak.b)
+    if kind == SLOPE:
+        da, db = 0.0, 1 / peak.b
+    else:
+        da, db = (-1.0, at) if kind == PROBABILITY else (1 / peak.b, -held / peak.b)
+    variance = -da * da / top.aa
+    if not fixed_slope:
+        variance -= (db - da * top.ab / top.aa) ** 2 / (top.bb - top.ab * top.ab / top.aa)
+    return math.sqrt(variance) if 0 < variance < math.inf else 1.0
+
+
+@kernel
+def _limit(sample: Sample, peak: Peak, fixed_slope: bool, kind: int, at: float, root: float) -> float:
+    estimate = held_value(kind, at, peak.a, peak.b, sample.normal)
+    if root == 0 or not math.isfinite(estimate):
+        return estimate
+    side = 1.0 if root > 0 else -1.0
+    if kind == SLOPE:
+        reach = SLOPE_RANGE
+    elif kind == PROBABILITY:
+        reach = (38.0 if sample.normal else 6.7 if root > 0 else LOG_RANGE) - side * estimate
+    else:
+        reach = LOG_RANGE - side * (estimate + sample.centre)
+    if reach <= 0 or math.isinf(root):
+        return side * math.inf
+    # The distance from the estimate is sought in standard errors, so that no tolerance depends on the data.
+    unit = min(_standard_error(sample, peak, fixed_slope, kind, at, estimate), reach / (4 * abs(root)))
+    distance, low, high, step = abs(root), 0.0, math.inf, math.inf
+    free = inside_free = -peak.a if kind == SLOPE else math.log(peak.b)
+    for _ in range(MOST_STEPS):
+        value, drift, free = profile(sample, peak, fixed_slope, kind, at, estimate + side * unit * distance, free)
+        reached = math.sqrt(2 * max(peak.value - value, 0.0))
+        if reached < abs(root):
+            if unit * distance >= reach * (1 - 1e-9):
+                return side * math.inf
+            low, inside_free = distance, free
+        else:
+            high = distance
+        if reached > abs(root) + 3:
+            free = inside_free
+        newton = (reached - abs(root)) * reached / (side * unit * drift) if reached > 0 else math.nan
+        if abs(reached - abs(root)) < 1e-6 and abs(newton) < 1e-4 * distance:
+            return estimate + side * unit * (distance + newton)
+        if high - low < 1e-10 * distance:
+            break
+        step = towards_root(distance, newton, low, high, step)
+        distance = min(distance + step, reach / unit)
+    return estimate + side * unit * distance
+
+
+@kernel
+def limits(
+    sample: Sample, peak: Peak, fixed_slope: bool, kinds: NDArray[np.int64], ats: Floats, roots: Floats
+) -> Floats:
+    """For each quantity, its held value where the log-likelihood is root²/2 below the peak, on the root's side.
+
+    A limit that the likelihood never reaches is infinite.
+    """
+    found = np.empty(len(kinds))
+    for index in range(len(kinds)):
+        found[index] = _limit(sample, peak, fixed_slope, kinds[index], ats[index], roots[index])
+    return found

@@ -1,0 +1,91 @@
+"""The `life` job. Its compiled parts load only when it runs."""
+
+from collections.abc import Iterable
+from dataclasses import asdict
+from typing import get_args
+
+import numpy as np
+
+from lifebound.errors import InputError
+from lifebound.life.data import LifeData, to_arrays
+from lifebound.life.options import Distribution, check_data, check_modes
+from lifebound_jobs.environment import Environment
+from lifebound_jobs.kinds.kind import Kind, Outcome, Work
+from lifebound_jobs.kinds.life.examples import EXAMPLES
+from lifebound_jobs.kinds.life.request import LifeRequest
+from lifebound_jobs.kinds.life.result import LifeResult
+from lifebound_jobs.packet import Packet
+from lifebound_jobs.schema import Advice, echo
+from lifebound_jobs.tables.lives import Lives, lives_of
+from lifebound_jobs.tables.loading import load
+
+
+def check(request: LifeRequest, environment: Environment) -> tuple[Lives, LifeData]:
+    options = request.fit_options(request.confidence, request.sides)
+    environment.limits.require("replicates", request.replicates or 0, field="replicates")
+    environment.limits.require("replicates", request.compare_replicates, field="compare_replicates")
+    lives = lives_of(load(request.data, environment), environment, history=request.history, unit=request.unit)
+    data = lives.life_data()
+    check_data(data, options)
+    if request.by_mode:
+        check_modes(data)
+    if request.bounds not in ("likelihood_ratio", "fisher"):
+        environment.limits.require("work", (request.replicates or 0) * len(data.count), field="replicates")
+    return lives, data
+
+
+def split(request: LifeRequest, environment: Environment) -> Work:
+    from lifebound_jobs.kinds.life.study import Study
+
+    lives, data = check(request, environment)
+    modes, mode_warnings = _modes_to_fit(request, data)
+    compare = get_args(Distribution) if request.compare is True else request.compare or ()
+    meta = {
+        "options": asdict(request.fit_options(request.confidence, request.sides)),
+        "modes": data.modes,
+        "fitted_modes": modes,
+        "compare": list(dict.fromkeys(compare)),
+        "compare_replicates": request.compare_replicates,
+    }
+    shared = Packet(meta, to_arrays(data))
+    sizes, shards = Study(shared).plan(environment.limits)
+    for_reduce = {
+        "sizes": sizes,
+        "echo": echo(request) | {"unit": lives.unit},
+        "reading": lives.origin.reading.model_dump(mode="json"),
+        "provenance": lives.origin.provenance,
+        "warnings": [warning.model_dump() for warning in (*lives.origin.warnings, *mode_warnings)],
+    }
+    files = {f"file {name}": np.frombuffer(content, np.uint8) for name, content in lives.files().items()}
+    return Work(shared, shards, Packet(for_reduce, files))
+
+
+def _modes_to_fit(request: LifeRequest, data: LifeData) -> tuple[tuple[str, ...], list[Advice]]:
+    if not (len(data.modes) > 1 if request.by_mode is None else request.by_mode):
+        return (), []
+    try:
+        check_modes(data)
+    except InputError as error:
+        return (), [Advice(code="modes_not_fitted", message=f"The failure modes are pooled. {error.message}")]
+    return data.modes, []
+
+
+def run(shared: Packet, shard: Packet) -> Packet:
+    from lifebound_jobs.kinds.life.study import Study
+
+    return Packet(arrays=Study(shared).stage(*shard.meta["task"]).run(*shard.meta["range"]))
+
+
+def reduce(shared: Packet, parts: Iterable[Packet]) -> Outcome:
+    from lifebound_jobs.kinds.life.outcome import assemble
+    from lifebound_jobs.kinds.life.study import Study
+
+    files = {
+        name.removeprefix("file "): content.tobytes()
+        for name, content in shared.arrays.items()
+        if name.startswith("file ")
+    }
+    return Outcome(assemble(Study(shared), parts), files)
+
+
+KIND = Kind(LifeRequest, LifeResult, EXAMPLES, check, split, run, reduce)

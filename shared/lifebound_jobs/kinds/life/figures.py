@@ -1,0 +1,79 @@
+"""What a result holds so that it can be plotted."""
+
+import numpy as np
+
+from lifebound.life import fit as library
+from lifebound.life.bounds.classical import classical_bands
+from lifebound.life.bounds.resampled import ResampledBounds
+from lifebound.life.data import Floats, LifeData
+from lifebound.life.fit import LifeFit, bounds_method, finite
+from lifebound.life.options import FitOptions
+from lifebound.life.positions import Positions, thinned
+from lifebound_jobs.kinds.life.result import Band, ClassicalBands, Points, Spread
+
+BAND_TIMES = 48
+FEW_BAND_TIMES = 12
+MANY_ROWS = 20_000
+MOST_POINTS = 400
+BINS = 40
+SCATTERED = 400
+HISTOGRAM_REPLICATES = 200_000
+
+
+def band_times(data: LifeData, fit: LifeFit) -> Floats:
+    """Evenly spaced both in time and in its logarithm, over the data and the ages asked about, if they are near."""
+    first = float(data.upper.min()) if data.failure_count else data.longest / 5
+    asked = [
+        age for age in (*(life.estimate or life.lower for _, life in fit.b_lives), *dict(fit.reliabilities)) if age
+    ]
+    start = max(min([first, *asked]), first / 100) / 2
+    end = min(min(max([data.longest, *asked]), 10 * data.longest) * 1.25, np.finfo(float).max / 2)
+    size = (BAND_TIMES if len(data.count) < MANY_ROWS else FEW_BAND_TIMES) // 2
+    start = max(start, np.finfo(float).tiny)
+    return np.union1d(np.geomspace(start, end, size + 2), np.linspace(start, end, size)[1:-1])
+
+
+def band_record(band: library.Band, *, estimated: bool = True) -> Band:
+    def values(side: Floats | None) -> list[float] | None:
+        return None if side is None else side.tolist()
+
+    estimate = values(band.estimate) if estimated else None
+    return Band(time=band.time.tolist(), estimate=estimate, lower=values(band.lower), upper=values(band.upper))
+
+
+def points_record(positions: Positions) -> Points:
+    kept = thinned(positions, MOST_POINTS)
+    return Points(method=kept.method, time=kept.time.tolist(), fraction_failed=kept.fraction_failed.tolist())
+
+
+def classical_record(positions: Positions, units: int, tail: float) -> ClassicalBands | None:
+    bands = classical_bands(thinned(positions, MOST_POINTS), units, tail)
+    return bands and ClassicalBands.model_validate(bands)
+
+
+def spreads(fit: LifeFit, options: FitOptions) -> list[Spread]:
+    method = bounds_method(fit)
+    if not isinstance(method, ResampledBounds):
+        return []
+    return [_spread(each.name, method.values(each, HISTOGRAM_REPLICATES)) for each in options.estimated]
+
+
+def _spread(parameter: str, values: Floats) -> Spread:
+    ordered = np.sort(values[np.isfinite(values)])
+    trim = len(ordered) // 200
+    low, high = (ordered[trim], ordered[-1 - trim]) if len(ordered) else (0.0, 0.0)
+    logarithmic = bool(0 < low < high / 30)
+    edges = (
+        (np.geomspace if logarithmic else np.linspace)(low, high, BINS + 1)
+        if high - low > 1e-9 * abs(high)
+        else np.empty(0)
+    )
+    counts = np.histogram(ordered, edges)[0] if len(edges) else edges
+    sample = [finite(value) for value in values[:SCATTERED].tolist()]
+    return Spread(
+        parameter=parameter,
+        edges=edges.tolist(),
+        logarithmic=logarithmic,
+        shares=(counts / len(values)).tolist(),
+        sample=sample,
+    )

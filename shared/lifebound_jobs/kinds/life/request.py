@@ -1,0 +1,52 @@
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from lifebound.confidence import Sides
+from lifebound.life.options import FEWEST_REPLICATES, BoundsMethod, Distribution, FitMethod, FitOptions
+from lifebound_jobs.schema import JobRequest, Positive, Probability, Seeded
+from lifebound_jobs.tables.spec import DataSpec, HistoryOptions
+
+MOST_VALUES = 200
+
+Replicates = Annotated[int, Field(ge=FEWEST_REPLICATES, le=10**12)]
+
+
+class LifeOptions(Seeded):
+    """How to fit a law of life."""
+
+    distribution: Distribution = "weibull"
+    """weibull3 adds a failure-free threshold; weibull_limited lets only a fraction of the units fail."""
+    fit: FitMethod = "mle"
+    """Maximum likelihood, or a regression on median ranks in either direction."""
+    bounds: BoundsMethod | None = None
+    """By default calibrated for mle, percentile for a rank regression, and the chi-square bound for a known shape."""
+    replicates: Replicates | None = None
+    """How many samples to simulate for the bounds: 10,000 by default, or 2,000 where each is costly."""
+    precision: Probability | None = None
+    """In place of replicates: the greatest Monte Carlo error of any bound, as a share of it (0.01 for 1%)."""
+    b_lives: Annotated[list[Probability], Field(max_length=MOST_VALUES)] = [0.1]
+    """The shares failed whose ages are wanted: 0.1 for B10."""
+    times: Annotated[list[Annotated[float, Field(ge=0)]], Field(max_length=MOST_VALUES)] = []
+    """The ages at which reliability is wanted."""
+    known_shape: Positive | None = None
+    """The Weibull shape, if like parts have taught you it. It gives bounds from few failures, or none."""
+
+    def fit_options(self, confidence: float, sides: Sides) -> FitOptions:
+        chosen = {name: getattr(self, name) for name in LifeOptions.model_fields}
+        return FitOptions(confidence=confidence, sides=sides, **chosen)
+
+
+class LifeRequest(LifeOptions, JobRequest):
+    """How long does this part last? Fits a law to lives, with bounds on B-lives and reliability."""
+
+    kind: Literal["life"]
+    data: DataSpec
+    """A life table, or a maintenance history from which lives are derived."""
+    history: HistoryOptions = HistoryOptions()
+    by_mode: bool | None = None
+    """Whether to fit each failure mode too, and combine them. By default, whenever the data name several."""
+    compare: bool | Annotated[list[Distribution], Field(max_length=10)] = False
+    """Rank distributions by AICc and test how well each fits: true for all of them, or a list."""
+    compare_replicates: Replicates = 1000
+    """How many samples to simulate for each test of fit."""

@@ -1,0 +1,93 @@
+"""The simulations that one job needs, each a task whose replicates can be cut into shards."""
+
+import math
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from itertools import islice
+from typing import Any
+
+from lifebound.errors import InputError
+from lifebound.life.bounds.calibrated import Calibrating
+from lifebound.life.bounds.method import Part
+from lifebound.life.comparison import Trial
+from lifebound.life.data import from_arrays
+from lifebound.life.fitting import Analysis
+from lifebound.life.modes import mode_analysis
+from lifebound.life.options import FitOptions
+from lifebound_jobs.limits import Limits
+from lifebound_jobs.packet import Packet
+
+SHARD_SECONDS = 0.5
+MOST_IN_A_SHARD = 2**19
+MOST_CALIBRATION_VALUES = 140_000_000
+"""Reduce holds four bytes for each replicate of each calibrated quantity, and must stay within a gigabyte."""
+
+Stage = Analysis | Trial
+
+
+class Study:
+    """A task is named by its role and a name: ("fit", ""), ("mode", the mode) or ("trial", the distribution)."""
+
+    def __init__(self, shared: Packet) -> None:
+        self.meta = shared.meta
+        self.data = from_arrays(shared.arrays, self.meta["modes"])
+        self.options = FitOptions(**self.meta["options"])
+
+    def analysis(self, mode: str = "") -> Analysis:
+        return mode_analysis(self.data, self.options, mode) if mode else Analysis(self.data, self.options)
+
+    def trial(self, distribution: Any) -> Trial:
+        replicates = self.meta["compare_replicates"]
+        return Trial(self.data, FitOptions(distribution=distribution, replicates=replicates, seed=self.options.seed))
+
+    def stage(self, role: str, name: str) -> Stage:
+        return self.trial(name) if role == "trial" else self.analysis(name)
+
+    def plan(self, limits: Limits) -> tuple[dict[str, list[int]], list[Packet]]:
+        """Each task's count of replicates and of shards, and the shards. A small job has none."""
+        stages: dict[tuple[str, str], Stage] = {("fit", ""): self.analysis()}
+        counts = {("fit", ""): stages["fit", ""].replicates}
+        for task in [
+            *(("mode", name) for name in self.meta["fitted_modes"]),
+            *(("trial", name) for name in self.meta["compare"]),
+        ]:
+            # What cannot be fitted is reported when reduce meets it again.
+            with suppress(InputError):
+                stage = self.stage(*task)
+                counts[task], stages[task] = stage.replicates, stage
+        for stage in stages.values():
+            _check_size(stage, limits)
+        limits.require("work", sum(counts.values()) * len(self.data.count), field="replicates")
+        small = sum(stage.replicates * stage.seconds for stage in stages.values()) < SHARD_SECONDS
+        sizes, shards = {}, []
+        for (role, name), stage in stages.items():
+            ranges = [] if small else _ranges(stage)
+            sizes[f"{role} {name}"] = [stage.replicates, len(ranges)]
+            shards += [Packet({"task": [role, name], "range": each}) for each in ranges]
+        return sizes, shards
+
+    def parts(self, role: str, name: str, stage: Stage, arriving: Iterator[Packet]) -> Iterable[Part]:
+        """The task's own parts: the next to arrive, or if it had no shard, the one that is run here."""
+        if f"{role} {name}" not in self.meta["sizes"]:
+            return [stage.run(0, stage.replicates)]
+        stage.replicates, shards = self.meta["sizes"][f"{role} {name}"]
+        return (part.arrays for part in islice(arriving, shards)) if shards else [stage.run(0, stage.replicates)]
+
+
+def _ranges(stage: Stage) -> list[tuple[int, int]]:
+    total = stage.replicates
+    count = min(max(math.ceil(total * stage.seconds / SHARD_SECONDS), math.ceil(total / MOST_IN_A_SHARD)), total)
+    return [(total * index // count, total * (index + 1) // count) for index in range(count)]
+
+
+def _check_size(stage: Stage, limits: Limits) -> None:
+    limits.require("replicates", stage.replicates, field="replicates")
+    if isinstance(stage, Analysis) and isinstance(stage.simulation, Calibrating):
+        most = MOST_CALIBRATION_VALUES // (len(stage.simulation.targets) + 1)
+        if stage.replicates > most:
+            raise InputError(
+                "too_many_replicates",
+                f"Calibrating this many quantities leaves room for {most:,} replicates. Ask for fewer replicates, "
+                "B-lives or times.",
+                field="replicates",
+            )
