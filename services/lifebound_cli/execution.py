@@ -42,7 +42,7 @@ def execute(
         job = embed_files(job, folder)
         with progress_bar(shown=show_progress) as progress:
             outcome = _run_on_server(job, server, output, progress) if server else _run_here(job, progress)
-        deliver(outcome, output)
+        deliver(outcome, output, job)
 
 
 def _run_here(job: Any, progress: Progress) -> Outcome:
@@ -70,7 +70,7 @@ def typed_result(document: Mapping[str, Any]) -> JobResult:
     return kind_named(document.get("kind")).result.model_validate(document)
 
 
-def deliver(outcome: Outcome, output: Output) -> None:
+def deliver(outcome: Outcome, output: Output, job: Any = None) -> None:
     """Files are written first, so that with ``--json`` standard output holds one document even if that fails."""
     result, formats = outcome.result, output.formats()
     saved: dict[Path, bytes] = {}
@@ -84,7 +84,7 @@ def deliver(outcome: Outcome, output: Output) -> None:
     if output.report:
         from lifebound_jobs.reports.document import report
 
-        saved[output.report] = report(result, formats["--report"])
+        saved[output.report] = report(result, formats["--report"], request=job)
     if output.export:
         from lifebound_jobs.reports.export import export
 

@@ -11,7 +11,7 @@ from lifebound_jobs.environment import Environment
 from lifebound_jobs.kinds.registry import kind_named
 from lifebound_jobs.problems import invalid_request
 from lifebound_jobs.schema import MAX_SEED, JobRequest, Seeded
-from lifebound_jobs.tables.spec import DataSpec
+from lifebound_jobs.tables.spec import TableSpec
 
 Model = TypeVar("Model", bound=BaseModel)
 
@@ -40,14 +40,14 @@ def pin(request: Model, environment: Environment) -> Model:
             updates[name] = pinned
     if isinstance(request, Seeded) and request.seed is None:
         updates["seed"] = secrets.randbelow(MAX_SEED + 1)
-    if isinstance(request, DataSpec) and request.dataset is not None:
+    if isinstance(request, TableSpec) and request.dataset is not None:
         updates["version"] = environment.datasets.version(request.dataset, request.version)
     return request.model_copy(update=updates) if updates else request
 
 
-def data_specs(request: BaseModel) -> Iterator[DataSpec]:
+def data_specs(request: BaseModel) -> Iterator[TableSpec]:
     """Every table that a request reads."""
-    if isinstance(request, DataSpec):
+    if isinstance(request, TableSpec):
         yield request
     for _, value in request:
         for part in value if isinstance(value, list) else [value]:
