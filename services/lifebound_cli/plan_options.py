@@ -58,6 +58,8 @@ def _saved_plan(file: Path) -> dict[str, Any]:
         raise InputError("invalid_value", f"{file} holds neither a plan nor a job with one.", field="--plan")
     if "true_consumer_risk" not in plan:
         return plan
-    # A result holds the very boundaries that were agreed, so they are used as they stand.
-    kept = "target_mtbf", "discrimination_ratio", "producer_risk", "consumer_risk", "min_time"
-    return {"type": "table"} | {name: plan.get(name) for name in (*kept, "accept_times", "reject_times")}
+    asked = "target_mtbf", "discrimination_ratio", "producer_risk", "consumer_risk", "min_time"
+    if plan.get("type") in ("wald", "fixed"):
+        return {name: plan.get(name) for name in (*asked, "type", "max_time", "reject_at")}
+    # The result of a search holds the very boundaries that were agreed, so they are used as they stand.
+    return {"type": "table"} | {name: plan.get(name) for name in (*asked, "accept_times", "reject_times")}

@@ -10,6 +10,9 @@ Floats = NDArray[np.float64]
 Integers = NDArray[np.intp]
 Decision = Literal["accept", "reject", "continue"]
 
+SAME_TIME = 1e-12
+"""Times within this share of each other are equal: a year pooled from dates must reach a boundary of 8,760 hours."""
+
 
 class Stop(NamedTuple):
     """Where a test was decided, or where it stands."""
@@ -41,7 +44,7 @@ class Boundaries:
     @property
     def closes_at(self) -> int:
         """The first failure that rejects whenever it comes: below ``reject_at`` if the boundaries meet early."""
-        return int(np.argmax(self.reject[1:] >= self.accept)) + 1
+        return int(np.argmax(np.append(self.reject[1:-1] >= self.accept[:-1], True))) + 1
 
     def closed(self) -> "Boundaries":
         """The same test without the part that no path reaches."""
@@ -54,14 +57,14 @@ class Boundaries:
     def stop(self, failure_times: Floats, elapsed: float) -> Stop:
         """Follow sorted failure times. A failure at the very time of an acceptance point counts, and denies it."""
         times = failure_times[: self.reject_at]
-        accepted = self.accept[: len(times)] < times
+        accepted = self.accept[: len(times)] < times * (1 - SAME_TIME)
         rejecting_times = self.reject[1 : len(times) + 1]
-        ended = accepted | ((times <= rejecting_times) & (rejecting_times > 0))
+        ended = accepted | ((times * (1 - SAME_TIME) <= rejecting_times) & (rejecting_times > 0))
         count = int(np.argmax(ended)) if ended.any() else len(times)
         if count < len(times) and not accepted[count]:
             time = float(times[count])
             return Stop("reject", time, int(np.searchsorted(failure_times, time, "right")))
-        if self.accept[count] <= elapsed:
+        if self.accept[count] <= elapsed * (1 + SAME_TIME):
             return Stop("accept", float(self.accept[count]), count)
         return Stop("continue", elapsed, count)
 

@@ -122,28 +122,40 @@ class _Search:
         # Halving a risk costs a share of the test's duration, so a price is about that duration over the risk.
         duration = shortest_for_consumer(asked, fewest_rejecting(asked)) / asked.target_mtbf
         self._start: Floats = np.log(0.3 * duration / (self._risks * (1 - np.log(self._risks)) / 2))
+        self._tried: dict[tuple[float, float], Floats] = {}
         self.best: Boundaries | None = None
         self._best_time = math.inf
 
     def by_newton(self) -> None:
-        """Quick, and enough when both risks bind."""
-        options: Any = {"eps": 1e-7, "factor": 0.2, "maxfev": 30, "xtol": 1e-12}
-        scipy.optimize.root(self._excess, self._start, options=options)
+        """Quick, and enough unless a risk is slack or the cap is tight."""
+
+        def excess(log_prices: Any) -> Floats:
+            return self._excess(*log_prices)
+
+        options: Any = {"eps": 1e-9, "factor": 0.2, "maxfev": 24, "xtol": 1e-12}
+        scipy.optimize.root(excess, self._start, options=options)
 
     def by_bracketing(self) -> None:
         """Slow and sure: the dual function is concave, so each risk falls as its price rises, the other held."""
-        log_reject_price = float(self._start[0])
+        nearest = min(self._tried, key=lambda log_prices: np.abs(self._tried[log_prices]).max())
+        solved: dict[float, float] = {}
 
         def consumer_excess(log_accept_price: float) -> float:
-            nonlocal log_reject_price
-            log_reject_price = _root(lambda log: self._excess([log, log_accept_price])[0], log_reject_price)
-            return float(self._excess([log_reject_price, log_accept_price])[1])
+            guess, step = _extrapolate(solved, log_accept_price, nearest)
+            solved[log_accept_price] = _root(lambda log: self._excess(log, log_accept_price)[0], guess, step)
+            return float(self._excess(solved[log_accept_price], log_accept_price)[1])
 
-        _root(consumer_excess, float(self._start[1]))
+        _root(consumer_excess, nearest[1], 0.1)
 
-    def _excess(self, log_prices: Floats | list[float]) -> Floats:
+    def _excess(self, log_reject_price: float, log_accept_price: float) -> Floats:
         """The logarithms of the true risks over those aimed at, which lie a little within the ones asked."""
-        prices = np.exp(np.clip(log_prices, *_LOG_PRICES))
+        lowest, highest = _LOG_PRICES
+        log_prices = min(max(log_reject_price, lowest), highest), min(max(log_accept_price, lowest), highest)
+        if log_prices not in self._tried:
+            self._tried[log_prices] = self._try(np.exp(log_prices))
+        return self._tried[log_prices].copy()
+
+    def _try(self, prices: Floats) -> Floats:
         boundaries = self._induction.boundaries(*prices)
         accepted, rejected, failures = Lattice(boundaries).outcomes(self._rates)
         risks, time = np.array([rejected[0], accepted[1]]), float(np.mean(failures / self._rates))
@@ -154,18 +166,28 @@ class _Search:
             if prices @ (self._risks - risks) <= _TOLERANCE * time:
                 raise _FoundError
         margins = np.clip(_TOLERANCE * time / (4 * prices * self._risks), 10 * _SAFETY, _TOLERANCE)
-        excess: Floats = np.log(np.maximum(risks, 1e-300) / self._risks) + margins
-        return excess
+        excess = np.log(np.maximum(risks, 1e-300) / self._risks) + margins
+        # A root finder stops at zero, and any risk within its margin will do.
+        return np.where(np.abs(excess) < margins / 2, 0, excess)
 
 
-def _root(falling: Callable[[float], float], start: float) -> float:
+def _extrapolate(solved: dict[float, float], at: float, otherwise: tuple[float, float]) -> tuple[float, float]:
+    """A guess at one log price from the other, along the nearest solutions, and about how far off it may be."""
+    near = [(solved[known], known) for known in sorted(solved, key=lambda known: abs(known - at))[:2]] or [otherwise]
+    (value, known), (other_value, other) = near[0], near[-1]
+    slope = min(max((value - other_value) / (known - other), 0), 1) if known != other else 1
+    return value + slope * (at - known), max(0.03 * abs(at - known), 1e-4)
+
+
+def _root(falling: Callable[[float], float], start: float, step: float) -> float:
     """The log price at which a falling function is zero, or the end of the range if it never is."""
     falling = cache(falling)
-    step = math.copysign(0.1, falling(start))
-    while True:
+    step = math.copysign(step, falling(start))
+    while falling(start):
         end = float(np.clip(start + step, *_LOG_PRICES))
         if end == start:
-            return start
+            break
         if falling(end) * step <= 0:
-            return float(scipy.optimize.brentq(falling, start, end, xtol=1e-9, disp=False))
-        start, step = end, 3 * step
+            return float(scipy.optimize.brentq(falling, start, end, xtol=1e-10, disp=False))
+        start, step = end, 4 * step
+    return start

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from lifebound.errors import InputError
-from lifebound.qualification.boundaries import Floats, Integers
+from lifebound.qualification.boundaries import SAME_TIME, Floats, Integers
 from lifebound.qualification.requirement import TIME_RANGE, require_time
 
 
@@ -44,7 +44,7 @@ class Pooled:
 
     def calendar_time(self, pooled_time: float) -> float:
         """The first moment at which the pooled clock showed this time."""
-        after = int(np.searchsorted(self.clock, pooled_time, "left"))
+        after = int(np.searchsorted(self.clock, pooled_time * (1 - SAME_TIME), "left"))
         around = slice(max(after - 1, 0), after + 1)
         return float(np.interp(pooled_time, self.clock[around], self.calendar[around]))
 

@@ -46,22 +46,22 @@ def _reject_column(cells: Cells, accept: list[float]) -> list[float]:
     if len(times) > reject_at + 1:
         raise _refusal(
             "reject_times",
-            f"there is an entry for {len(times) - 1} failures, but accept_times ends the test at failure {reject_at}.",
+            f"there is an entry for failure count {len(times) - 1}, past the test's end at failure {reject_at}.",
         )
     if 0 < len(times) < reject_at:
-        raise _refusal("reject_times", f"the entry for {len(times)} failures is missing.")
+        raise _refusal("reject_times", f"the entry for failure count {len(times)} is missing.")
     if len(times) > reject_at and times[-1] < accept[-1]:
         raise _refusal(
             "reject_times",
             f"a test whose failure {reject_at} came between {times[-1]:g} and {accept[-1]:g} would never end. "
-            f"Make the last entry {accept[-1]:g}, or add an acceptance time for {reject_at} failures.",
+            f"Make the last entry {accept[-1]:g}, or add an acceptance time for failure count {reject_at}.",
         )
     times = times[:reject_at] or [0.0] * reject_at
     for failures, (rejecting, accepting) in enumerate(zip(times, accept, strict=True)):
         if rejecting >= accepting:
             raise _refusal(
                 "reject_times",
-                f"with {failures} failures the table both accepts from {accepting:g} and rejects up to {rejecting:g}.",
+                f"at failure count {failures} the table accepts from {accepting:g} but rejects up to {rejecting:g}.",
             )
     return [*times, accept[-1]]
 
@@ -75,7 +75,7 @@ def _rising(cells: Cells, field: str) -> list[float]:
         require_time(time, field, or_zero=True)
         if failures and time < times[failures - 1]:
             fault = f"({time:g}) is below the one before it ({times[failures - 1]:g})" if time else "is missing"
-            raise _refusal(field, f"the entry for {failures} failures {fault}.")
+            raise _refusal(field, f"the entry for failure count {failures} {fault}.")
     return times
 
 

@@ -10,7 +10,7 @@ from scipy.special import gammaincc
 from lifebound.confidence import Tails
 from lifebound.qualification import limits
 from lifebound.qualification.aroian import Lattice
-from lifebound.qualification.boundaries import Boundaries, Decision, Stop
+from lifebound.qualification.boundaries import SAME_TIME, Boundaries, Decision, Stop
 from lifebound.qualification.checks import SIGNIFICANCE, Checks, check_assumptions
 from lifebound.qualification.pooling import Pooled
 from lifebound.qualification.posterior import GammaPrior, Posterior, posterior
@@ -117,7 +117,7 @@ def _inference(stop: Stop, lattice: Lattice, target_mtbf: float, outside: Tails)
 
 def _since(stop: Stop, test: Pooled, target_mtbf: float, outside: Tails) -> SinceDecision | None:
     failures, time = len(test.failure_times) - stop.failures, test.elapsed - stop.time
-    if time <= 0:
+    if time <= test.elapsed * SAME_TIME:
         return None
     return SinceDecision(
         failures=failures,

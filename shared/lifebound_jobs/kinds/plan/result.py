@@ -24,7 +24,7 @@ class PlanSummary(Record):
     expected_time_at_target: float
     expected_time_at_design: float
     accept_times: tuple[float, ...]
-    """By failure count. With `reject_times`, they give this same test again as a plan of type table."""
+    """By failure count, like `reject_times`."""
     reject_times: tuple[float | None, ...]
 
     def plan(self) -> Plan:

@@ -102,7 +102,7 @@ def _warnings(plans: Sequence[SweptPlan]) -> Iterator[Advice]:
     if problems := [plan.problem for plan in plans if plan.problem]:
         yield Advice(
             code="impossible_plans",
-            message=f"{len(problems):,} of {len(plans):,} combinations are impossible. The first: {problems[0].message}",
+            message=f"Impossible: {len(problems):,} of {len(plans):,} combinations. The first: {problems[0].message}",
         )
     if risky := sum(any(warning.code.endswith("_risk_exceeded") for warning in plan.warnings) for plan in plans):
         yield Advice(code="risks_exceeded", message=f"In {risky:,} of the plans a true risk is above the one asked.")

@@ -1,5 +1,6 @@
 """A sweep's result."""
 
+import json
 from collections.abc import Mapping
 from typing import Any
 
@@ -52,15 +53,19 @@ class SweepResult(JobResult):
 
 
 _NESTED = ("values", "rows", "warnings", "problem")
-_OUTCOMES_TOO = ("max_time", "reject_at", "accept_times", "reject_times")
+_NOT_ECHOED = ("max_time", "reject_at", "accept_times", "reject_times")
+
+
+def summary_key(varied: str) -> str:
+    """The column that holds a varied field. A truncation needs one of its own, since a plan may end before it."""
+    return f"asked_{varied}" if varied in _NOT_ECHOED else varied
 
 
 def summarise(plan: Mapping[str, Any]) -> dict[str, Cell]:
-    """A plan's row in the CSV. A varied truncation gets a column of its own, since a plan may end before it."""
-    asked = {
-        f"asked_{name}": str(value) if isinstance(value, list) else value
-        for name, value in sorted(plan["values"].items())
-        if name in _OUTCOMES_TOO
-    }
+    """A plan's row in the CSV."""
     figures = {name: plan[name] for name in SweptPlan.model_fields if name not in _NESTED}
-    return figures | asked | {"problem": plan["problem"] and plan["problem"]["message"]}
+    varied = {
+        summary_key(name): json.dumps(value) if isinstance(value, list) else value
+        for name, value in plan["values"].items()
+    }
+    return figures | varied | {"problem": plan["problem"] and plan["problem"]["message"]}

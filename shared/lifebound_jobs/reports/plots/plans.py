@@ -1,6 +1,7 @@
 """The accept/reject chart, the operating characteristic, the expected time, and a sweep's trade-off."""
 
 from collections.abc import Sequence
+from itertools import product
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -15,6 +16,7 @@ if TYPE_CHECKING:
 
 MOST_MARKERS = 45
 MOST_VECTOR_POINTS = 2000
+TYPE_MARKERS = {"wald": "o", "exact": "D", "fixed": "s", "table": "^"}
 
 
 def draw_boundaries(axes: "Axes", plan: PlanSummary, unit: str | None) -> None:
@@ -73,11 +75,20 @@ def draw_expected_time(axes: "Axes", result: PlanResult) -> None:
 
 def draw_trade_off(axes: "Axes", plans: Sequence[SweptPlan], unit: str | None) -> None:
     many = len(plans) > MOST_VECTOR_POINTS
-    for unbeaten, marker, colour, label in ((False, "x", ORANGE, "Beaten by another"), (True, "o", BLUE, "Unbeaten")):
-        if scores := [plan.scores for plan in plans if plan.unbeaten == unbeaten]:
+    for unbeaten, (type, marker) in product((False, True), TYPE_MARKERS.items()):
+        if scores := [plan.scores for plan in plans if (plan.unbeaten, plan.type) == (unbeaten, type)]:
             times, producer_risks, consumer_risks = np.transpose(scores)
-            risks = producer_risks + consumer_risks
-            axes.plot(times, risks, marker, color=colour, markersize=2 if many else 5, label=label, rasterized=many)
+            axes.plot(
+                times,
+                producer_risks + consumer_risks,
+                marker,
+                color=BLUE if unbeaten else ORANGE,
+                fillstyle="full" if unbeaten else "none",
+                markersize=2 if many else 6,
+                markeredgewidth=0.4 if many else 1,
+                label=f"{type.capitalize()}, {'unbeaten' if unbeaten else 'beaten'}",
+                rasterized=many,
+            )
     axes.set(xlabel=heading("Mean expected test time", unit), ylabel="Sum of the two true risks")
     axes.set_xlim(left=0)
     axes.set_ylim(bottom=0)
@@ -105,5 +116,5 @@ def _legend_below(axes: "Axes") -> None:
     axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.13), ncols=4, frameon=False)
 
 
-def _plain(value: float, position: int) -> str:
+def _plain(value: float, position: float) -> str:
     return number(float(f"{value:.10g}"))

@@ -25,7 +25,10 @@ EXACT_METHOD = (
     "Risks and probabilities are exact, by Aroian's direct method. The limits allow for the stopping rule: each is the "
     "MTBF at which an outcome at least as extreme as the one seen has the stated tail probability."
 )
-CONSTANT_RATE = "The failure rate is constant, and a repair leaves it unchanged"
+CONSTANT_RATE = Check(
+    "The failure rate is constant, and a repair leaves it unchanged",
+    "A plan has no data to check this on. The verdict on a test does check it.",
+)
 
 
 def present(result: PlanResult) -> View:
@@ -36,7 +39,7 @@ def present(result: PlanResult) -> View:
         tables=[_rows(result), _operating(result), _stages(result)],
         data_summary=plan_summary(result, result.unit),
         method=[PLAN_METHODS[result.type], EXACT_METHOD],
-        checks=[Check(CONSTANT_RATE, "A plan has no data to check this on. The verdict on a test does check it.")],
+        checks=[CONSTANT_RATE],
     )
 
 

@@ -2,19 +2,18 @@
 
 from functools import partial
 
-from lifebound_jobs.kinds.kind import Cell
-from lifebound_jobs.kinds.plan_sweep.result import SweepResult, SweptPlan
-from lifebound_jobs.reports.formats import cell_text, heading, number, percent, with_unit
+from lifebound_jobs.kinds.plan_sweep.result import SweepResult, SweptPlan, summarise, summary_key
+from lifebound_jobs.reports.formats import heading, number, percent, with_unit
 from lifebound_jobs.reports.plots.plans import draw_trade_off
-from lifebound_jobs.reports.view import Check, Column, Plot, Table, View
+from lifebound_jobs.reports.view import Column, Plot, Table, View
 from lifebound_jobs.reports.views.plan import CONSTANT_RATE, EXACT_METHOD
 
 MOST_ROWS = 200
 UNBEATEN = (
-    "A plan is unbeaten if no other with the same target and ratio is as good on both true risks and on the mean of its "
-    "expected times at the target and design MTBFs, and better on one of the three."
+    "A plan is unbeaten if no other with the same target and ratio is as good on both true risks and on the mean of "
+    "its expected times at the target and design MTBFs, and better on one of the three."
 )
-_COLUMNS = {
+_VARIED = {
     "type": Column("Type"),
     "target_mtbf": Column("Target MTBF"),
     "discrimination_ratio": Column("Ratio"),
@@ -33,18 +32,18 @@ def present(result: SweepResult) -> View:
     plot = Plot(
         "trade_off",
         "Risk against test time",
-        "Each plan's two true risks, added, against the mean of its expected times. Dots are the plans that no other "
-        "beats; one can lie above a cross, since the two risks are compared separately.",
+        "Each plan's two true risks, added, against the mean of its expected times. Filled marks are plans that no "
+        "other beats; one can lie above a hollow mark, since the two risks are compared separately.",
         partial(draw_trade_off, plans=possible, unit=result.unit),
     )
     return View(
         title="Sweep of test plans",
         conclusion=_conclusion(result, possible),
         plots=[plot] if possible else [],
-        tables=[_table(result)],
+        tables=[*([_plans(result, possible)] if possible else []), *_impossible(result)],
         data_summary=[("Combinations", f"{len(result.plans):,}"), ("Varied", ", ".join(result.varied))],
         method=[EXACT_METHOD, UNBEATEN],
-        checks=[Check(CONSTANT_RATE, "A plan has no data to check this on. The verdict on a test does check it.")],
+        checks=[CONSTANT_RATE],
     )
 
 
@@ -59,34 +58,33 @@ def _conclusion(result: SweepResult, possible: list[SweptPlan]) -> str:
     )
 
 
-def _table(result: SweepResult) -> Table:
-    shown, note = result.plans, UNBEATEN
-    if len(shown) > MOST_ROWS:
-        shown = sorted(shown, key=lambda plan: (plan.problem is not None, not plan.unbeaten, plan.scores))[:MOST_ROWS]
-        note += f" Listed are {MOST_ROWS} of {len(result.plans):,}, the quickest unbeaten first; the CSV has them all."
-    columns = [
-        *(_COLUMNS[name] for name in result.varied),
-        Column("Producer's true risk", percent),
-        Column("Consumer's true risk", percent),
-        Column(heading("Time at target", result.unit)),
-        Column("Time at design"),
-        Column("Longest"),
-        Column("Unbeaten"),
-    ]
-    if any(plan.problem for plan in shown):
-        columns.append(Column("Problem"))
-    return Table("plans", "Plans", columns, [_row(plan, result.varied)[: len(columns)] for plan in shown], note=note)
+def item_columns(result: SweepResult) -> dict[str, Column]:
+    """The columns of a table of plans, by their keys in a plan's summary."""
+    return {summary_key(name): _VARIED[name] for name in result.varied} | {
+        "true_producer_risk": Column("Producer's true risk", percent),
+        "true_consumer_risk": Column("Consumer's true risk", percent),
+        "expected_time_at_target": Column(heading("Time at target", result.unit)),
+        "expected_time_at_design": Column("Time at design"),
+        "max_time": Column("Longest"),
+        "unbeaten": Column("Unbeaten"),
+    }
 
 
-def _row(plan: SweptPlan, varied: list[str]) -> list[Cell]:
-    values = (plan.values[name] for name in varied)
-    return [
-        *("; ".join(map(cell_text, value)) if isinstance(value, list) else value for value in values),
-        plan.true_producer_risk,
-        plan.true_consumer_risk,
-        plan.expected_time_at_target,
-        plan.expected_time_at_design,
-        plan.max_time,
-        None if plan.problem else plan.unbeaten,
-        plan.problem.message if plan.problem else "",
-    ]
+def _plans(result: SweepResult, possible: list[SweptPlan]) -> Table:
+    note = UNBEATEN
+    if len(possible) > MOST_ROWS:
+        note += f" Listed are {MOST_ROWS} of {len(possible):,}, the quickest unbeaten first; the CSV has them all."
+        possible = sorted(possible, key=lambda plan: (not plan.unbeaten, plan.scores))[:MOST_ROWS]
+    return _table("plans", "Plans", item_columns(result), possible, note)
+
+
+def _impossible(result: SweepResult) -> list[Table]:
+    plans = [plan for plan in result.plans if plan.problem]
+    columns = {summary_key(name): _VARIED[name] for name in result.varied} | {"problem": Column("Why")}
+    note = f"Listed are {MOST_ROWS} of {len(plans):,}; the CSV has them all." if len(plans) > MOST_ROWS else ""
+    return [_table("impossible", "Impossible combinations", columns, plans[:MOST_ROWS], note)] if plans else []
+
+
+def _table(name: str, title: str, columns: dict[str, Column], plans: list[SweptPlan], note: str) -> Table:
+    summaries = (summarise(plan.model_dump(exclude={"rows"})) for plan in plans)
+    return Table(name, title, list(columns.values()), [[row[key] for key in columns] for row in summaries], note=note)

@@ -59,7 +59,8 @@ def _decision(result: QualificationResult) -> str:
         return (
             f"Continue: no decision after {time(result.elapsed)} with {_failures(result.failures)}. "
             f"Another {time(result.time_to_accept or 0)} without a failure would accept; "
-            f"{_failures(result.failures_to_reject or 0, 'more ')} within {time(result.time_to_reject or 0)} would reject."
+            f"{_failures(result.failures_to_reject or 0, 'more ')} within {time(result.time_to_reject or 0)} "
+            "would reject."
         )
     on = f" (on {result.decided_on[:10]})" if isinstance(result.decided_on, str) else ""
     decision = f"{OUTCOMES[result.decision]} after {time(result.decided_at)}{on}, with {_failures(result.failures)}."
@@ -78,8 +79,8 @@ def _further(result: QualificationResult) -> list[str]:
         )
     if since := result.since_decision:
         sentences.append(
-            f"The {with_unit(since.operating_time, result.unit)} since the decision, with "
-            f"{_failures(since.failures)}, leave it unchanged."
+            f"What came after the decision ({_failures(since.failures)} in "
+            f"{with_unit(since.operating_time, result.unit)}) does not change it."
         )
     return sentences
 
