@@ -12,13 +12,14 @@ from lifebound_gateway.access import AccessControl, check_csrf
 from lifebound_gateway.errors import handle_errors
 from lifebound_gateway.openapi import describe
 from lifebound_gateway.request_limits import RequestLimits
-from lifebound_gateway.routers import deliveries, health, jobs, results
+from lifebound_gateway.routers import datasets, deliveries, health, jobs, results
 from lifebound_gateway.waiting import JobWatch
 from lifebound_jobs.backend import Backend
 
 ROUTERS = (
     jobs.router,
     results.router,
+    datasets.router,
     deliveries.router,
     health.router,
 )

@@ -7,6 +7,7 @@ from lifebound_jobs.broker import Broker
 from lifebound_jobs.environment import Environment
 from lifebound_jobs.settings import Settings
 from lifebound_jobs.store.database import Database, Transaction
+from lifebound_jobs.store.datasets import StoredDatasets
 
 
 class Backend:
@@ -14,7 +15,7 @@ class Backend:
         self.settings = settings
         self.database = Database(settings)
         self.broker = Broker(settings.broker)
-        self.environment = Environment(settings.limits)
+        self.environment = Environment(settings.limits, StoredDatasets(self.database))
 
     @contextmanager
     def transaction(self) -> Iterator[Transaction]:

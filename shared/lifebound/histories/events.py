@@ -87,7 +87,7 @@ def _in_sequence(unit: Integers, time: Floats, event: Integers) -> Integers:
 def _after_retirement(unit: Integers, event: Integers) -> Flags:
     """Whether the unit's last installation or retirement before each event was a retirement."""
     last = latest((event == Event.INSTALLED) | (event == Event.RETIRED) | ~same_as_previous(unit))
-    retired = np.roll(event[last] == Event.RETIRED, 1)
+    retired: Flags = np.roll(event[last] == Event.RETIRED, 1)
     return retired & same_as_previous(unit)
 
 

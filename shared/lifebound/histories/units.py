@@ -18,7 +18,7 @@ class Units:
 
 
 def _names_unit(part: Integers, event: Integers) -> Flags:
-    return (event <= Event.REPLACED) | ((event <= Event.INSTALLED) & (part != NONE))
+    return np.where(part == NONE, event <= Event.REPLACED, event <= Event.INSTALLED)
 
 
 def find_units(assets: int, asset: Integers, part: Integers, event: Integers, *, every_part: bool) -> Units:

@@ -15,7 +15,7 @@ Value = str | float | int
 """An empty cell is ``""``. A number that came typed, from JSON or a workbook, stays a number."""
 
 _NOT_A_WORD = re.compile(r"[\W_]+")
-_UNPRINTABLE = re.compile("[\x00-\x08\x0e-\x1f\x7f\u200b\u200e\u200f\ufeff\ud800-\udfff]")
+_UNPRINTABLE = re.compile("\x1b\\[[0-9;]*m|[\x00-\x08\x0e-\x1f\x7f\u200b\u200e\u200f\ufeff\ud800-\udfff]")
 _PLACEHOLDERS = frozenset({"", "-", "--", "–", "—", "na", "n/a", "#n/a", "nan", "nat", "null", "none", "\\n"})
 
 

@@ -136,7 +136,7 @@ class _Conversion:
         unknown = [text for text, meaning in zip(texts, meanings, strict=True) if not meaning]
         labels = Labels.of(meanings, column.codes)
         choices = ", ".join(MEANINGS[role])
-        if unknown and not understood and {word_key(text) for text in unknown} <= YES | NO | {""}:
+        if any(unknown) and not understood and {word_key(text) for text in unknown} <= YES | NO | {""}:
             raise self.source.refusal(
                 "ambiguous_status",
                 f"The heading does not say which of {listed(unknown)} is a failure. Give each a meaning ({choices}) "

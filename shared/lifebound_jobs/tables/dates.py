@@ -1,6 +1,6 @@
 """Dates to seconds from 1970: in UTC where a zone or an offset is known, and otherwise as the clock showed them."""
 
-from datetime import UTC, datetime, timedelta
+from datetime import datetime, timedelta
 from zoneinfo import ZoneInfo
 
 import numpy as np
@@ -158,7 +158,3 @@ def iso_dates(moments: Floats, *, utc: bool) -> list[str]:
     texts = np.datetime_as_string(microseconds.astype("M8[us]"), unit="us" if (microseconds % 10**6).any() else "s")
     suffix = "Z" if utc else ""
     return [text + suffix if present else "" for text, present in zip(texts.tolist(), known.tolist(), strict=True)]
-
-
-def seconds_of(moment: datetime) -> float:
-    return (moment if moment.tzinfo else moment.replace(tzinfo=UTC)).timestamp()

@@ -35,9 +35,7 @@ def decode(content: bytes, source: Source) -> str:
     # Old programs end a file with Ctrl-Z, or pad it.
     text = text.lstrip("\ufeff").rstrip("\x1a\0")
     if "\0" in text:
-        raise source.refusal(
-            "unreadable_file", "This is not a table. Save it as CSV, TSV, JSON, .xlsx, .xls or .ods.", option=None
-        )
+        raise source.refusal("unreadable_file", "This is not a table. Save it as CSV, TSV, JSON, .xlsx, .xls or .ods.")
     return text
 
 
@@ -58,15 +56,18 @@ def _decode_legacy(content: bytes, source: Source) -> str:
     sample = b"".join(line[:1000] for line in legacy[:_SAMPLE_LINES])
     encoding, plausible = _likeliest(sample)
     source.reading.encoding = encoding
+    sound = sum(not line.isascii() for line in lines) - len(legacy)
+    if sound > len(legacy) or (sound and plausible):
+        # Files joined together, or a stray byte: the letters that are valid UTF-8 stay so.
+        source.note(f"The file is partly UTF-8 and partly {encoding}.")
+        strays = {0xDC00 + byte: bytes([byte]).decode(encoding, errors="replace") for byte in range(128, 256)}
+        return content.decode(errors="surrogateescape").translate(strays)
     if not plausible:
         source.warn(
             "encoding_assumed",
             f"The file does not say how its letters are encoded, and {encoding} was assumed. "
             f"If names look wrong, set {source.option('encoding')}.",
         )
-    if plausible and len(legacy) < sum(not line.isascii() for line in lines):
-        source.note(f"Some lines are UTF-8 and others {encoding}.")
-        return "".join(line.decode("utf-8" if _is_utf8(line) else encoding, errors="replace") for line in lines)
     return content.decode(encoding, errors="replace")
 
 

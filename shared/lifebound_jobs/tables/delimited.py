@@ -12,6 +12,7 @@ _SEPARATORS = (";", "\t", ",", "|", " ")
 _LINE = re.compile(r"[^\r\n]*(?:\r*\n|\r)|[^\r\n]+")
 _DECLARED = re.compile(r'"?sep=([^"\r\n])"?\s*', re.I)
 _COMMENT = re.compile(r"#( |#|\r|\n|$)")
+_BARE_NUMBER = re.compile(r"\d+(,\d+)?")
 _BLOCK = 2**20
 
 
@@ -67,6 +68,13 @@ def _line_by_line(lines: Iterable[str], separator: str, source: Source) -> Itera
 
 
 def _likeliest_separator(head: list[str], source: Source) -> str:
+    figures = [line for line in map(str.strip, head) if line]
+    if all(map(_BARE_NUMBER.fullmatch, figures)):
+        if figures and all("," in line for line in figures):
+            message = 'These may be two columns, or one with decimal commas. Set {option} to "," or to ";".'
+            raise source.refusal("ambiguous_separator", message, option="separator")
+        return ";"
+
     def merit(separator: str) -> tuple[bool, int, float]:
         try:
             rows = [next(_rows([line[:20_000].rstrip("\r\n")], separator, strict=False), []) for line in head]

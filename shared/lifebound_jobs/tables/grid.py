@@ -20,13 +20,13 @@ HEAD_ROWS = 100
 """How far down the headings are looked for."""
 _BATCH_CELLS = 10_000
 _FIGURE = re.compile(r"[-+]?[.,]?\d[\d\s.,:/'TZeE+-]*")
-_RULE = re.compile(r"[-=_*+|:\s]*")
+_RULE = re.compile(r"[-=_*+|:`\s]*")
 _TOTAL = re.compile(
     r"(grand |sub|sous-)?(totals?|totaux|sum|summe|gesamt|gesamtsumme|gesamtergebnis)( g.n.ral)?\s*:?", re.I
 )
 _FOOTER = re.compile(
     r"(generated|exported|printed|created|source|end of|page \d|notes?\b|export|g.n.r.|imprim|erstellt|quelle|seite \d)"
-    r"|\(?\d[\d,. ]* (rows?|records?|lignes?|zeilen)\b",
+    r"|\(?\d[\d,. ]* (rows?|records?|lignes?|zeilen)\b|[^\W\d]\S* \S+ \S",
     re.I,
 )
 

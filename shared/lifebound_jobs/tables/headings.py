@@ -12,9 +12,9 @@ SUSPENDED_FLAGS = """censored, is censored, right censored, suspended, is suspen
 
 # Semicolons separate ranks. A heading of an earlier rank wins; two of one rank are for the user to choose between.
 _HEADINGS = {
-    "time": """time; life, lifetime, life time, time to failure, ttf, failure time, time to event, time to f or s,
-        state end time, age at failure, hours to failure, cycles to failure, time in service, time between failures,
-        tbf, survival time, temps, duree de vie, temps de fonctionnement, temps avant defaillance, zeit, lebensdauer,
+    "time": """time; life, lifetime, life time, time to failure, ttf, failure time, time to event, time to f or s, state
+        end time, age at failure, hours to failure, cycles to failure, time in service, time between failures, tbf,
+        survival time, temps, duree de vie, temps de fonctionnement, temps avant defaillance, zeit, lebensdauer,
         ausfallzeit, laufzeit, standzeit, times, t; hours, hrs, operating hours, running hours, run hours, runtime,
         operating time, cycles, kilocycles, days, weeks, months, years, minutes, km, miles, mileage, kilometres,
         kilometers, distance, heures, heures de fonctionnement, jours, mois, kilometrage, stunden, betriebsstunden,
@@ -26,52 +26,51 @@ _HEADINGS = {
         quantite, effectif, anzahl, menge, haufigkeit, stuckzahl""",
     "lower": """lower; lower time, lower bound, last inspected, last inspection, interval start, left, borne inferieure,
         borne inf, untergrenze, untere grenze""",
-    "upper": """upper; upper time, upper bound, interval end, right, borne superieure, borne sup, obergrenze,
-        obere grenze""",
+    "upper": """upper; upper time, upper bound, interval end, right, borne superieure, borne sup, obergrenze, obere
+        grenze""",
     "entry": """entry; entry time, entry age, age at entry, left truncation, truncation, entree, age d entree, eintritt,
         eintrittsalter""",
     "mode": """mode; failure mode, problem code, mode de defaillance, mode de panne, ausfallart, fehlerart,
         ausfallmodus, damage code, schadensbild""",
-    "asset": """asset; asset id, assetnum, asset number, asset no, equipment, equipment id, equipment number,
-        equipment no, equnr, technical object, machine, machine id, equipement, n equipement, no equipement,
-        numero d equipement, code equipement, materiel, actif, appareil, anlage, anlagennummer, equipmentnummer,
-        maschine, gerat, betriebsmittel; technical object label, unit id, serial, serial number, serial no, tag,
-        tag number, numero de serie, repere, seriennummer; equipment name, asset name, machine name, pump, pompe, pumpe,
-        vehicle, vehicule, fahrzeug, aircraft; functional loc, functional location, poste technique, technischer platz,
-        techn platz""",
-    "part": "part; component, comp, part name, composant, piece, organe, bauteil, komponente, teil; part number, part no",
-    "date": """date; event date, date time, timestamp, failure date, failed date, faildate, date of failure,
-        malfunction start date time, date heure, date et heure, horodatage, date de panne, date de defaillance,
-        date de l evenement, datum, zeitpunkt, zeitstempel, datum uhrzeit, ausfalldatum, ereignisdatum;
-        malfunct start, malfunction start date, ausvn, debut panne, debut de panne, storungsbeginn, storbeginn;
-        reported date, reportdate, notif date, notification date, date d avis, meldungsdatum, date d intervention,
-        date intervention; actual finish, actfinish, completion date; bsc start date, basic start date, eckstarttermin""",
+    "asset": """asset; asset id, assetnum, asset number, asset no, equipment, equipment id, equipment number, equipment
+        no, equnr, technical object, machine, machine id, equipement, n equipement, no equipement, numero d equipement,
+        code equipement, materiel, actif, appareil, anlage, anlagennummer, equipmentnummer, maschine, gerat,
+        betriebsmittel; technical object label, unit id, serial, serial number, serial no, tag, tag number, numero de
+        serie, repere, seriennummer; equipment name, asset name, machine name, pump, pompe, pumpe, vehicle, vehicule,
+        fahrzeug, aircraft; functional loc, functional location, poste technique, technischer platz, techn platz""",
+    "part": "part; component, comp, part name, composant, piece, organe, bauteil, komponente, teil; part number",
+    "date": """date; event date, date time, timestamp, failure date, failed date, faildate, date of failure, malfunction
+        start date time, date heure, date et heure, horodatage, date de panne, date de defaillance, date de l evenement,
+        datum, zeitpunkt, zeitstempel, datum uhrzeit, ausfalldatum, ereignisdatum; malfunct start, malfunction start
+        date, ausvn, debut panne, debut de panne, storungsbeginn, storbeginn; reported date, reportdate, notif date,
+        notification date, date d avis, meldungsdatum, date d intervention, date intervention; actual finish, actfinish,
+        completion date; bsc start date, basic start date, eckstarttermin""",
     "fallback_date": "fallback date; reported date, reportdate, notif date, notification date, meldungsdatum",
-    "time_of_day": """time of day; start malfn t, malfunction start time, auztv, heure debut panne,
-        storungsbeginn uhrzeit; time, heure, uhrzeit, zeit, event time""",
-    "event": f"""event; event type, evenement, type d evenement, ereignis, ereignisart; {FAILED_FLAGS}; work type,
-        order type, pm type, maintenance type, notification type, notifictn type, type d intervention,
-        type de maintenance, type d avis, type d ordre, auftragsart, meldungsart, wartungsart, action, activity,
-        intervention, nature, vorgang, massnahme; type, typ, art; status, statut, etat, zustand; preventive""",
-    "meter": """meter; meter reading, hour meter, odometer, smu, counter reading, compteur, releve compteur,
-        compteur horaire, zahlerstand, kilometerstand, betriebsstundenzahler""",
+    "time_of_day": """time of day; start malfn t, malfunction start time, auztv, heure debut panne, storungsbeginn
+        uhrzeit; time, heure, uhrzeit, zeit, event time""",
+    "event": f"""event; event type, evenement, type d evenement, ereignis, ereignisart; {FAILED_FLAGS}; work type, order
+        type, pm type, maintenance type, notification type, notifictn type, type d intervention, type de maintenance,
+        type d avis, type d ordre, auftragsart, meldungsart, wartungsart, action, activity, intervention, nature,
+        vorgang, massnahme; type, typ, art; status, statut, etat, zustand; preventive""",
+    "meter": """meter; meter reading, hour meter, odometer, smu, counter reading, compteur, releve compteur, compteur
+        horaire, zahlerstand, kilometerstand, betriebsstundenzahler""",
     "installed": """installed; installation date, install date, date installed, in service date, commissioned,
-        commissioning date, start up date, operation start date, mise en service, date de mise en service,
-        date d installation, inbetriebnahme, inbetriebnahmedatum, in betrieb ab, einbaudatum, installationsdatum""",
-    "retired": """retired; retirement date, date retired, decommissioned, decommissioning date, date de reforme,
-        mise hors service, date de mise hors service, ausserbetriebnahme, stilllegung""",
+        commissioning date, start up date, operation start date, mise en service, date de mise en service, date d
+        installation, inbetriebnahme, inbetriebnahmedatum, in betrieb ab, einbaudatum, installationsdatum""",
+    "retired": """retired; retirement date, date retired, decommissioned, decommissioning date, date de reforme, mise
+        hors service, date de mise hors service, ausserbetriebnahme, stilllegung""",
     "duty": """duty; duty factor, duty cycle, utilisation, utilization, taux d utilisation, facteur de marche,
         auslastung, nutzungsgrad, einschaltdauer""",
     "site": "site; site id",
-    "id": """work order, wonum, wo id, wo number, notification, maintenance notification, qmnum, avis, meldung,
-        ordre de travail, bon de travail, event id; order, order number, ordre, auftrag, aufnr; id""",
-    "failures": """failures; number of failures, failure count, n failures, breakdowns, pannes, defaillances,
-        nombre de pannes, nombre de defaillances, ausfalle, anzahl ausfalle""",
-    "exposure": """exposure; exposure time, operating hours, operating time, running hours, exposition,
-        heures de fonctionnement, temps de fonctionnement, betriebsstunden, betriebszeit; hours, time, heures, temps,
-        duree, stunden, zeit""",
-    "fraction_failed": """fraction failed; cumulative fraction failed, unreliability, percent failed,
-        fraction defaillante, proportion de defaillances, ausfallanteil, summenhaufigkeit""",
+    "id": """work order, wonum, wo id, wo number, notification, maintenance notification, qmnum, avis, meldung, ordre de
+        travail, bon de travail, event id; order, order number, ordre, auftrag, aufnr; id""",
+    "failures": """failures; number of failures, failure count, n failures, breakdowns, pannes, defaillances, nombre de
+        pannes, nombre de defaillances, ausfalle, anzahl ausfalle""",
+    "exposure": """exposure; exposure time, operating hours, operating time, running hours, exposition, heures de
+        fonctionnement, temps de fonctionnement, betriebsstunden, betriebszeit; hours, time, heures, temps, duree,
+        stunden, zeit""",
+    "fraction_failed": """fraction failed; cumulative fraction failed, unreliability, percent failed, fraction
+        defaillante, proportion de defaillances, ausfallanteil, summenhaufigkeit""",
 }
 _SAME_THING = (
     "model, modele, modell",

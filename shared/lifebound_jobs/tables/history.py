@@ -71,9 +71,8 @@ class History:
     def operating(self, spans: Integers | None = None) -> Spans:
         """The assets' service in these stretches, whatever their age. ``asset`` is a code into ``asset.names``."""
         own, chosen = self.stretches, slice(None) if spans is None else spans
-        columns = own.start, own.end, own.clock_start, own.clock_end, own.failed
-        start, end, clock_start, clock_end, failed = (column[chosen] for column in columns)
-        united = unite(self.units.asset[own.unit[chosen]], start, end, clock_start, clock_end, failed.astype(bool))
+        start, end, first, last = (column[chosen] for column in (own.start, own.end, own.clock_start, own.clock_end))
+        united = unite(self.units.asset[own.unit[chosen]], start, end, first, last, own.failed[chosen])
         return Spans(
             asset=united.asset + 1,
             start=(united.start - self.origin) / self.clock.seconds,
@@ -163,12 +162,13 @@ def _doubts(history: History, event: Integers, options: HistoryOptions) -> Itera
     first_stretch = np.unique(stretches.unit, return_index=True)[1]
     began_with = np.append(event, Event.INSTALLED).take(stretches.started_by[first_stretch], mode="clip")
     unknown = np.isnan(stretches.clock_born[first_stretch]) | (
-        (began_with <= Event.REPLACED) & (stretches.start[first_stretch] > history.origin)
+        (began_with <= Event.REPLACED)
+        & ((stretches.start[first_stretch] > history.origin) | (not history.observation.present))
     )
     if units_unknown := int(unknown.sum()) + (0 if history.observation.present else _never_seen(history)):
         message = (
-            f"The installation date of {counted(units_unknown, 'unit')} is unknown, so the life before each one's first "
-            "event is left out of life fits. Give the dates in a register, with history.assets (--assets)."
+            f"The installation date of {counted(units_unknown, 'unit')} is unknown, so the life before each one's "
+            "first event is left out of life fits. Give the dates in a register, with history.assets (--assets)."
         )
         yield Advice(code="unknown_installation", message=message)
     if history.observation.new and (assumed := int((stretches.started_by == NONE).sum())):
@@ -187,8 +187,8 @@ def _doubts(history: History, event: Integers, options: HistoryOptions) -> Itera
     short &= stretches.start > history.origin
     if history.dated and short.any() and "merge_within" not in options.model_fields_set:
         message = (
-            f"{counted(int(short.sum()), 'failure')} came within a day of the event before. If these are further orders "
-            "for one failure, merge them with history.merge_within (--merge-within HOURS); 0 keeps them."
+            f"{counted(int(short.sum()), 'failure')} came within a day of the event before. If these are further "
+            "orders for one failure, merge them with history.merge_within (--merge-within HOURS); 0 keeps them."
         )
         yield Advice(code="close_failures", message=message)
 

@@ -27,7 +27,7 @@ _MARKUP = re.compile(r"\s*<(\?xml|!doctype|html|head|meta|body|table|style|div|!
 
 def load(spec: TableSpec, environment: Environment, path: str = "data", layout: Layout | None = None) -> Records:
     """``path`` is where the spec stands in the request. Without ``layout`` the table shows which it has."""
-    return with_further_tables(read_records(spec, environment, path, layout), spec, environment)
+    return with_rows(with_further_tables(read_records(spec, environment, path, layout), spec, environment))
 
 
 def with_further_tables(first: Records, spec: TableSpec, environment: Environment) -> Records:
@@ -36,6 +36,10 @@ def with_further_tables(first: Records, spec: TableSpec, environment: Environmen
         parts.append(read_records(more, environment, f"{path}.also.{position}", parts[0].layout))
     records = joined(parts)
     check_zones(records.sources)
+    return records
+
+
+def with_rows(records: Records) -> Records:
     if not len(records):
         source = records.sources[0]
         reasons = "; ".join(f"{len(rows):,} left out: {reason}" for reason, rows in source.left_out)

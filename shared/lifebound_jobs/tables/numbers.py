@@ -13,14 +13,14 @@ from lifebound_jobs.tables.source import Source
 
 _SPELLINGS = {
     point: re.compile(
-        rf"[-+]?(?:(?:\d+|[1-9]\d{{0,2}}(?:[{marks}' ]\d{{3}})+|[1-9]\d?(?:,\d\d)+,\d{{3}})(?:[{point}]\d*)?|[{point}]\d+)"
-        r"(?:[eE][-+]?\d+)?",
+        rf"[-+]?(?:(?:\d+|[1-9]\d{{0,2}}(?:[{marks}' ]\d{{3}})+|[1-9]\d?(?:,\d\d)+,\d{{3}})"
+        rf"(?:[{point}]\d*)?|[{point}]\d+)(?:[eE][-+]?\d+)?",
         re.ASCII,
     )
     for point, marks in ((".", ","), (",", "."))
 }
 _PLAIN = {".": str.maketrans("", "", ",' "), ",": str.maketrans(",", ".", ".' ")}
-_SIGNS = str.maketrans("−’", "-'")
+_SIGNS = str.maketrans("−’０１２３４５６７８９．，", "-'0123456789.,")
 _SUFFIX = re.compile(r" ?(%|h|hrs?|hours?|heures?|std\.?|d|days?|j|jours?|tage?|km|mi|miles|cycles?|zyklen)$", re.I)
 _HOURS = re.compile(r"(\d{1,9}):([0-5]\d)(?::([0-5]\d))?", re.ASCII)
 _SAMPLE = 200
@@ -89,7 +89,7 @@ def _shown_elsewhere(table: Table) -> str | None:
 
 
 def _customary(mark: str, column: Column, source: Source) -> str | None:
-    """Where the separator settles it: commas separate only where the point is decimal, and semicolons where it is not."""
+    """Spreadsheets separate with commas where the point is decimal, and with semicolons where the comma is."""
     separator = source.reading.separator
     if separator == "," or (mark == "." and source.reading.format in ("JSON", "rows")):
         return "."

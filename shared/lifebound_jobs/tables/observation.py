@@ -17,6 +17,7 @@ from lifebound_jobs.tables.register import Assets
 from lifebound_jobs.tables.spec import HistoryOptions
 
 HOUR = 3600.0
+_NOTICEABLE_SHARE = 0.1
 _UNITS = {
     1.0: "s second seconds secondes sekunden",
     60.0: "min minute minutes minuten",
@@ -53,9 +54,8 @@ def observation_of(assets: Assets, options: HistoryOptions, warnings: list[Advic
         if options.observed_from or options.observed_until:
             field = "history.observed_from" if options.observed_from else "history.observed_until"
             raise InputError("invalid_value", f"{field} needs dates, and this log has only a meter.", field=field)
-        register = assets.register.number("meter") if assets.register else []
-        end = float(np.nanmax(np.concatenate([log.numbers["meter"], register])))
-        return Observation(start=min(0.0, float(log.numbers["meter"].min())), end=end, present=new, new=new)
+        readings = np.concatenate([records.number("meter") for records in (log, assets.register) if records])
+        return Observation(start=0, end=float(np.nanmax(readings)), present=new, new=new)
 
     first, last = float(log.numbers["date"].min()), float(log.numbers["date"].max())
     start = _moment(options.observed_from, "history.observed_from", log)
@@ -75,6 +75,7 @@ def observation_of(assets: Assets, options: HistoryOptions, warnings: list[Advic
             "to be known only from then. If the log goes back further, set history.observed_from (--observed-from)."
         )
         warnings.append(Advice(code="observation_start_assumed", message=message))
+    warnings += _unequal_periods(log, first, last, check_start=start is None, check_end=end == last)
     present, start = start is not None or new, first if start is None else start
     if end <= start:
         raise InputError(
@@ -84,6 +85,23 @@ def observation_of(assets: Assets, options: HistoryOptions, warnings: list[Advic
             field="history.observed_until",
         )
     return Observation(start=start, end=end, present=present, new=new)
+
+
+def _unequal_periods(log: Records, first: float, last: float, *, check_start: bool, check_end: bool) -> list[Advice]:
+    """Where the failures are in one file and the maintenance in a longer one, the extra time looks failure-free."""
+    dates, events = log.numbers["date"], log.labels["event"]
+    if len(log.sources) < 2 or "failure" not in events.names:
+        return []
+    covered = dates[np.isin(log.file, log.file[events.codes == events.names.index("failure")])]
+    margin = _NOTICEABLE_SHARE * (last - first)
+    if (check_start and covered.min() - first > margin) or (check_end and last - covered.max() > margin):
+        message = (
+            f"The files with failures run from {date_text(covered.min(), log)} to {date_text(covered.max(), log)}, "
+            "and others go beyond. If failures went unlogged in the rest of the time, lives look too long: set "
+            "history.observed_from and history.observed_until (--observed-from, --observed-until)."
+        )
+        return [Advice(code="unequal_periods", message=message)]
+    return []
 
 
 def _moment(text: str | None, field: str, log: Records) -> float | None:
@@ -111,8 +129,8 @@ def clock_of(
     if seconds is None:
         raise InputError(
             "invalid_value",
-            f"Lives made from dates cannot be in {quoted(unit or '')}. Use seconds, minutes, hours, days, weeks, months "
-            "or years, or name a column of readings with data.columns.meter (--column meter=...).",
+            f"Lives made from dates cannot be in {quoted(unit or '')}. Use seconds, minutes, hours, days, weeks, "
+            "months or years, or name a column of readings with data.columns.meter (--column meter=...).",
             field="unit",
         )
     for records in filter(None, (assets.log, assets.register)):

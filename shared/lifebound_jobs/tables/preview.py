@@ -15,7 +15,7 @@ from lifebound_jobs.tables.cells import Column, text_of
 from lifebound_jobs.tables.conversion import convert
 from lifebound_jobs.tables.grid import Table
 from lifebound_jobs.tables.lives import Lives, lives_of
-from lifebound_jobs.tables.loading import open_table, source_of, with_further_tables
+from lifebound_jobs.tables.loading import open_table, source_of, with_further_tables, with_rows
 from lifebound_jobs.tables.rates import points_of, rates_of
 from lifebound_jobs.tables.reading import FileReading, Layout, Origin, Reading
 from lifebound_jobs.tables.recognition import ROLES, recognise
@@ -90,10 +90,10 @@ def look(request: PreviewRequest, environment: Environment) -> Look:
         preview.meanings = [meaning for role in WORD_ROLES if role in preview.roles for meaning in MEANINGS[role]]
         preview.columns = [_column(column, role_of.get(column.heading)) for column in table.columns]
         preview.cells = _sample(table, rows)
-        records = with_further_tables(convert(table, roles, source), spec, environment)
+        records = with_rows(with_further_tables(convert(table, roles, source), spec, environment))
         first = records.take(np.arange(min(rows, len(records))))
         preview.typed = _sample(Table(typed_table(first)[0].columns, first.row), rows)
-        origin, lives = _checked(records, environment, request.history, request.unit)
+        origin, lives = understand(records, environment, request.history, request.unit)
     except InputError as error:
         if error.code.startswith(("limit_", "dataset_")):
             raise
@@ -103,9 +103,10 @@ def look(request: PreviewRequest, environment: Environment) -> Look:
     return Look(preview, lives)
 
 
-def _checked(
-    records: Records, environment: Environment, history: HistoryOptions | None, unit: str | None
+def understand(
+    records: Records, environment: Environment, history: HistoryOptions | None = None, unit: str | None = None
 ) -> tuple[Origin, Lives | None]:
+    """Check the rows as a job would."""
     if records.layout == "register":
         return origin_of([Account.all_used(records)]), None
     if records.layout in ("rates", "points"):

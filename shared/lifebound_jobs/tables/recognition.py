@@ -199,11 +199,16 @@ def _check_complete(layout: Layout, columns: dict[str, Column], table: Table, so
     for choices in needed:
         if not any(role in columns or role in constants for role in choices):
             role = choices[0]
+            if empty := [
+                column for column in table.columns if role in roles_of(column.heading) and not _holds_something(column)
+            ]:
+                raise source.refusal("no_data", "This column is empty.", column=empty[0].heading)
             instead = ""
             if role in ("status", "event", "asset"):
                 instead = f", or give every row one {role} with {source.option(f'constants.{role}')}"
             raise source.refusal(
                 "missing_column",
-                f"No {role} column was recognised among {listed(table.headings, 30)}. Name it with {{option}}{instead}.",
+                f"No {role} column was recognised among {listed(table.headings, 30)}. "
+                f"Name it with {{option}}{instead}.",
                 option=f"columns.{role}",
             )

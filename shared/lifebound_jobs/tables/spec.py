@@ -1,10 +1,10 @@
 """Where a job's data come from, and how to read them."""
 
 import codecs
-from typing import Annotated, Literal, Self
+from typing import Annotated, Literal, Self, get_args
 from zoneinfo import ZoneInfo
 
-from pydantic import AfterValidator, Field, PositiveInt, model_validator
+from pydantic import AfterValidator, Field, PositiveInt, field_validator, model_validator
 
 from lifebound_jobs.schema import Name, Options, Text
 
@@ -34,6 +34,7 @@ Role = Literal[
 ]
 """Lifebound's names for columns."""
 
+Rows = list[dict[str, str | int | float | bool | None]]
 DateOrder = Literal["dmy", "mdy", "ymd"]
 Patterns = Annotated[dict[Name, Annotated[list[Text | int | bool], Field(max_length=1000)]], Field(max_length=50)]
 
@@ -86,9 +87,19 @@ class ReadOptions(Options):
     header_row: Annotated[int, Field(ge=0, le=1000)] | None = None
     """The row that holds the headings, from 1; 0 if there is none."""
 
+    @field_validator("columns", mode="before")
+    @classmethod
+    def _either_way_round(cls, columns: object) -> object:
+        """`{"Hours": "time"}` can mean only one thing, so it is not refused."""
+        roles = get_args(Role)
+        if not isinstance(columns, dict):
+            return columns
+        turned = dict((to, name) if name not in roles and to in roles else (name, to) for name, to in columns.items())
+        return turned if len(turned) == len(columns) else columns
+
 
 class TableSpec(ReadOptions):
-    rows: list[dict[str, str | int | float | bool | None]] | None = None
+    rows: Rows | None = None
     """The table itself, an object a row."""
     content: str | None = None
     """A file's bytes in base64. The command line turns `{"file": PATH}` into this and `filename`."""
@@ -108,7 +119,7 @@ class TableSpec(ReadOptions):
 
 class DataSpec(TableSpec):
     also: Annotated[list[TableSpec], Field(max_length=20)] = []
-    """More tables of the same kind, each with its own options: failures in one file, say, and maintenance in another."""
+    """More tables of the same kind, each with its own options: failures in one, say, and maintenance in another."""
 
 
 class HistoryOptions(Options):

@@ -11,7 +11,9 @@ from lifebound_jobs.tables.cells import Column, Value, text_of
 from lifebound_jobs.tables.dates import iso_dates
 from lifebound_jobs.tables.grid import Table, distinct_headings
 from lifebound_jobs.tables.reading import Layout
+from lifebound_jobs.tables.recognition import ROLES
 from lifebound_jobs.tables.records import DATE_ROLES, Records
+from lifebound_jobs.tables.writing import to_csv
 
 MARK = b"lifebound table 1\n"
 """Followed by a compressed packet. A later format takes another number, and this one must still be read."""
@@ -42,13 +44,15 @@ def typed_table(records: Records) -> tuple[Table, dict[str, str]]:
     # One column may have had two roles.
     names = distinct_headings([column.heading for column in (*others, *columns.values())])
     headings = dict(zip(columns, names[len(others) :], strict=True))
-    table = [Column(headings[role], column.values, column.codes) for role, column in columns.items()]
+    roles = [role for role in ROLES[records.layout] if role in columns]
+    table = [Column(headings[role], columns[role].values, columns[role].codes) for role in roles]
     if "id" in records.headings:
         headings["id"] = records.headings["id"]
     return Table([*table, *others], np.arange(1, len(records) + 1)), headings
 
 
-def to_stored(records: Records, observed_until: float | None = None) -> bytes:
+def to_stored(records: Records, observed_until: float | None = None) -> tuple[bytes, list[str]]:
+    """The content, and its headings."""
     table, headings = typed_table(records)
     meta = {
         "layout": records.layout,
@@ -58,7 +62,7 @@ def to_stored(records: Records, observed_until: float | None = None) -> bytes:
         "columns": [{"heading": column.heading, "values": column.values} for column in table.columns],
     }
     codes = np.array([column.codes for column in table.columns], dtype="<i4")
-    return MARK + zlib.compress(Packet(meta, {"codes": codes}).to_bytes(), 1)
+    return MARK + zlib.compress(Packet(meta, {"codes": codes}).to_bytes(), 1), table.headings
 
 
 def from_stored(content: bytes) -> Stored:
@@ -71,3 +75,9 @@ def from_stored(content: bytes) -> Stored:
     ]
     table = Table(columns, np.arange(1, codes.shape[1] + 1))
     return Stored(table, meta["layout"], meta["headings"], meta["timezone"], meta["observed_until"])
+
+
+def stored_csv(content: bytes) -> bytes:
+    table = from_stored(content).table
+    cells = (map(column.values.__getitem__, column.codes.tolist()) for column in table.columns)
+    return to_csv(table.headings, zip(*cells, strict=True))

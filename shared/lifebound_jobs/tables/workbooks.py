@@ -20,6 +20,7 @@ from lifebound_jobs.tables.source import Source
 _ZIP, _COMPOUND_FILE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _SCRIPT = Path(__file__).with_name("workbook_process.py")
 _INTERPRETER_BYTES = 384 * MEBIBYTE
+_TOO_LARGE = (b"memory allocation", b"MemoryError", b"limit exceeded")
 _DAMAGED = "This workbook cannot be opened: it is damaged, encrypted or no workbook. Save it again as .xlsx or CSV."
 
 
@@ -60,7 +61,7 @@ def _unpack(content: bytes, lines: IO[bytes], source: Source) -> None:
     # -P keeps this folder off the module path, where its numbers.py would hide Python's own.
     command = [sys.executable, "-P", str(_SCRIPT), arguments]
     run = subprocess.run(command, input=content, stdout=lines, stderr=subprocess.PIPE, check=False)
-    if b"memory allocation" in run.stderr or b"MemoryError" in run.stderr:
+    if any(sign in run.stderr for sign in _TOO_LARGE):
         raise source.refusal(
             "limit_unpacked_bytes",
             f"This workbook needs more than the {source.limits.unpacked_bytes:,} bytes allowed for unpacking it. "

@@ -1,0 +1,50 @@
+"""Read a table as a job would, from text, bytes or rows."""
+
+import base64
+import io
+
+import pytest
+import xlsxwriter
+
+from lifebound import InputError
+from lifebound_jobs.environment import Environment
+from lifebound_jobs.limits import Limits
+from lifebound_jobs.tables.lives import lives_of
+from lifebound_jobs.tables.loading import load
+from lifebound_jobs.tables.spec import DataSpec, HistoryOptions
+
+ENVIRONMENT = Environment()
+
+
+def data(table, **options):
+    if isinstance(table, list):
+        return {"rows": table, **options}
+    return {"content": base64.b64encode(table.encode() if isinstance(table, str) else table).decode(), **options}
+
+
+def records(table, limits=None, **options):
+    return load(DataSpec(**data(table, **options)), Environment(Limits(**limits)) if limits else ENVIRONMENT)
+
+
+def lives(table, history=None, unit=None, **options):
+    return lives_of(records(table, **options), ENVIRONMENT, history=HistoryOptions(**history or {}), unit=unit)
+
+
+def refusal(read, *arguments, **options):
+    with pytest.raises(InputError) as caught:
+        read(*arguments, **options)
+    return caught.value
+
+
+def warning_codes(read):
+    return {warning.code for warning in read.origin.warnings}
+
+
+def workbook(**sheets):
+    buffer = io.BytesIO()
+    with xlsxwriter.Workbook(buffer, {"in_memory": True, "default_date_format": "dd/mm/yyyy hh:mm"}) as book:
+        for name, rows in sheets.items():
+            sheet = book.add_worksheet(name)
+            for number, row in rows.items() if isinstance(rows, dict) else enumerate(rows):
+                sheet.write_row(number, 0, row)
+    return buffer.getvalue()
