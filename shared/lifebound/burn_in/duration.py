@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
@@ -96,9 +96,8 @@ def _check(basis: object, mission: float, reliability: float, distribution: str)
 def _first_to_reach(laws: Law, mission: float, reliability: float) -> tuple[Floats, Floats]:
     """For each law, the burn-in and the share that it costs; both infinite where no burn-in is enough."""
 
-    def enough(burn_in: Floats) -> Floats:
-        reached: Floats = laws.log_survival(burn_in + mission) - laws.log_survival(burn_in) >= math.log(reliability)
-        return reached
+    def enough(burn_in: Floats) -> Any:
+        return laws.log_survival(burn_in + mission) - laws.log_survival(burn_in) >= math.log(reliability)
 
     with np.errstate(over="ignore", invalid="ignore"):
         tried = np.maximum(laws.threshold + np.exp(laws.location + VARIATES[:, None] / laws.shape), 0)

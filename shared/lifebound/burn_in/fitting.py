@@ -27,7 +27,7 @@ MOST_POINTS_KEPT = 400
 FEW_FAILURES = 20
 LARGE_DELTA = 0.1
 CLEARLY_STRAIGHTER = 10.0
-"""Without unit data, an explanation is preferred if the other leaves this many times its misfit, on 5 points or more."""
+"""On five points or more with no unit data, an explanation wins if the other leaves this many times its misfit."""
 
 
 def fit_burn_in(
@@ -181,11 +181,11 @@ def _advice(fit: BurnInFit, held_down: bool) -> Iterator[Advice]:
             "The corrected shape is above 1, which is wear-out. Burn-in is used against early failures (shape below "
             "1), so it is an unlikely cause of this bend.",
         )
-    if delta > LARGE_DELTA:
+    if delta > LARGE_DELTA or (fit.delta.upper or 0) > 0.5:
         yield Advice(
             "large_delta",
-            "δ is above 10%, and the model holds only for small shares. A plot that flattens so much suggests that "
-            "only some units can fail at all: try weibull_limited.",
+            "δ may be above 10%, and the model holds only for small shares. A plot that flattens so much can also "
+            "mean that only some units can fail at all: try weibull_limited.",
         )
 
 

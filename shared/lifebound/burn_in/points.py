@@ -21,7 +21,7 @@ class Points(NamedTuple):
 
     @property
     def enough(self) -> bool:
-        return len(self.time) > 0 and np.count_nonzero(np.diff(np.log(self.time)) > 1e-9) >= FEWEST_TIMES - 1
+        return len(self.time) > 0 and int(np.count_nonzero(np.diff(np.log(self.time)) > 1e-9)) >= FEWEST_TIMES - 1
 
 
 def points_of_lives(data: LifeData) -> Points:

@@ -1,6 +1,5 @@
 """The failures to come among the units in service."""
 
-import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,7 +7,6 @@ import numpy as np
 from scipy.special import betainc
 
 from lifebound.confidence import Sides, tails
-from lifebound.errors import InputError
 from lifebound.fleet.likelihood import sum_over_rows
 from lifebound.fleet.plausible import PlausibleLaws
 from lifebound.life.data import Floats
@@ -50,8 +48,6 @@ def forecast(
     confidence: float,
     sides: Sides,
 ) -> Forecast:
-    if not 0 < horizon < math.inf:
-        raise InputError("invalid_value", f"horizon must be positive and finite, not {horizon}.", field="horizon")
     outside, units = tails(confidence, sides), int(counts.sum())
     if not units:
         nothing = Estimate(0.0, None if outside.lower is None else 0.0, None if outside.upper is None else 0.0)
@@ -66,8 +62,8 @@ def forecast(
     warnings = []
     if total > expected * (1 + SECOND_FAILURES_MATTER):
         message = (
-            f"The horizon is long enough for replacements to fail too: about {total:,.1f} failures are expected in "
-            f"all, but the forecast and the spares count only the {expected:,.1f} first ones. Shorten the horizon."
+            f"The horizon is long enough for replacements to fail too: about {total:,.2f} failures are expected in "
+            f"all, but the forecast and the spares count only the {expected:,.2f} first ones. Shorten the horizon."
         )
         warnings.append(Advice("second_failures", message))
     failures = Estimate(expected, None if outside.lower is None else lower, None if outside.upper is None else upper)

@@ -41,7 +41,9 @@ class Likelihood:
 
     def laws(self, points: Floats) -> Law:
         shape = self._options.fixed_shape or np.exp(points[:, 1])
-        variate, threshold, fraction = points[:, 0], 0.0, 1.0
+        variate = points[:, 0]
+        threshold: Floats | float = 0.0
+        fraction: Floats | float = 1.0
         if self._options.distribution == "weibull3":
             threshold = self._first_failure - np.exp(points[:, 2])
         elif self._options.distribution == "weibull_limited":
@@ -60,7 +62,7 @@ class Likelihood:
         centre = self._fitted_point()
         if self._options.by_ranks:
             # A rank fit can lie many standard errors from the likelihood's peak.
-            centre = minimize(lambda point: -self.at(point[None])[0], centre, method="Nelder-Mead").x
+            centre = minimize(lambda point: -float(self.at(np.array([point]))[0]), centre, method="Nelder-Mead").x
         size, step = len(centre), 0.02 / math.sqrt(self._data.failure_count)
         offsets, to_quadratic = _stencil(size)
         values = self.at(centre + step * offsets)

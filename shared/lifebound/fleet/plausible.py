@@ -37,7 +37,7 @@ def plausible_laws(data: LifeData, fitted: Law, options: FitOptions) -> Plausibl
 
 
 def likelihood_contour(data: LifeData, fitted: Law, options: FitOptions) -> Law:
-    """Laws around the edge of the likelihood region. A quantity's extremes over them are its likelihood-ratio bounds."""
+    """Laws around the edge of the likelihood region. A quantity's extremes there are its likelihood-ratio bounds."""
     likelihood = Likelihood(data, fitted, options)
     centre, covariance = likelihood.peak()
     root = max(float(ndtri(1 - (options.tail))), 0)

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.polynomial.legendre import leggauss
 
-from lifebound.errors import InputError
 from lifebound.life.data import Floats
 from lifebound.life.law import Law
 
@@ -31,9 +30,6 @@ class Replacement:
 
 def cheapest_age(law: Law, *, preventive_cost: float, failure_cost: float) -> Replacement:
     """The T that minimises (c_p R(T) + c_f F(T)) / ∫₀ᵀ R."""
-    for field, cost in (("preventive_cost", preventive_cost), ("failure_cost", failure_cost)):
-        if not 0 < cost < math.inf:
-            raise InputError("invalid_value", f"{field} must be positive and finite, not {cost}.", field=field)
     mean_life = float(law.mean())
     run_to_failure = failure_cost / mean_life
     never = Replacement(None, run_to_failure, run_to_failure, 0.0, float(law.fraction))
@@ -45,8 +41,7 @@ def cheapest_age(law: Law, *, preventive_cost: float, failure_cost: float) -> Re
     # Each pass lays a finer grid between the best age's neighbours.
     for _ in range(4):
         uptime = time_before + _time_survived(law, ages)
-        with np.errstate(divide="ignore", over="ignore"):
-            costs = (preventive_cost + (failure_cost - preventive_cost) * law.failed_by(ages)) / uptime
+        costs = _cost_rates(law, ages, uptime, preventive_cost, failure_cost)
         best = int(costs.argmin())
         age, cost_rate = float(ages[best]), float(costs[best])
         before, after = max(best - 1, 0), min(best + 1, len(ages) - 1)
@@ -55,6 +50,16 @@ def cheapest_age(law: Law, *, preventive_cost: float, failure_cost: float) -> Re
     if saving < LEAST_SAVING:
         return never
     return Replacement(age, cost_rate, run_to_failure, saving, float(law.failed_by(age)))
+
+
+def cost_curve(law: Law, ages: Floats, *, preventive_cost: float, failure_cost: float) -> Floats:
+    """The cost per unit of time of replacing at each of ``ages``, which rise from zero in small steps."""
+    return _cost_rates(law, ages, _time_survived(law, ages), preventive_cost, failure_cost)
+
+
+def _cost_rates(law: Law, ages: Floats, uptime: Floats, preventive_cost: float, failure_cost: float) -> Floats:
+    with np.errstate(divide="ignore", over="ignore"):
+        return np.asarray((preventive_cost + (failure_cost - preventive_cost) * law.failed_by(ages)) / uptime)
 
 
 def _time_survived(law: Law, ages: Floats) -> Floats:

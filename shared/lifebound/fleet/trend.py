@@ -17,7 +17,11 @@ Finding = Literal["none", "worsening", "improving", "too_few"]
 
 LEVEL = 0.05
 """The chance of a false alarm, shared equally between the test of the group and those of its assets."""
-FEWEST_GAPS = 3
+FEWEST_GAPS = 6
+"""Of a series that is to be tested on its own."""
+LEAST_VARIANCE = 10
+"""Of the series' scores together, for the normal law to serve: five series of three gaps have it."""
+SILENCE_LEVEL = 0.001
 
 
 @dataclass(frozen=True, slots=True)
@@ -61,16 +65,15 @@ def find_trend(*, series: Codes, time: Floats, entry: Floats, failed: NDArray[np
     order = np.argsort(series, kind="stable")
     series, time, entry, failed = series[order], time[order], entry[order], failed[order]
     whole = failed & (entry == 0)
-    names, scores, variances = _rank_scores(series[whole], time[whole])
-    # The normal law is too rough for the ranks of fewer than six gaps, or their like spread over several series.
-    if variances.sum() < 25:
+    names, sizes, scores, variances = _rank_scores(series[whole], time[whole])
+    if variances.sum() < LEAST_VARIANCE:
         return Trend("too_few", None, None, ())
 
     def fitted(rows: NDArray[np.bool_] | slice) -> CrowAmsaa | None:
         return _crow_amsaa(series[rows], (time - entry)[rows], failed[rows], tails)
 
     drifting = []
-    adjusted = np.minimum(len(names) * _p_values(scores, variances), 1)
+    adjusted = np.where(sizes >= FEWEST_GAPS, np.count_nonzero(sizes >= FEWEST_GAPS) * _p_values(scores, variances), 1)
     for index in np.flatnonzero(adjusted <= LEVEL / 2):
         own = slice(*np.searchsorted(series, [names[index], names[index] + 1]))
         direction = _direction(scores[index])
@@ -81,6 +84,16 @@ def find_trend(*, series: Codes, time: Floats, entry: Floats, failed: NDArray[np
     return Trend(_direction(scores.sum()), p_value, fitted(slice(None)), tuple(drifting))
 
 
+def fallen_silent(*, series: Codes, durations: Floats, failed: NDArray[np.bool_], running: NDArray[np.bool_]) -> Codes:
+    """The series whose running life is far too long for their earlier failures: as a rule, retired and not logged so.
+
+    At a steady rate, all k failures fall in the first share s of the record with the chance s^k.
+    """
+    whole = np.bincount(series, durations)
+    earlier = np.divide(np.bincount(series, durations * ~running), whole, out=np.ones(len(whole)), where=whole > 0)
+    return np.flatnonzero(earlier ** np.bincount(series, failed) < SILENCE_LEVEL / len(whole))
+
+
 def _direction(score: float) -> Finding:
     return "improving" if score > 0 else "worsening"
 
@@ -89,16 +102,16 @@ def _p_values(scores: Floats, variances: Floats) -> Floats:
     return 2 * ndtr(-np.abs(scores) / np.sqrt(variances))
 
 
-def _rank_scores(series: Codes, gaps: Floats) -> tuple[Codes, Floats, Floats]:
-    """For each series with enough gaps, Σ position × rank about their means, and its variance over all orders."""
+def _rank_scores(series: Codes, gaps: Floats) -> tuple[Codes, Codes, Floats, Floats]:
+    """Each series whose gaps differ, their number, Σ position × rank about their means, and its variance."""
     names, starts, codes, sizes = np.unique(series, return_index=True, return_inverse=True, return_counts=True)
     middles = (starts + (sizes - 1) / 2)[codes]
     _, tie, tied = np.unique(codes + 1j * gaps, return_inverse=True, return_counts=True)
     ranks = (np.cumsum(tied) - (tied + 1) / 2)[tie] - middles
     positions = np.arange(len(gaps)) - middles
     variances = np.bincount(codes, positions**2) * np.bincount(codes, ranks**2) / np.maximum(sizes - 1, 1)
-    kept = (sizes >= FEWEST_GAPS) & (variances > 0)
-    return names[kept], np.bincount(codes, positions * ranks)[kept].astype(float), variances[kept]
+    kept = variances > 0
+    return names[kept], sizes[kept], np.bincount(codes, positions * ranks)[kept].astype(float), variances[kept]
 
 
 def _crow_amsaa(series: Codes, durations: Floats, failed: NDArray[np.bool_], tails: Tails) -> CrowAmsaa | None:

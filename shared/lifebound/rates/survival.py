@@ -1,4 +1,4 @@
-"""Survival E[exp(−λt)] over a law of the rate λ (Pierrat and d'Aubigny 2009), for one component or several in series."""
+"""Survival E[exp(−λt)] over a law of the rate λ (Pierrat and d'Aubigny 2009), for components in series."""
 
 import math
 from collections.abc import Callable, Sequence

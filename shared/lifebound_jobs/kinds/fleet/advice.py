@@ -9,11 +9,22 @@ from lifebound_jobs.schema import Advice
 from lifebound_jobs.tables.cells import counted, listed
 
 FAR_PAST_THE_DATA = 1.5
+_ROUTINE = frozenset({"no_spread", "spread_uncertain", "single_asset"})
+"""Left in the groups' rates: most fleets have these, and they would bury the rest."""
 
 
 def group_advice(group: Group, meta: Mapping[str, Any], unit: str | None) -> Iterator[Advice]:
+    if silent := meta.get("silent"):
+        yield Advice(
+            code="assets_fallen_silent",
+            message=f"After failing often, {listed(silent, 5)} logged nothing for far too long. An asset that was "
+            "retired, but is counted as running, makes lives look longer and the others look like bad actors: give "
+            "its retirement date in history.assets (--assets).",
+        )
     if group.trend:
         yield from _on_trend(group.trend)
+    if group.life:
+        yield from _on_constant_rate(group, group.life)
     if group.life and group.replacement:
         yield from _on_replacement(group.replacement, group.life, unit)
     if group.life and group.forecast:
@@ -49,8 +60,24 @@ def _on_trend(trend: TrendRecord) -> Iterator[Advice]:
             code="not_renewed", message=f"The gaps between failures {direction} over time, {consequence}{shape}"
         )
     elif trend.assets:
-        names = listed([" ".join(filter(None, (each.asset, each.part))) for each in trend.assets], 5)
+        names = listed([each.name() for each in trend.assets], 5)
         yield Advice(code="not_renewed", message=f"The gaps between failures drift on {names}, {consequence}")
+
+
+def _on_constant_rate(group: Group, life: GroupLife) -> Iterator[Advice]:
+    """Verdicts and bad actors rest on a constant rate, which the group's own life fit may contradict."""
+    if life.ageing == "wear_out" and group.qualification and group.qualification.decision == "accept":
+        yield Advice(
+            code="accepted_but_wears_out",
+            message="The verdict assumes a constant failure rate, but these units wear out. They may have passed "
+            "only because they were young.",
+        )
+    if life.ageing == "early_failures" and group.failure_rate and group.failure_rate.bad_actors:
+        yield Advice(
+            code="bad_actors_or_bursts",
+            message="Failures come in bursts (a shape below 1). Bad actors can cause that, but bursts of repeated "
+            "repairs can also make an ordinary asset look like one.",
+        )
 
 
 def _on_replacement(replacement: ReplacementRecord, life: GroupLife, unit: str | None) -> Iterator[Advice]:
@@ -74,7 +101,8 @@ def gathered(groups: Sequence[Group]) -> Iterator[Advice]:
     found: dict[str, tuple[str, dict[int, None]]] = {}
     for index, group in enumerate(groups):
         for advice in (*group.problems, *group.all_warnings()):
-            found.setdefault(advice.code, (advice.message, {}))[1][index] = None
+            if advice.code not in _ROUTINE:
+                found.setdefault(advice.code, (advice.message, {}))[1][index] = None
     for code, (message, indices) in found.items():
         others = f" (and {counted(len(indices) - 1, 'other group')} likewise)" if len(indices) > 1 else ""
         where = f"{groups[next(iter(indices))].name()}{others}: " if len(groups) > 1 else ""

@@ -93,7 +93,7 @@ class Analyst:
             group.warnings += advice
         if costs:
             group.replacement = _attempt(group, "replacement", decisions.replacement, costs)
-        units = decisions.ranked(inputs.meta["service"], horizon, group.replacement and group.replacement.age)
+        units = decisions.ranked(inputs.meta["service"], horizon, group.replacement.age if group.replacement else None)
         group.at_risk = units[: self._options.most_at_risk]
         return units
 

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lifebound.errors import InputError
+from lifebound.fleet.trend import fallen_silent
 from lifebound.life.data import of_mode, to_arrays
 from lifebound.qualification.pooling import Pooled, pool
 from lifebound_jobs.kinds.failure_rate.counts import AssetCounts, counts_of, totals
@@ -123,6 +124,10 @@ class LivesInputs:
         if lives.history is None and not _may_be_in_order(series, time, lives.count[rows], lives.failed[rows]):
             return {}
         meta["gaps"] = {"asset": lives.asset.texts(rows[firsts]), "part": lives.part and lives.part.texts(rows[firsts])}
+        if lives.history:
+            durations, running = time - lives.entry[rows], lives.in_service[rows]
+            silent = fallen_silent(series=series, durations=durations, failed=lives.failed[rows], running=running)
+            meta["silent"] = sorted(set(lives.asset.texts(rows[firsts[silent]])))
         return {"series": series, "time": time, "entry": lives.entry[rows], "failed": lives.failed[rows]}
 
     def _rates(self, group: Group, meta: dict[str, Any]) -> Arrays:

@@ -92,6 +92,9 @@ class AssetTrend(Record):
     """Adjusted for the number of assets looked at."""
     crow_amsaa: CrowAmsaaRecord | None
 
+    def name(self) -> str:
+        return " ".join(filter(None, (self.asset, self.part)))
+
 
 class TrendRecord(Record):
     finding: Finding

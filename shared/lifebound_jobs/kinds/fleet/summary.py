@@ -10,10 +10,11 @@ from lifebound_jobs.kinds.kind import Cell
 
 RANKED_GROUPS = 50
 RANKED_UNITS = 10
+_OF_REPLACEMENT = ("saving", "overdue", "wear_out_shown")
 
 
-def b_life_name(share: float) -> str:
-    return f"B{100 * share:.10g}"
+def b_life_column(share: float) -> str:
+    return f"b{100 * share:.10g}"
 
 
 def summarise(group: Mapping[str, Any]) -> dict[str, Cell]:
@@ -26,13 +27,13 @@ def summarise(group: Mapping[str, Any]) -> dict[str, Cell]:
             row |= _bounded(name, parameter) if parameter else {}
         row["ageing"] = life["ageing"]
         for b_life in life["b_lives"]:
-            row |= _bounded(b_life_name(b_life["fraction_failed"]).lower(), b_life)
+            row |= _bounded(b_life_column(b_life["fraction_failed"]), b_life)
         for reliability in life["reliability"]:
             row |= _bounded(f"reliability_{reliability['time']:.10g}", reliability)
     if forecast := group["forecast"]:
         row |= {**_bounded("expected_failures", forecast["failures"]), "spares": forecast["spares"]}
     if replacement := group["replacement"]:
-        row |= {"replacement_age": replacement["age"]} | {name: replacement[name] for name in ("saving", "overdue")}
+        row |= {"replacement_age": replacement["age"]} | {name: replacement[name] for name in _OF_REPLACEMENT}
     if rates := group["failure_rate"]:
         row |= {**_bounded("failure_rate", rates["pooled_rate"]), "bad_actors": ", ".join(rates["bad_actors"])}
     if trend := group["trend"]:

@@ -7,7 +7,7 @@ import numpy as np
 
 from lifebound.rates.survival import Law, VaryingRate
 from lifebound_jobs.kinds.failure_rate.result import RateRecord
-from lifebound_jobs.reports.formats import heading, number
+from lifebound_jobs.reports.formats import heading
 from lifebound_jobs.reports.plots.style import BLUE, GREEN, INK, MUTED, ORANGE, RED
 
 if TYPE_CHECKING:
@@ -33,6 +33,11 @@ def per(unit: str | None) -> str | None:
     return unit and f"per {unit.removesuffix('s') if len(unit) > 3 else unit}"
 
 
+def tick(value: float, position: int | None = None) -> str:
+    """In one style along an axis, however small the rates."""
+    return f"{value:,.12f}".rstrip("0").rstrip(".") if 1e-7 < abs(value) < 1e9 else f"{value:.3g}"
+
+
 def short(label: str) -> str:
     return label if len(label) <= LONGEST_LABEL else label[: LONGEST_LABEL - 1] + "…"
 
@@ -45,7 +50,7 @@ def draw_survival(axes: "Axes", law: VaryingRate, unit: str | None) -> None:
 def draw_hazard(axes: "Axes", law: VaryingRate, unit: str | None) -> None:
     _draw_laws(axes, law, law.hazard, unit)
     axes.set(ylabel=heading("Failure rate of the survivors", per(unit)), ylim=(0, None))
-    axes.yaxis.set_major_formatter(lambda value, _: number(value, 2))
+    axes.yaxis.set_major_formatter(tick)
 
 
 def _draw_laws(axes: "Axes", law: VaryingRate, curve: Callable[..., Any], unit: str | None) -> None:
@@ -57,7 +62,7 @@ def _draw_laws(axes: "Axes", law: VaryingRate, curve: Callable[..., Any], unit: 
         last = curve([valid_until], law="normal")
         axes.plot([valid_until], last, "X", color=ORANGE, markersize=8, clip_on=False, label="Normal law ends")
     axes.set(xlabel=heading("Time", unit), xlim=(0, end))
-    axes.xaxis.set_major_formatter(lambda value, _: number(value, 2))
+    axes.xaxis.set_major_formatter(tick)
     axes.legend()
 
 
@@ -80,6 +85,6 @@ def draw_assets(axes: "Axes", record: RateRecord, unit: str | None) -> None:
     axes.set_yticks(range(len(assets)), [short(asset.asset) for asset in assets])
     shown = f"Asset ({len(assets)} of {len(record.assets):,})" if len(assets) < len(record.assets) else "Asset"
     axes.set(xlabel=heading("Failure rate", per(unit)), ylabel=shown, xlim=(0, None), ylim=(-0.7, len(assets) - 0.3))
-    axes.xaxis.set_major_formatter(lambda value, _: number(value, 2))
+    axes.xaxis.set_major_formatter(tick)
     axes.grid(axis="y", visible=False)
     axes.legend(loc="lower right")

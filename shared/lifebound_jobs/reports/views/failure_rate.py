@@ -174,10 +174,10 @@ def _components_table(result: FailureRateResult) -> Table:
 def _law_table(result: FailureRateResult) -> Table:
     gamma = result.gamma
     rows = [
-        (heading("Mean rate", per(result.unit)), gamma and gamma.mean),
-        ("Standard deviation", gamma and gamma.sd),
-        ("Gamma shape", gamma and gamma.shape),
-        (heading("Gamma rate", result.unit), gamma and gamma.rate),
+        (heading("Mean rate", per(result.unit)), gamma.mean if gamma else None),
+        ("Standard deviation", gamma.sd if gamma else None),
+        ("Gamma shape", gamma.shape if gamma else None),
+        (heading("Gamma rate", result.unit), gamma.rate if gamma else None),
         (heading("Normal law valid until", result.unit), result.normal_valid_until),
     ]
     return Table("law", "The law of the rates", [Column("Quantity"), Column("Value")], rows, detail=gamma is None)
