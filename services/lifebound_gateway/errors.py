@@ -1,4 +1,4 @@
-"""Every error leaves as a problem document."""
+"""Every error leaves as a problem document, or for a browser as a page that says the same."""
 
 import logging
 from collections.abc import Mapping
@@ -10,6 +10,8 @@ from fastapi.responses import JSONResponse, Response
 from starlette.exceptions import HTTPException
 
 from lifebound.errors import LifeboundError
+from lifebound_gateway.console.headers import SECURITY_HEADERS
+from lifebound_gateway.console.rendering import page
 from lifebound_jobs.problems import Problem, invalid_request, problem, problem_from
 from lifebound_jobs.store.database import DATABASE_ERRORS
 
@@ -47,7 +49,17 @@ def problem_for(error: Exception) -> Problem:
 
 
 async def error_response(request: Request, error: Exception) -> Response:
-    return problem_response(problem_for(error), error.headers if isinstance(error, HTTPException) else None)
+    found, headers = problem_for(error), error.headers if isinstance(error, HTTPException) else None
+    if not is_console_visit(request):
+        return problem_response(found, headers)
+    response = page(request, "error.html", status=found.status, problem=found)
+    # The handler of unforeseen errors runs outside the middleware that adds the security headers.
+    response.headers.update({**SECURITY_HEADERS, **_HEADERS.get(found.status, {}), **(headers or {})})
+    return response
+
+
+def is_console_visit(request: Request) -> bool:
+    return "text/html" in request.headers.get("Accept", "") and "Authorization" not in request.headers
 
 
 def handle_errors(app: FastAPI) -> None:

@@ -2,7 +2,7 @@
 
 import base64
 import json
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass
 from datetime import UTC, datetime
 from functools import cache
@@ -13,11 +13,14 @@ import jinja2
 import matplotlib
 import typst
 
+from lifebound_jobs.kinds.fleet.result import FleetResult, Group
 from lifebound_jobs.reports import fonts
 from lifebound_jobs.reports.layout import (
     KIND_TITLES,
+    MOST_DETAILED_GROUPS,
     TITLE_LABEL,
     ShownTable,
+    displayed_tables,
     moment,
     printable,
     provenance_lines,
@@ -25,9 +28,10 @@ from lifebound_jobs.reports.layout import (
     shown_table,
 )
 from lifebound_jobs.reports.plots.render import render
-from lifebound_jobs.reports.view import Check, present
+from lifebound_jobs.reports.view import Check, View, present
+from lifebound_jobs.reports.views.fleet import present_group
 from lifebound_jobs.resources import Job
-from lifebound_jobs.schema import JobResult
+from lifebound_jobs.schema import Advice, JobResult
 
 _TEMPLATES = Path(__file__).with_name("templates")
 
@@ -40,50 +44,72 @@ class _Figure:
 
 
 @dataclass(frozen=True)
-class _Report:
-    kind: str
+class _Findings:
     title: str
-    subject: str
-    date: str
     conclusion: str
     warnings: list[str]
-    labels: list[tuple[str, str]]
-    data_summary: list[tuple[str, str]]
     figures: list[_Figure]
     tables: list[ShownTable]
-    method: list[str]
     checks: list[Check]
+
+
+@dataclass(frozen=True)
+class _Report:
+    kind: str
+    subject: str
+    date: str
+    labels: list[tuple[str, str]]
+    data_summary: list[tuple[str, str]]
+    findings: _Findings
+    groups: list[_Findings]
+    method: list[str]
     provenance: list[tuple[str, str]]
     request: str
 
 
 def report(
-    result: JobResult, format: str, *, request: Mapping[str, Any] | None = None, job: Job | None = None
+    result: JobResult,
+    format: str,
+    *,
+    request: Mapping[str, Any] | None = None,
+    job: Job | None = None,
+    group: Group | None = None,
 ) -> bytes:
-    """``format`` is ``html`` or ``pdf``. With ``request`` the report quotes the job's options, for a rerun."""
-    view = present(result)
+    """``format`` is ``html`` or ``pdf``.
+
+    With ``request`` the report quotes the job's options, for a rerun. With ``group`` it is of that group of a fleet.
+    """
+    view, warnings, groups = present(result), result.warnings, []
+    if isinstance(result, FleetResult) and group:
+        view, warnings = present_group(result, group), result.warnings_for(group)
+    elif isinstance(result, FleetResult) and 1 < result.totals.groups <= MOST_DETAILED_GROUPS:
+        groups = [_findings(present_group(result, each), each.all_warnings()) for each in result.groups]
     date = job.finished_at if job and job.finished_at else datetime.now(UTC)
     content = _Report(
         kind=KIND_TITLES[result.kind],
-        title=view.title,
         subject=result.labels.get(TITLE_LABEL, ""),
         date=moment(date),
-        conclusion=view.conclusion,
-        warnings=[warning.message for warning in result.warnings],
         labels=[(name, text) for name, text in result.labels.items() if name != TITLE_LABEL],
         data_summary=list(view.data_summary),
-        figures=[
-            _Figure(plot.title, plot.description, render([plot], "svg", titles=False).decode())
-            for plot in view.plots
-            if not plot.detail
-        ],
-        tables=[shown_table(table) for table in view.tables if not table.detail],
+        findings=_findings(view, warnings),
+        groups=groups,
         method=list(view.method),
-        checks=list(view.checks),
         provenance=provenance_lines(result, job),
         request=quoted_job(request) if request else "",
     )
     return _html(content) if format == "html" else _pdf(content, date)
+
+
+def _findings(view: View, warnings: Sequence[Advice]) -> _Findings:
+    plots = [plot for plot in view.plots if not plot.detail]
+    return _Findings(
+        view.title,
+        view.conclusion,
+        [warning.message for warning in warnings],
+        [_Figure(plot.title, plot.description, render([plot], "svg", titles=False).decode()) for plot in plots],
+        [shown_table(table) for table in displayed_tables(view) if not table.detail],
+        list(view.checks),
+    )
 
 
 def _html(content: _Report) -> bytes:

@@ -8,11 +8,13 @@ from datetime import UTC, datetime
 from typing import Any
 
 from lifebound_jobs.reports.formats import cell_text, percent
-from lifebound_jobs.reports.view import Table
+from lifebound_jobs.reports.view import Table, View
 from lifebound_jobs.resources import Job
 from lifebound_jobs.schema import JobResult
 
 MOST_ROWS = 200
+MOST_DETAILED_GROUPS = 8
+"""The report of a larger fleet has only its ranking, and each group has a report of its own."""
 TITLE_LABEL = "title"
 """The label that names a job in lists and at the head of its report."""
 
@@ -56,6 +58,11 @@ def shown_table(table: Table, *, most: int = MOST_ROWS) -> ShownTable:
         [[cell_text(cell, column.format) for cell, column in zip(row, table.columns, strict=True)] for row in rows],
         f"{table.note} {cut}".strip(),
     )
+
+
+def displayed_tables(view: View) -> list[Table]:
+    """A table of the checks is for the terminal and the spreadsheet: a page gives them a section of their own."""
+    return [table for table in view.tables if table.name != "checks"]
 
 
 def printable(text: str) -> str:

@@ -5,12 +5,11 @@
 #let rule = rgb("#d5dce3")
 #let blue = rgb("#1f5f9e")
 #let amber = rgb("#9a5b00")
-#let most-upright-columns = 8
 
 // A long name without spaces may break anywhere, rather than run off the page.
 #show regex("[^\s\u{200b}]{32,}"): word => word.text.clusters().chunks(8).map(part => box(part.join())).join()
 
-#set document(title: report.title, author: "Lifebound")
+#set document(title: report.findings.title, author: "Lifebound")
 #set text(font: ("Source Sans Pro", "DejaVu Sans"), size: 10pt, fill: ink, lang: "en", hyphenate: false)
 #set par(leading: 0.6em, spacing: 0.9em)
 #set page(
@@ -58,7 +57,7 @@
 
 #let figures(shown) = block(breakable: shown.rows.len() > 12, above: 1.3em)[
   #heading(level: 2, shown.title)
-  #set text(size: if shown.headings.len() > 6 { 8.5pt } else { 9.5pt })
+  #set text(size: calc.clamp(12.5 - shown.headings.len() / 2, 6.5, 9.5) * 1pt)
   #let count = shown.headings.len()
   #let spaced = ruled.with(
     count, shown.headings, shown.rows.flatten(),
@@ -72,6 +71,21 @@
   #if shown.note != "" { block(above: 0.6em, aside(shown.note)) }
 ]
 
+#let verdict(findings) = {
+  panel(blue, "Conclusion", text(size: 11.5pt, findings.conclusion))
+  if findings.warnings.len() > 0 { panel(amber, "Warnings", list(spacing: 0.8em, ..findings.warnings)) }
+}
+
+#let picture(plot, width) = block(breakable: false, above: 1.2em, width: 100%)[
+  == #plot.title
+  #align(center, image(bytes(plot.svg), format: "svg", width: width, alt: plot.description))
+  #block(above: 0.4em, aside(plot.description))
+]
+
+#let checks(findings) = ruled(
+  (2fr, 3fr), ("Assumption", "What the data say"), findings.checks.map(dictionary.values).flatten(),
+)
+
 #grid(
   columns: (1fr, auto), align: bottom,
   text(size: 12pt, weight: 600, fill: blue)[Lifebound], aside[#report.kind · #report.date],
@@ -79,40 +93,39 @@
 #v(-4pt)
 #line(length: 100%, stroke: 1pt + blue)
 #v(6pt)
-#title(text(size: 20pt, weight: 600, report.title))
+#title(text(size: 20pt, weight: 600, report.findings.title))
 #if report.subject != "" { text(size: 12pt, fill: muted, report.subject) }
 #if report.labels.len() > 0 { facts(report.labels) }
 #v(4pt)
-
-#panel(blue, "Conclusion", text(size: 11.5pt, report.conclusion))
-#if report.warnings.len() > 0 { panel(amber, "Warnings", list(spacing: 0.8em, ..report.warnings)) }
+#verdict(report.findings)
 
 #if report.data_summary.len() > 0 [
   = Data and inputs
   #facts(report.data_summary)
 ]
 
-#if report.figures.len() > 0 [= Plots]
-#for (index, plot) in report.figures.enumerate() {
-  block(breakable: false, above: 1.2em, width: 100%)[
-    #heading(level: 2)[Figure #(index + 1). #plot.title]
-    #align(center, image(bytes(plot.svg), format: "svg", width: 142mm, alt: plot.description))
-    #block(above: 0.4em, aside(plot.description))
-  ]
-}
+#if report.findings.figures.len() > 0 [= Plots]
+#for plot in report.findings.figures { picture(plot, 132mm) }
 
-#let (upright, wide) = (false, true).map(is-wide => report.tables.filter(shown => (
-  (shown.headings.len() > most-upright-columns) == is-wide
-)))
-#if upright.len() > 0 [= Results]
-#for shown in upright { figures(shown) }
+#if report.findings.tables.len() > 0 [= Results]
+#for shown in report.findings.tables { figures(shown) }
+
+#for group in report.groups {
+  pagebreak(weak: true)
+  heading[Group: #group.title]
+  verdict(group)
+  grid(columns: (1fr, 1fr), gutter: 4mm, ..group.figures.map(plot => picture(plot, 100%)))
+  for shown in group.tables { figures(shown) }
+  [== Assumptions and their checks]
+  checks(group)
+}
 
 #if report.method.len() > 0 [= Method]
 #for paragraph in report.method { par(paragraph) }
 
-#if report.checks.len() > 0 [
+#if report.findings.checks.len() > 0 [
   = Assumptions and their checks
-  #ruled((2fr, 3fr), ("Assumption", "What the data say"), report.checks.map(check => check.values()).flatten())
+  #checks(report.findings)
 ]
 
 = Provenance
@@ -134,9 +147,3 @@
     ..("Prepared by", "Checked by", "Approved by").map(role => (role, [], [], [])).flatten(),
   )
 ]
-
-#if wide.len() > 0 {
-  set page(flipped: true, margin: (x: 15mm))
-  [= Results in full]
-  for shown in wide { figures(shown) }
-}

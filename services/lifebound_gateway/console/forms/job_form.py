@@ -1,0 +1,119 @@
+"""The form that makes a job: a table, an analysis that suits it, and that analysis's options."""
+
+import json
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+from lifebound.errors import InputError
+from lifebound_gateway.console.forms.analyses import ANALYSES, GROUP_BY, HORIZON, REPORT, UNIT, Analysis, suited_to
+from lifebound_gateway.console.forms.form import Form, Section, at, fields_in, put
+from lifebound_gateway.console.forms.intake import HISTORY, READING, Intake, look_at, take_in
+from lifebound_jobs.backend import Backend
+from lifebound_jobs.environment import Environment
+from lifebound_jobs.reports.layout import TITLE_LABEL
+from lifebound_jobs.requests import parse_job
+from lifebound_jobs.store import jobs
+from lifebound_jobs.tables.headings import common_name
+
+_HOURS_A_YEAR = "8760"
+_GROUPING_ROLES = (None, "part", "site", "asset")
+_SHARED_BY_KINDS = ("data", "history", "unit", "confidence", "sides", "labels")
+
+
+@dataclass
+class JobForm:
+    form: Form
+    intake: Intake
+    analysis: Analysis | None
+    sections: list[Section]
+    job: dict[str, Any]
+
+    @property
+    def offered(self) -> Sequence[Analysis]:
+        return suited_to(self.intake.layout) if self.intake.layout else ()
+
+    @property
+    def unit(self) -> str:
+        history = self.intake.preview and self.intake.preview.reading and self.intake.preview.reading.history
+        return self.form[UNIT.path].strip() or ("hours" if history and history.clock != "meter" else "")
+
+
+def read_job_form(form: Form, backend: Backend) -> JobForm:
+    """With ``from``, the form starts from that job, and keeps whatever of it has no field."""
+    job, earlier = _earlier_job(form, backend) if form["from"] else ({}, {})
+    if form["dataset"]:
+        form.typed.setdefault("source", "dataset")
+    form.fill(job, [Section("", [UNIT])], earlier)
+    intake = take_in(form, job, backend.environment, earlier=earlier)
+    analysis = _chosen_analysis(form, intake)
+    if analysis is None:
+        return JobForm(form, intake, None, [], job)
+    if job.get("kind") != analysis.kind:
+        job, earlier = {"kind": analysis.kind} | {name: job[name] for name in _SHARED_BY_KINDS if name in job}, {}
+    sections = [*analysis.sections, REPORT]
+    if analysis.without_data and not intake.has_table:
+        sections.insert(len(analysis.sections) if analysis.without_data.folded else 0, analysis.without_data)
+    elif analysis.without_data:
+        for field in analysis.without_data.fields:
+            put(job, field.path, None)
+    if analysis.kind == "fleet":
+        sections = _for_this_fleet(sections, intake, job, backend.environment)
+    if analysis.needs_data and not intake.has_table:
+        form.errors["data"] = "Choose a file, paste a table or pick a dataset."
+    form.fill(job, sections, earlier)
+    if name := form[f"labels.{TITLE_LABEL}"].strip() or at(job, "data.filename") or at(job, "data.dataset"):
+        put(job, f"labels.{TITLE_LABEL}", name)
+    return JobForm(form, intake, analysis, sections, job)
+
+
+def _earlier_job(form: Form, backend: Backend) -> tuple[dict[str, Any], dict[str, Any]]:
+    """The job as it ran, and the same with its defaults spelled out, as the form shows it."""
+    with backend.database.read() as connection:
+        job: dict[str, Any] = json.loads(jobs.blob(connection, form["from"], jobs.REQUEST))
+    job.pop("callback_url", None)
+    spelled = parse_job(job).model_dump(mode="json", exclude={"data": {"rows", "content"}})
+    if "kind" not in form.typed:
+        analysis = ANALYSES[job["kind"]]
+        form.typed |= {"kind": analysis.kind, "source": "job" if job.get("data") else "file"}
+        others = {name: text for name, text in spelled["labels"].items() if name != TITLE_LABEL}
+        form.show({"labels": others}, [Section("", REPORT.fields[:1])])
+        form.show(spelled, filter(None, (analysis.without_data, *analysis.sections, READING, HISTORY, REPORT)))
+    return job, spelled
+
+
+def _chosen_analysis(form: Form, intake: Intake) -> Analysis | None:
+    chosen = ANALYSES.get(form["kind"])
+    if intake.layout is None or (chosen and intake.layout in chosen.layouts):
+        return chosen
+    return next(iter(suited_to(intake.layout)), None)
+
+
+def _for_this_fleet(
+    sections: list[Section], intake: Intake, job: dict[str, Any], environment: Environment
+) -> list[Section]:
+    """Offer the table's columns to group by, starting from its model and part, and a year as the horizon."""
+    form, preview = intake.form, intake.preview
+    columns = [column for column in (preview.columns if preview else []) if column.role in _GROUPING_ROLES]
+    if register := at(job, "history.assets"):
+        try:
+            listed = look_at({"data": register, "layout": "register"}, environment).columns
+        except InputError:  # The look at the history has already reported it.
+            listed = []
+        columns += [column for column in listed if column.role in (None, "site")]
+    if intake.is_new and form["source"] != "job":
+        form.typed.pop(GROUP_BY.path, None)
+    usual = [column.heading for column in columns if column.role == "part" or common_name(column.heading) == "model"]
+    ticked = form[GROUP_BY.path].splitlines() if form["source"] == "job" else []
+    choices = {name: name for name in ticked} | {
+        column.heading: f"{column.heading} ({column.distinct:,})" for column in columns
+    }
+    history = preview and preview.reading and preview.reading.history
+    in_hours = history and history.clock != "meter" and not form[UNIT.path]
+    changed = {
+        GROUP_BY.path: replace(GROUP_BY, choices=choices, default="\n".join(dict.fromkeys(usual))),
+        HORIZON.path: replace(HORIZON, default=_HOURS_A_YEAR if in_hours else ""),
+    }
+    if intake.is_new and form["source"] != "job" and not form[HORIZON.path]:
+        form.typed.pop(HORIZON.path, None)
+    return [replace(part, fields=[changed.get(field.path, field) for field in fields_in([part])]) for part in sections]

@@ -1,0 +1,110 @@
+"""A job's page: its progress, then its result, with a page for each of a fleet's groups."""
+
+from functools import lru_cache
+
+from fastapi import APIRouter, Request, Response
+
+from lifebound_gateway.console.forms.form import Queried
+from lifebound_gateway.console.item_table import item_table
+from lifebound_gateway.console.rendering import page, picture
+from lifebound_gateway.dependencies import TheBackend
+from lifebound_gateway.downloads import download
+from lifebound_gateway.routers.reports import load_group
+from lifebound_jobs.backend import Backend
+from lifebound_jobs.kinds.fleet.result import FleetResult
+from lifebound_jobs.kinds.registry import kind_named
+from lifebound_jobs.problems import NotFoundError
+from lifebound_jobs.reports.formats import percent
+from lifebound_jobs.reports.layout import displayed_tables, provenance_lines
+from lifebound_jobs.reports.view import View, present
+from lifebound_jobs.reports.views.fleet import present_group
+from lifebound_jobs.resources import Job
+from lifebound_jobs.schema import JobResult
+from lifebound_jobs.store import jobs, results
+from lifebound_jobs.tables.writing import to_csv
+
+router = APIRouter(prefix="/jobs/{job_id}")
+
+
+@router.get("")
+def job_page(request: Request, backend: TheBackend, job_id: str, form: Queried) -> Response:
+    job = _job(backend, job_id)
+    if job.status != "succeeded":
+        return page(request, "progress.html", job=job)
+    result, view = _overview(backend, job.id)
+    is_one_group = isinstance(result, FleetResult) and result.totals.groups == 1
+    items = None if is_one_group else kind_named(job.kind).items
+    return page(
+        request,
+        "result.html",
+        job=job,
+        view=view,
+        address=f"/jobs/{job.id}",
+        warnings=[warning.message for warning in result.warnings],
+        tables=[table for table in displayed_tables(view) if not (items and table.name == items.name)],
+        items=item_table(backend, job, result, form) if items else None,
+        provenance=provenance_lines(result, job),
+        confidence=percent(result.confidence),
+        dataset=result.provenance.dataset,
+    )
+
+
+@router.get("/groups/{position}")
+def group_page(request: Request, backend: TheBackend, job_id: str, position: int) -> Response:
+    job = _job(backend, job_id)
+    view, warnings = _group(backend, job, position)
+    with backend.database.read() as connection:
+        count = results.count_items(connection, job)
+    return page(
+        request,
+        "group.html",
+        job=job,
+        view=view,
+        address=f"/jobs/{job.id}/groups/{position}",
+        warnings=warnings,
+        tables=displayed_tables(view),
+        position=position,
+        count=count,
+    )
+
+
+@router.get("/plots/{name}.svg")
+@router.get("/groups/{position}/plots/{name}.svg")
+def plot_picture(backend: TheBackend, job_id: str, name: str, position: int | None = None) -> Response:
+    for plot in _view(backend, job_id, position).plots:
+        if plot.name == name:
+            return picture(plot)
+    raise NotFoundError("not_found", "This result has no such plot.")
+
+
+@router.get("/tables/{name}.csv")
+@router.get("/groups/{position}/tables/{name}.csv")
+def table_file(backend: TheBackend, job_id: str, name: str, position: int | None = None) -> Response:
+    for table in _view(backend, job_id, position).tables:
+        if table.name == name:
+            return download(to_csv([column.heading for column in table.columns], table.rows), f"{name}-{job_id}.csv")
+    raise NotFoundError("not_found", "This result has no such table.")
+
+
+def _job(backend: Backend, job_id: str) -> Job:
+    with backend.database.read() as connection:
+        return jobs.get_job(connection, job_id)
+
+
+def _view(backend: Backend, job_id: str, position: int | None) -> View:
+    job = _job(backend, job_id)
+    return _overview(backend, job.id)[1] if position is None else _group(backend, job, position)[0]
+
+
+@lru_cache(maxsize=4)
+def _overview(backend: Backend, job_id: str) -> tuple[JobResult, View]:
+    """Kept for the page's plots, which are asked for next. A result never changes. A fleet's needs one group at most."""
+    with backend.database.read() as connection:
+        job = jobs.get_job(connection, job_id)
+        result = results.load_result(connection, job, limit=1 if job.kind == "fleet" else None)
+    return result, present(result)
+
+
+def _group(backend: Backend, job: Job, position: int) -> tuple[View, list[str]]:
+    result, group = load_group(backend, job, position)
+    return present_group(result, group), [warning.message for warning in result.warnings_for(group)]

@@ -1,0 +1,183 @@
+// Every page works without this file. With it, forms answer as they are filled in, and jobs are followed.
+//
+//   data-live="ID"   on a form or link: fetch its page, and update the element with that ID from it
+//   data-refresh     on a control: send its form when it changes; with "typing", as soon as typing pauses
+//   data-follow      on an element: update it until the page no longer asks; its value may be an address to wait on
+//   data-announce    text to read out after an update
+
+import { morph } from "./morph.js";
+
+const TYPING_PAUSE_MS = 300;
+const FOLLOW_PAUSE_MS = 2000;
+
+const announcer = document.getElementById("announcer");
+const edited = new Set();
+let pending, typing, submitting;
+
+function announce(text, isTrouble = false) {
+  announcer.textContent = text;
+  announcer.classList.toggle("trouble", isTrouble);
+}
+
+const parse = async (response) => new DOMParser().parseFromString(await response.text(), "text/html");
+
+/** Only the latest request counts. Resolves to whether the region was updated. */
+async function update(id, address, options = {}) {
+  pending?.abort();
+  const request = (pending = new AbortController());
+  const region = document.getElementById(id);
+  region.setAttribute("aria-busy", "true");
+  edited.clear();
+  try {
+    const headers = { Accept: "text/html", ...options.headers };
+    const response = await fetch(address, { ...options, headers, signal: request.signal });
+    const page = await parse(response);
+    if (response.redirected && new URL(response.url).pathname === "/sign-in") {
+      announce("Your session has ended. Sign in again in another tab, and reload this one.", true);
+    } else if (response.redirected) {
+      location.assign(response.url);
+    } else if (page.querySelector("#error-page") || !page.getElementById(id)) {
+      announce(page.querySelector("[role=alert]")?.textContent ?? `The service answered ${response.status}.`, true);
+    } else {
+      morph(region, page.getElementById(id), edited);
+      showLocalTimes();
+      if (!options.body) history.replaceState(null, "", address);
+      announce(region.querySelector("[data-announce]")?.textContent ?? "");
+      return true;
+    }
+  } catch {
+    if (!request.signal.aborted) announce("The service did not answer, or the file changed. Nothing you typed is lost.", true);
+  } finally {
+    if (pending === request) {
+      pending = null;
+      region.removeAttribute("aria-busy");
+    }
+  }
+  return false;
+}
+
+function send(form, submitter) {
+  clearTimeout(typing);
+  if (submitting) return false;
+  const fields = new FormData(form, submitter);
+  // A field named "action" hides the form's property of that name.
+  const address = new URL(form.getAttribute("action"), location);
+  if (form.method === "get") {
+    address.search = new URLSearchParams(fields);
+    return update(form.dataset.live, address);
+  }
+  const headers = { "X-CSRF-Token": fields.get("csrf_token") ?? "" };
+  return update(form.dataset.live, address, { method: "POST", body: fields, headers });
+}
+
+document.addEventListener("input", ({ target }) => {
+  edited.add(target);
+  if (target.closest("[data-refresh=typing]") && target.form?.dataset.live) {
+    clearTimeout(typing);
+    typing = setTimeout(send, TYPING_PAUSE_MS, target.form);
+  }
+});
+
+document.addEventListener("change", ({ target }) => {
+  if (target.dataset.refresh === "" && target.form?.dataset.live) send(target.form);
+});
+
+document.addEventListener("submit", async (event) => {
+  const form = event.target;
+  if (!form.dataset.live) return;
+  event.preventDefault();
+  if (submitting) return;
+  submitting = send(form, event.submitter);
+  const shown = await submitting;
+  submitting = null;
+  const fault = shown && form.querySelector("[aria-invalid=true], .failure, .error");
+  if (fault) {
+    fault.scrollIntoView({ block: "center" });
+    fault.focus();
+  }
+});
+
+// In a long form, Enter in a field that changes the preview should show that change, not run the job.
+document.addEventListener("keydown", (event) => {
+  if (event.key === "Enter" && event.target.matches("input[data-refresh='']:not([type=file])")) {
+    event.preventDefault();
+    send(event.target.form);
+  }
+  const menu = event.key === "Escape" && document.querySelector(".menu[open]");
+  if (menu) {
+    menu.open = false;
+    menu.querySelector("summary").focus();
+  }
+});
+
+document.addEventListener("click", async (event) => {
+  for (const menu of document.querySelectorAll(".menu[open]")) menu.open = menu.contains(event.target);
+  const link = event.target.closest("a[data-live]");
+  if (!link || event.ctrlKey || event.metaKey || event.shiftKey) return;
+  event.preventDefault();
+  const region = document.getElementById(link.dataset.live);
+  if ((await update(region.id, link.href)) && region.getBoundingClientRect().top < 0) region.scrollIntoView();
+});
+
+// A file may be dropped, and cells pasted, anywhere on a page that takes data.
+const dataForm = document.querySelector("fieldset:enabled #file")?.form;
+if (dataForm) {
+  const offer = (source) => {
+    dataForm.elements.source.value = source;
+    send(dataForm);
+  };
+  for (const type of ["dragover", "dragleave", "drop"]) {
+    document.addEventListener(type, (event) => {
+      if (!event.dataTransfer.types.includes("Files") || event.target.id === "register") return;
+      event.preventDefault();
+      document.body.classList.toggle("dragging", type === "dragover");
+      if (type !== "drop") return;
+      dataForm.elements.file.files = event.dataTransfer.files;
+      offer("file");
+    });
+  }
+  document.addEventListener("paste", (event) => {
+    const text = event.clipboardData.getData("text/plain");
+    if (event.target.matches?.("textarea, input:not([type])") || !text.trim().includes("\n")) return;
+    dataForm.elements.pasted.value = text;
+    offer("paste");
+  });
+}
+
+async function follow(region) {
+  const pause = () => new Promise((resolve) => setTimeout(resolve, FOLLOW_PAUSE_MS));
+  while (region.hasAttribute("data-follow")) {
+    try {
+      const waited = region.dataset.follow && (await fetch(region.dataset.follow));
+      if (waited?.ok && (await waited.json()).finished_at) return location.reload();
+      if (!waited?.ok) await pause();
+      const address = location.href;
+      const fresh = (await parse(await fetch(address, { headers: { Accept: "text/html" } }))).getElementById(region.id);
+      if (!fresh && waited && waited.status < 500) return location.reload();
+      if (fresh && !pending && address === location.href) morph(region, fresh, edited);
+      showLocalTimes();
+    } catch {
+      await pause();
+    }
+  }
+}
+
+function showLocalTimes() {
+  for (const time of document.querySelectorAll("time:not([title])")) {
+    time.title = time.textContent;
+    time.textContent = new Date(time.dateTime).toLocaleString(undefined, { dateStyle: "medium", timeStyle: "short" });
+  }
+}
+
+for (const block of navigator.clipboard ? document.querySelectorAll("[data-copy]") : []) {
+  const text = block.textContent;
+  const button = Object.assign(document.createElement("button"), { className: "link", textContent: "Copy" });
+  button.addEventListener("click", async () => {
+    await navigator.clipboard.writeText(text);
+    button.textContent = "Copied";
+  });
+  block.append(button);
+}
+
+showLocalTimes();
+document.querySelectorAll("[data-follow]").forEach(follow);
