@@ -1,3 +1,7 @@
+from .burn_in.duration import BurnInTime as BurnInTime
+from .burn_in.duration import burn_in_time as burn_in_time
+from .burn_in.fitting import fit_burn_in as fit_burn_in
+from .burn_in.results import BurnInFit as BurnInFit
 from .errors import InputError as InputError
 from .errors import LifeboundError as LifeboundError
 from .life.data import LifeData as LifeData
@@ -10,6 +14,12 @@ from .qualification.plans import wald_plan as wald_plan
 from .qualification.pooling import UnitRun as UnitRun
 from .qualification.posterior import GammaPrior as GammaPrior
 from .qualification.verdict import Verdict as Verdict
+from .rates.fitting import RateFit as RateFit
+from .rates.fitting import fit_rates as fit_rates
+from .rates.survival import Component as Component
+from .rates.survival import VaryingRate as VaryingRate
+from .rates.survival import in_series as in_series
+from .rates.survival import varying_rate as varying_rate
 from .results import Advice as Advice
 from .results import Estimate as Estimate
 from .version import __version__ as __version__
