@@ -16,7 +16,7 @@ from starlette.types import ASGIApp, Receive, Scope, Send
 
 from lifebound.errors import LifeboundError
 from lifebound_gateway.dependencies import TheCaller
-from lifebound_gateway.errors import error_response
+from lifebound_gateway.errors import error_response, is_console_visit
 from lifebound_jobs.backend import Backend
 from lifebound_jobs.problems import ServiceError
 from lifebound_jobs.store import keys
@@ -87,7 +87,7 @@ class AccessControl:
             try:
                 await run_in_threadpool(self._admit, request)
             except (LifeboundError, *DATABASE_ERRORS) as error:
-                if isinstance(error, UnauthenticatedError) and _is_console_visit(request):
+                if isinstance(error, UnauthenticatedError) and is_console_visit(request):
                     wanted = scope["path"] + ("?" + scope["query_string"].decode("latin-1")).rstrip("?")
                     back = f"?next={quote(wanted, safe='')}" if request.method == "GET" else ""
                     respond = RedirectResponse(SIGN_IN + back, HTTPStatus.SEE_OTHER)
@@ -139,7 +139,3 @@ def _host_name(header: str) -> str:
         return urlsplit(f"//{header}").hostname or ""
     except ValueError:
         return ""
-
-
-def _is_console_visit(request: Request) -> bool:
-    return "text/html" in request.headers.get("Accept", "") and "Authorization" not in request.headers

@@ -25,8 +25,8 @@ class JobWatch:
         """Set when the gateway begins to stop, which ends the long polls early."""
 
     async def listen(self) -> None:
-        """Runs until cancelled."""
-        while True:
+        """Runs until ``closing``. Cancelling it only hurries that: redis-py's time-outs can swallow a cancellation."""
+        while not self.closing:
             with suppress(*BROKER_ERRORS):
                 url = self._backend.settings.broker
                 async with (
@@ -34,7 +34,7 @@ class JobWatch:
                     broker.pubsub(ignore_subscribe_messages=True) as channel,
                 ):
                     await channel.subscribe(FINISHED_CHANNEL)
-                    while True:
+                    while not self.closing:
                         if message := await channel.get_message(timeout=POLL_SECONDS):
                             for event in self._waiting.get(message["data"].decode(errors="replace"), ()):
                                 event.set()

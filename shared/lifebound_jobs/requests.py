@@ -26,20 +26,23 @@ def parse_job(job: object) -> JobRequest:
     return request
 
 
-def pin(request: Model, environment: Environment) -> Model:
-    """Fill in what would otherwise depend on the moment: missing seeds, and the latest version of each dataset."""
+def pin(request: Model, environment: Environment, *, seed: int | None = None) -> Model:
+    """Fill in what would otherwise depend on the moment: missing seeds, and the latest version of each dataset.
+
+    A missing seed becomes ``seed``, or is drawn.
+    """
     updates: dict[str, Any] = {}
     for name, value in request:
         if isinstance(value, BaseModel):
-            pinned: Any = pin(value, environment)
+            pinned: Any = pin(value, environment, seed=seed)
         elif isinstance(value, list) and value and isinstance(value[0], BaseModel):
-            pinned = [pin(item, environment) for item in value]
+            pinned = [pin(item, environment, seed=seed) for item in value]
         else:
             continue
         if pinned != value:
             updates[name] = pinned
     if isinstance(request, Seeded) and request.seed is None:
-        updates["seed"] = secrets.randbelow(MAX_SEED + 1)
+        updates["seed"] = secrets.randbelow(MAX_SEED + 1) if seed is None else seed
     if isinstance(request, TableSpec) and request.dataset is not None:
         updates["version"] = environment.datasets.version(request.dataset, request.version)
     return request.model_copy(update=updates) if updates else request
