@@ -57,13 +57,14 @@ def peers_curve():
 
 
 def sweep():
-    started = time.perf_counter()
+    started, used = time.perf_counter(), sum(os.times()[:4])
     result = run_job(SWEEP, processes=2).result
     size = len(result.model_dump_json())
-    elapsed = time.perf_counter() - started
+    elapsed, used = time.perf_counter() - started, sum(os.times()[:4]) - used
     assert len(result.plans) == 10_000 and all(plan.rows for plan in result.plans)
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
     yield "Sweep of 10,000 Wald plans, two processes", f"{elapsed:.1f} s", "60 s"
+    yield "Its processor time, all processes together", f"{used:.1f} s", ""
     yield "Its result as JSON", f"{size / 1e6:.0f} MB", ""
     yield "Its peak memory in the process that reduces", f"{peak / 1e6:.0f} MB", ""
 

@@ -1,15 +1,18 @@
 """How often a verdict's limits and checks are wrong: python -m tests.benchmarks.qualification_coverage
 
-Each row simulates tests that stop at their decision, and judges every one. The seeds are fixed.
+Each row simulates tests that stop at their decision. The seeds are fixed.
 """
+
+from bisect import bisect_left
 
 import numpy as np
 from scipy.stats import chi2
 
 from lifebound import exact_plan, wald_plan
+from lifebound.qualification.checks import FEWEST_FAILURES, gap_check, trend_check
 from tests.lifebound.qualification.simulation import LOCALIZER, TEN_TEN, simulate
 
-TESTS = 20_000
+TESTS, CHECKED = 200_000, 4000
 HEADINGS = (
     "Plan",
     "True MTBF",
@@ -24,21 +27,35 @@ HEADINGS = (
 )
 
 
+def misses(plan, runs, mtbf):
+    """Both limits rise with the outcome, so bisection finds the tests in which they cross the true MTBF."""
+    worst_first = np.lexsort((np.where(runs.accepted, -runs.failures, runs.time), runs.accepted))
+
+    def limits(test):
+        return plan.decide(failure_times=runs.failure_times[test, : runs.failures[test]], elapsed=runs.time[test]).mtbf
+
+    too_high = TESTS - bisect_left(worst_first, True, key=lambda test: limits(test).lower > mtbf)
+    too_low = bisect_left(worst_first, True, key=lambda test: (limits(test).upper or np.inf) >= mtbf)
+    return too_high / TESTS, too_low / TESTS
+
+
+def chi_square_misses(plan, runs, mtbf):
+    freedom = 2 * np.arange(plan.reject_at + 2)
+    lower = 2 * runs.time / chi2.ppf(0.95, freedom)[runs.failures + runs.accepted]
+    upper = 2 * runs.time / chi2.ppf(0.05, freedom)[runs.failures]
+    return np.mean(lower > mtbf), np.mean(upper < mtbf)
+
+
+def false_alarms(runs):
+    tests = np.flatnonzero(runs.failures >= FEWEST_FAILURES)[:CHECKED]
+    records = [(runs.failure_times[test, : runs.failures[test]], runs.time[test]) for test in tests]
+    return [np.mean([check(*record).doubted for record in records]) for check in (trend_check, gap_check)]
+
+
 def shares(plan, mtbf, seed):
     runs = simulate(plan, mtbf, TESTS, seed)
-    verdicts = list(runs.verdicts(plan))
-    lower, upper = np.array([(verdict.mtbf.lower, verdict.mtbf.upper or np.inf) for verdict in verdicts]).T
-    checked = [verdict.checks for verdict in verdicts if verdict.checks.trend.p_value is not None]
-    return (
-        plan.operating([mtbf])[0].accept_probability,
-        runs.accepted.mean(),
-        np.mean(lower > mtbf),
-        np.mean(upper < mtbf),
-        np.mean(2 * runs.time / chi2.ppf(0.95, 2 * runs.failures + 2 * runs.accepted) > mtbf),
-        np.mean(2 * runs.time / chi2.ppf(0.05, 2 * runs.failures) < mtbf),
-        np.mean([checks.trend.doubted for checks in checked]),
-        np.mean([checks.exponential.doubted for checks in checked]),
-    )
+    accepted = plan.operating([mtbf])[0].accept_probability, runs.accepted.mean()
+    return *accepted, *misses(plan, runs, mtbf), *chi_square_misses(plan, runs, mtbf), *false_alarms(runs)
 
 
 if __name__ == "__main__":

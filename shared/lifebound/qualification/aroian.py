@@ -1,6 +1,6 @@
 """Aroian's direct method: the exact probability of every way in which a test can go.
 
-Time is in target MTBFs, and a rate ρ is the target MTBF over the true one. The chance of reaching time t with i
+Let t be in target MTBFs, and a rate ρ be the target MTBF over the true one. The chance of reaching time t with i
 failures, still undecided, is c·ρ^i·exp(−ρt), where c does not depend on ρ (Font et al. 2002, equations 10 and 11). So
 the coefficients are found once, and kept as logarithms, since a plan of hundreds of failures overflows them.
 """
@@ -28,6 +28,7 @@ class Terms(NamedTuple):
     log_coefficients: Floats
     failures: Integers
     times: Floats
+    """In target MTBFs."""
 
     def log_probabilities(self, rates: Floats) -> Floats:
         """A row for each rate."""
@@ -44,40 +45,36 @@ class Terms(NamedTuple):
 class Lattice:
     """The undecided failure counts at each boundary time. Stage k runs from ``times[k]`` to ``times[k + 1]``."""
 
-    def __init__(self, boundaries: Boundaries) -> None:
+    def __init__(self, boundaries: Boundaries, target_mtbf: float = 1) -> None:
+        self.boundaries, self.target_mtbf = boundaries, target_mtbf
         closed = boundaries.closed()
         self.times = np.unique(np.concatenate([closed.reject, closed.accept]))
         self._fewest = np.searchsorted(closed.accept, self.times, "right")
         """At each time, the counts below this have been accepted."""
         self._rejecting = np.searchsorted(closed.reject, self.times[1:], "left")
         """In each stage, the count that rejects."""
+        self._durations = np.diff(self.times) / target_mtbf
         self._undecided = [np.zeros(1)]
         accepted = []
-        stages = np.diff(self.times), self._rejecting - self._fewest[:-1], np.diff(self._fewest)
+        stages = self._durations, self._rejecting - self._fewest[:-1], np.diff(self._fewest)
         for duration, counts, accepting in zip(*(column.tolist() for column in stages), strict=True):
             reached = _advance(self._undecided[-1], duration, counts)
             accepted.append(reached[:accepting])
             self._undecided.append(reached[accepting:])
-        self.acceptances = Terms(np.concatenate(accepted), np.arange(closed.reject_at), closed.accept)
+        self.acceptances = Terms(np.concatenate(accepted), np.arange(closed.reject_at), closed.accept / target_mtbf)
 
     def not_rejected_by(self, time: float) -> Terms:
         """Accepted before this time, or undecided on reaching it."""
         stage = int(np.clip(np.searchsorted(self.times, time, "left"), 1, len(self.times) - 1)) - 1
         fewest, rejecting = int(self._fewest[stage]), int(self._rejecting[stage])
         time = min(time, self.times[-1])
-        reached = _advance(self._undecided[stage], time - self.times[stage], rejecting - fewest)
+        reached = _advance(self._undecided[stage], (time - self.times[stage]) / self.target_mtbf, rejecting - fewest)
         earlier = self.acceptances.first(fewest)
         return Terms(
             np.append(earlier.log_coefficients, reached),
             np.arange(rejecting),
-            np.append(earlier.times, np.full(len(reached), time)),
+            np.append(earlier.times, np.full(len(reached), time / self.target_mtbf)),
         )
-
-    def undecided(self, stage: int) -> Terms:
-        """The counts with which a test goes on past the end of a stage."""
-        coefficients = self._undecided[stage + 1]
-        counts = np.arange(len(coefficients))
-        return Terms(coefficients, self._fewest[stage + 1] + counts, np.full(len(counts), self.times[stage + 1]))
 
     def outcomes(self, rates: Floats) -> tuple[Floats, Floats, Floats]:
         """The probabilities of acceptance and of rejection, and the expected failures, at each rate.
@@ -98,7 +95,7 @@ class Lattice:
         """The probabilities of acceptance at the end of each stage, of rejection within it, and of going on."""
         rates, stages = np.array([rate]), len(self._rejecting)
         starts, stage_of = self._starts
-        accepting_stage = np.searchsorted(self.times, self.acceptances.times) - 1
+        accepting_stage = np.repeat(np.arange(stages), np.diff(self._fewest))
         return (
             _total_by(accepting_stage, self.acceptances.probabilities(rates)[0], stages),
             _total_by(stage_of, self._rejections(rates)[0], stages),
@@ -111,13 +108,13 @@ class Lattice:
         sizes = np.array([len(coefficients) for coefficients in self._undecided])
         stage_of = np.repeat(np.arange(len(sizes)), sizes)
         failures = np.arange(len(stage_of)) + (self._fewest - np.cumsum(sizes) + sizes)[stage_of]
-        return Terms(np.concatenate(self._undecided), failures, self.times[stage_of]), stage_of
+        return Terms(np.concatenate(self._undecided), failures, self.times[stage_of] / self.target_mtbf), stage_of
 
     def _rejections(self, rates: Floats) -> Floats:
         """For each rate and each start of a stage, the chance of being there and then rejected within the stage."""
         starts, stage_of = self._starts
         needed = self._rejecting[stage_of] - starts.failures
-        chances: Floats = starts.probabilities(rates) * gammainc(needed, rates[:, None] * np.diff(self.times)[stage_of])
+        chances: Floats = starts.probabilities(rates) * gammainc(needed, rates[:, None] * self._durations[stage_of])
         return chances
 
 

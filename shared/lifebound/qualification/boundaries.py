@@ -51,9 +51,6 @@ class Boundaries:
         last = self.closes_at
         return Boundaries(self.accept[:last], np.append(self.reject[:last], self.accept[last - 1]))
 
-    def in_units_of(self, time: float) -> "Boundaries":
-        return Boundaries(self.accept / time, self.reject / time)
-
     def stop(self, failure_times: Floats, elapsed: float) -> Stop:
         """Follow sorted failure times. A failure at the very time of an acceptance point counts, and denies it."""
         times = failure_times[: self.reject_at]

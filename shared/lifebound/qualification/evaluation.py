@@ -1,6 +1,6 @@
 """A test plan, and everything that follows from its boundaries."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import zip_longest
@@ -9,7 +9,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from lifebound.confidence import Sides, tails
+from lifebound.confidence import Sides
 from lifebound.qualification import limits
 from lifebound.qualification.aroian import Lattice
 from lifebound.qualification.boundaries import Boundaries, Floats
@@ -59,8 +59,6 @@ class Stage:
     reject_probability: float
     """Of rejection since the boundary time before."""
     continue_probability: float
-    continuing: Mapping[int, float]
-    """The probability of going on, by failure count."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -117,9 +115,9 @@ class Plan:
         """A row for each failure count up to ``reject_at``. A count at which no test is accepted has no limits."""
         acceptances = self._lattice.acceptances
         reached = range(len(acceptances.times))
-        found = limits.after_acceptance(self._lattice, reached, tails(confidence, sides))
+        found = limits.after_acceptance(self._lattice, reached, limits.resolvable_tails(confidence, sides))
         above = np.maximum(1 - np.cumsum(acceptances.probabilities(np.ones(1))[0]), 0).tolist()
-        proofs = [(above[count], *limits.in_unit(found[count], self.target_mtbf)) for count in reached]
+        proofs = [(above[count], *found[count]) for count in reached]
         return tuple(
             PlanRow(count, accept_time, reject_time, *(proofs[count] if count in reached else ()))
             for count, (accept_time, reject_time) in enumerate(zip_longest(self.accept_times, self.reject_times))
@@ -135,18 +133,15 @@ class Plan:
     def stages(self, true_mtbf: float) -> tuple[Stage, ...]:
         """The probabilities of acceptance, rejection and continuation at each boundary time."""
         require_time(true_mtbf, "true_mtbf")
-        rate = self.target_mtbf / true_mtbf
+        table = np.column_stack([self._lattice.times[1:], *self._lattice.by_stage(self.target_mtbf / true_mtbf)])
+        return tuple(Stage(*row) for row in table.tolist())
 
-        def continuing(stage: int) -> dict[int, float]:
-            counts = self._lattice.undecided(stage)
-            return dict(zip(counts.failures.tolist(), counts.probabilities(np.array([rate]))[0].tolist(), strict=True))
-
-        times = self._lattice.times[1:] * self.target_mtbf
-        table = np.column_stack([times, *self._lattice.by_stage(rate)]).tolist()
-        return tuple(
-            Stage(time, accepted, rejected, going_on, continuing(stage))
-            for stage, (time, accepted, rejected, going_on) in enumerate(table)
-        )
+    def continuing(self, *, true_mtbf: float, time: float) -> dict[int, float]:
+        """By failure count, the probability that a test is still undecided just after this time."""
+        require_time(true_mtbf, "true_mtbf")
+        require_time(time, "time")
+        chances = self._lattice.not_rejected_by(time).probabilities(np.array([self.target_mtbf / true_mtbf]))[0]
+        return {count: chance for count, chance in enumerate(chances.tolist()) if self.accept_times[count] > time}
 
     def decide(
         self,
@@ -163,15 +158,8 @@ class Plan:
 
         A ``prior`` adds the Bayesian posterior, and an ``exposure`` the probability of continuity of service over it.
         """
-        return judge(
-            observed(failure_times, elapsed, units),
-            boundaries=self._boundaries,
-            lattice=self._lattice,
-            target_mtbf=self.target_mtbf,
-            outside=tails(confidence, sides),
-            prior=prior,
-            exposure=exposure,
-        )
+        test, outside = observed(failure_times, elapsed, units), limits.resolvable_tails(confidence, sides)
+        return judge(test, self._lattice, outside, prior=prior, exposure=exposure)
 
     @cached_property
     def _boundaries(self) -> Boundaries:
@@ -179,7 +167,7 @@ class Plan:
 
     @cached_property
     def _lattice(self) -> Lattice:
-        return Lattice(self._boundaries.in_units_of(self.target_mtbf))
+        return Lattice(self._boundaries, self.target_mtbf)
 
     @cached_property
     def _at_target_and_design(self) -> tuple[OperatingPoint, ...]:

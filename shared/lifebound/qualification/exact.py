@@ -46,9 +46,12 @@ def exact_boundaries(asked: Requirement) -> Boundaries:
     with suppress(_FoundError):
         search.by_newton()
         search.by_bracketing()
-    best = search.best.in_units_of(1 / asked.target_mtbf) if search.best else _fixed_instead(asked)
+    if search.best is None:
+        # The cap leaves no room to search. This test holds the risks too, or refuses and names the time it needs.
+        return fixed_boundaries(replace(asked, reject_at=None))
+    accept, reject = search.best.accept * asked.target_mtbf, search.best.reject * asked.target_mtbf
     # Changing the unit of time may have rounded a boundary to the wrong side of a limit.
-    return Boundaries(np.clip(best.accept, asked.min_time, max_time), np.minimum(best.reject, max_time)).closed()
+    return Boundaries(np.clip(accept, asked.min_time, max_time), np.minimum(reject, max_time)).closed()
 
 
 def feasible_cap(asked: Requirement) -> float:
@@ -96,11 +99,6 @@ def _shortest_cap(asked: Requirement) -> float:
     if excess(fixed_time) >= 0 or excess(earliest) <= 0:
         return fixed_time
     return float(scipy.optimize.brentq(excess, earliest, fixed_time, xtol=fixed_time * 1e-12))
-
-
-def _fixed_instead(asked: Requirement) -> Boundaries:
-    """For a cap that leaves the search no room. It holds the risks too, or refuses and names the time it needs."""
-    return fixed_boundaries(replace(asked, reject_at=None))
 
 
 class _FoundError(Exception):

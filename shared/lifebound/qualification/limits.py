@@ -1,4 +1,4 @@
-"""Confidence limits on the MTBF, in target MTBFs.
+"""Confidence limits on the MTBF.
 
 Outcomes are ordered from best to worst: acceptance with few failures, with many, a late rejection, an early one. A
 limit is the MTBF at which the outcomes as good as the one seen have a given probability (Bryant and Schmee 1979;
@@ -10,7 +10,9 @@ import math
 import numpy as np
 from scipy.special import gammainccinv, gammaincinv
 
-from lifebound.confidence import Tails
+from lifebound.confidence import Sides, Tails
+from lifebound.confidence import tails as tails_of
+from lifebound.errors import InputError
 from lifebound.qualification.aroian import Lattice, Terms
 from lifebound.qualification.boundaries import Floats, Integers
 
@@ -18,43 +20,49 @@ Limits = tuple[float | None, float | None]
 
 _ROOTS_AT_ONCE = 128
 _TOLERANCE = 1e-10
+_SMALLEST_TAIL = 1e-9
+
+
+def resolvable_tails(confidence: float, sides: Sides) -> Tails:
+    """An upper limit is found from a sum near 1, whose rounding would swamp a tail that is too small."""
+    tails = tails_of(confidence, sides)
+    if min(confidence, 1 - confidence) < _SMALLEST_TAIL:
+        raise InputError(
+            "invalid_value", f"confidence must be at least {_SMALLEST_TAIL:g} away from 0 and 1.", field="confidence"
+        )
+    return tails
 
 
 def after_acceptance(lattice: Lattice, failures: range, tails: Tails) -> list[Limits]:
     """The limits for each of these failure counts. With no failure there is no upper one."""
     counts = np.array(failures)
-    return list(zip(*_limits(lattice.acceptances, counts + 1, counts, tails), strict=True))
+    return list(zip(*_limits(lattice.acceptances, counts + 1, counts, lattice.target_mtbf, tails), strict=True))
 
 
-def after_rejection(not_rejected: Terms, tails: Tails) -> Limits:
+def after_rejection(not_rejected: Terms, target_mtbf: float, tails: Tails) -> Limits:
     every_term = np.array([len(not_rejected.times)])
-    (lower,), (upper,) = _limits(not_rejected, every_term, every_term, tails)
+    (lower,), (upper,) = _limits(not_rejected, every_term, every_term, target_mtbf, tails)
     return lower, upper
 
 
 def chi_square_limits(failures: int, time: float, tails: Tails) -> Limits:
-    """For an operating time that was fixed in advance, in that time's unit."""
+    """For an operating time that was fixed in advance."""
     lower = None if tails.lower is None else time / float(gammainccinv(failures + 1, tails.lower))
     upper = None if tails.upper is None or not failures else time / float(gammaincinv(failures, tails.upper))
     return lower, upper
 
 
-def in_unit(limits: Limits, target_mtbf: float) -> Limits:
-    lower, upper = limits
-    return lower and lower * target_mtbf, upper and upper * target_mtbf
-
-
 def _limits(
-    terms: Terms, as_good: Integers, better: Integers, tails: Tails
+    terms: Terms, as_good: Integers, better: Integers, target_mtbf: float, tails: Tails
 ) -> tuple[list[float | None], list[float | None]]:
     """``as_good`` and ``better`` count the leading terms that are so, for each outcome."""
     lengths = np.column_stack([as_good * (tails.lower is not None), better * (tails.upper is not None)]).ravel()
     levels = np.tile([tails.lower or 0.0, 1 - (tails.upper or 0.0)], len(as_good))
-    wanted = np.flatnonzero((lengths > 0) & (levels < 1))
+    wanted = np.flatnonzero(lengths)
     limits = np.full(len(lengths), np.nan)
     for first in range(0, len(wanted), _ROOTS_AT_ONCE):
         some = wanted[first : first + _ROOTS_AT_ONCE]
-        limits[some] = 1 / _rates_where(terms.first(lengths[some].max()), lengths[some], levels[some])
+        limits[some] = target_mtbf / _rates_where(terms.first(lengths[some].max()), lengths[some], levels[some])
     found = [None if math.isnan(limit) else limit for limit in limits.tolist()]
     return found[::2], found[1::2]
 

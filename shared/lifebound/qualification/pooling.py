@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from lifebound.errors import InputError
 from lifebound.qualification.boundaries import SAME_TIME, Floats, Integers
-from lifebound.qualification.requirement import TIME_RANGE, require_time
+from lifebound.qualification.requirement import LONGEST_TIME, require_time
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -110,7 +110,7 @@ def _pool_runs(runs: Sequence[UnitRun]) -> Pooled:
     labels: dict[str | int, int] = {}
     units, failure_times = [], []
     for index, run in enumerate(runs):
-        if not -TIME_RANGE[1] <= run.start < run.stop <= TIME_RANGE[1]:
+        if not -LONGEST_TIME <= run.start < run.stop <= LONGEST_TIME:
             raise InputError(
                 "invalid_value",
                 f"A unit's stop ({run.stop:g}) must be a finite time after its start ({run.start:g}).",

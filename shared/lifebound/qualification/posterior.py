@@ -7,7 +7,7 @@ from scipy.special import gammainc, gammainccinv, gammaincinv
 
 from lifebound.confidence import Tails
 from lifebound.errors import InputError
-from lifebound.qualification.requirement import TIME_RANGE
+from lifebound.qualification.requirement import LONGEST_TIME, SHORTEST_TIME
 from lifebound.results import Estimate
 
 
@@ -20,7 +20,7 @@ class GammaPrior:
 
     def __post_init__(self) -> None:
         for field, rate in (("mean", self.mean), ("sd", self.sd)):
-            if not TIME_RANGE[0] <= rate <= TIME_RANGE[1]:
+            if not 1 / LONGEST_TIME <= rate <= 1 / SHORTEST_TIME:
                 raise InputError(
                     "invalid_value", f"The prior's {field} must be a positive failure rate, not {rate:g}.", field=field
                 )

@@ -8,14 +8,13 @@ from lifebound.errors import InputError
 MOST_FAILURES = 2000
 SMALLEST_RISK = 1e-12
 LARGEST_RATIO = 1e6
-TIME_RANGE = (1e-30, 1e30)
+SHORTEST_TIME, LONGEST_TIME = 1e-30, 1e30
 
 
 def require_time(value: float, field: str, *, or_zero: bool = False) -> None:
-    shortest, longest = TIME_RANGE
-    if not (shortest <= value <= longest or (or_zero and value == 0)):
+    if not (SHORTEST_TIME <= value <= LONGEST_TIME or (or_zero and value == 0)):
         wanted = "zero or a positive time" if or_zero else "a positive time"
-        span = f" between {shortest:g} and {longest:g}" if value > 0 else ""
+        span = f" between {SHORTEST_TIME:g} and {LONGEST_TIME:g}" if value > 0 else ""
         raise InputError("invalid_value", f"{field} must be {wanted}{span}, not {value:g}.", field=field)
 
 

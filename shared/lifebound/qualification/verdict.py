@@ -10,11 +10,11 @@ from scipy.special import gammaincc
 from lifebound.confidence import Tails
 from lifebound.qualification import limits
 from lifebound.qualification.aroian import Lattice
-from lifebound.qualification.boundaries import SAME_TIME, Boundaries, Decision, Stop
+from lifebound.qualification.boundaries import SAME_TIME, Decision, Stop
 from lifebound.qualification.checks import SIGNIFICANCE, Checks, check_assumptions
 from lifebound.qualification.pooling import Pooled
 from lifebound.qualification.posterior import GammaPrior, Posterior, posterior
-from lifebound.qualification.requirement import require_time
+from lifebound.qualification.requirement import SHORTEST_TIME, require_time
 from lifebound.results import Advice, Estimate
 
 
@@ -65,18 +65,12 @@ class Verdict:
 
 
 def judge(
-    test: Pooled,
-    *,
-    boundaries: Boundaries,
-    lattice: Lattice,
-    target_mtbf: float,
-    outside: Tails,
-    prior: GammaPrior | None,
-    exposure: float | None,
+    test: Pooled, lattice: Lattice, outside: Tails, *, prior: GammaPrior | None, exposure: float | None
 ) -> Verdict:
+    boundaries, target_mtbf = lattice.boundaries, lattice.target_mtbf
     stop = boundaries.stop(test.failure_times, test.elapsed)
     running = stop.decision == "continue"
-    (lower, upper), confidence_above_target = _inference(stop, lattice, target_mtbf, outside)
+    (lower, upper), confidence_above_target = _inference(stop, lattice, outside)
     mtbf = Estimate(stop.time / stop.failures if stop.failures else None, lower, upper)
     rejecting = boundaries.rejecting_count(stop.time)
     since = None if running else _since(stop, test, target_mtbf, outside)
@@ -100,9 +94,9 @@ def judge(
     )
 
 
-def _inference(stop: Stop, lattice: Lattice, target_mtbf: float, outside: Tails) -> tuple[limits.Limits, float | None]:
+def _inference(stop: Stop, lattice: Lattice, outside: Tails) -> tuple[limits.Limits, float | None]:
     """The limits on the MTBF, and the confidence that it beats the target."""
-    if stop.time == 0:
+    if stop.time < SHORTEST_TIME:
         return (None, None), None
     if stop.decision == "continue":
         return limits.chi_square_limits(stop.failures, stop.time, outside), None
@@ -110,9 +104,9 @@ def _inference(stop: Stop, lattice: Lattice, target_mtbf: float, outside: Tails)
         as_good = lattice.acceptances.first(stop.failures + 1)
         (found,) = limits.after_acceptance(lattice, range(stop.failures, stop.failures + 1), outside)
     else:
-        as_good = lattice.not_rejected_by(stop.time / target_mtbf)
-        found = limits.after_rejection(as_good, outside)
-    return limits.in_unit(found, target_mtbf), max(0.0, 1 - float(as_good.probabilities(np.ones(1)).sum()))
+        as_good = lattice.not_rejected_by(stop.time)
+        found = limits.after_rejection(as_good, lattice.target_mtbf, outside)
+    return found, max(0.0, 1 - float(as_good.probabilities(np.ones(1)).sum()))
 
 
 def _since(stop: Stop, test: Pooled, target_mtbf: float, outside: Tails) -> SinceDecision | None:
@@ -145,7 +139,7 @@ def _warnings(stop: Stop, since: SinceDecision | None, checks: Checks) -> Iterat
             "provisional_limits",
             "The test has not ended, so its limits are provisional: do not stop it, or certify, because of them.",
         )
-    elif stop.time == 0:
+    elif stop.time < SHORTEST_TIME:
         yield Advice(
             "failures_at_start",
             "The rejecting failures came before any operating time, so there are no limits. Check their times.",

@@ -31,11 +31,13 @@ def test_operating_characteristic_matches_simulation(name, mtbf):
 def test_stages_match_simulation():
     runs, before = simulate(LOCALIZER, 5000, 100_000), 0
     for stage in LOCALIZER.stages(5000):
-        time = stage.time * (1 + 1e-12)
+        time = stage.time
         ended = (before < runs.time) & (runs.time <= time)
         assert is_near(ended & runs.accepted, stage.accept_probability)
         assert is_near(ended & ~runs.accepted, stage.reject_probability)
         assert is_near(runs.time > time, stage.continue_probability)
+        continuing = LOCALIZER.continuing(true_mtbf=5000, time=time)
+        assert sum(continuing.values()) == pytest.approx(stage.continue_probability)
         before = time
 
 

@@ -40,10 +40,13 @@ def test_amended_plan_matches_table_1():
 
 
 def test_stages_match_the_worked_example():
-    stages = wald_plan(**TEN_TEN | {"consumer_risk": 0.4}, min_time=8760).stages(4000)
+    plan = wald_plan(**TEN_TEN | {"consumer_risk": 0.4}, min_time=8760)
+    stages = plan.stages(4000)
     # The paper also lists 5.3096, where the rejection line reaches six failures. Six reject at any time.
     assert [stage.time / 4000 for stage in stages] == pytest.approx(
         [1.1507, 2.19, 2.537, 3.0082, 3.9233, 4.3945, 5.7808, 6.3038], abs=1e-4
     )
-    assert stages[0].continuing == pytest.approx({0: 0.3164, 1: 0.3641, 2: 0.2095}, abs=5e-5)
+    assert plan.continuing(true_mtbf=4000, time=stages[0].time) == pytest.approx(
+        {0: 0.3164, 1: 0.3641, 2: 0.2095}, abs=5e-5
+    )
     assert stages[1].accept_probability == pytest.approx(0.1119, abs=5e-5)

@@ -83,7 +83,7 @@ def test_tied_failures_all_count():
 
 
 def test_failures_before_any_operating_time_give_no_limits():
-    verdict = decide([0, 0, 0], 10, exposure=1)
+    verdict = decide([0, 0, 5e-324], 10, exposure=1)
     assert (verdict.decision, verdict.mtbf.lower, verdict.mtbf.upper) == ("reject", None, None)
     assert "failures_at_start" in codes(verdict)
 
@@ -154,6 +154,7 @@ def test_continuity_of_service_follows_the_limits():
         ({"elapsed": 1, "units": []}, "units"),
         ({"elapsed": 1, "exposure": 0}, "exposure"),
         ({"elapsed": 1, "confidence": 90}, "confidence"),
+        ({"elapsed": 1, "confidence": 1 - 1e-15}, "confidence"),
     ],
 )
 def test_nonsense_is_refused_by_field(fields, field):

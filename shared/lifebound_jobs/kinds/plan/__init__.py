@@ -6,7 +6,7 @@ import numpy as np
 
 from lifebound.qualification.boundaries import Floats
 from lifebound.qualification.evaluation import Plan
-from lifebound.qualification.requirement import TIME_RANGE, require_time
+from lifebound.qualification.requirement import LONGEST_TIME, SHORTEST_TIME, require_time
 from lifebound_jobs.environment import Environment
 from lifebound_jobs.kinds.kind import Example, Kind, Outcome, Work
 from lifebound_jobs.kinds.plan.request import PlanRequest
@@ -64,7 +64,7 @@ def evaluate(request: PlanRequest) -> PlanResult:
 
 def _mtbfs(plan: Plan, steps: Floats) -> Floats:
     """On a logarithmic scale where 0 is the target MTBF and 1 the design MTBF."""
-    mtbfs: Floats = np.clip(plan.target_mtbf * plan.discrimination_ratio**steps, *TIME_RANGE)
+    mtbfs: Floats = np.clip(plan.target_mtbf * plan.discrimination_ratio**steps, SHORTEST_TIME, LONGEST_TIME)
     return mtbfs
 
 

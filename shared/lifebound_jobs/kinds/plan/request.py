@@ -2,12 +2,13 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from lifebound.errors import InputError
 from lifebound.qualification.evaluation import Plan, PlanType
+from lifebound.qualification.limits import resolvable_tails
 from lifebound.qualification.plans import check_design, design
 from lifebound.qualification.requirement import MOST_FAILURES, Requirement
 from lifebound_jobs.schema import JobRequest, Options, Positive
@@ -77,7 +78,16 @@ class PlanOptions(Options):
         )
 
 
-class PlanRequest(JobRequest):
+class LimitsRequest(JobRequest):
+    """A job that gives limits after a sequential test."""
+
+    @model_validator(mode="after")
+    def _confidence_is_resolvable(self) -> Self:
+        resolvable_tails(self.confidence, self.sides)
+        return self
+
+
+class PlanRequest(LimitsRequest):
     """Design a test of an MTBF, and find what it really risks and proves."""
 
     kind: Literal["plan"]

@@ -7,8 +7,7 @@ from typing import Annotated, Any, Literal
 from pydantic import Field, ValidationError, model_validator
 
 from lifebound.errors import InputError
-from lifebound_jobs.kinds.plan.request import PlanOptions
-from lifebound_jobs.schema import JobRequest
+from lifebound_jobs.kinds.plan.request import LimitsRequest, PlanOptions
 
 PlanField = Literal[
     "type",
@@ -22,10 +21,10 @@ PlanField = Literal[
     "accept_times",
     "reject_times",
 ]
-Value = int | float | str | list[float | None] | None
+Value = Annotated[int, Field(ge=-(2**53), le=2**53)] | float | str | list[float | None] | None
 
 
-class SweepRequest(JobRequest):
+class SweepRequest(LimitsRequest):
     """Evaluate a plan for every combination of some of its fields."""
 
     kind: Literal["plan_sweep"]

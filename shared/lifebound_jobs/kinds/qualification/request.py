@@ -11,8 +11,8 @@ from lifebound.qualification.pooling import Pooled, UnitRun, observed
 from lifebound.qualification.posterior import GammaPrior
 from lifebound.qualification.requirement import require_time
 from lifebound.qualification.verdict import Verdict
-from lifebound_jobs.kinds.plan.request import PlanOptions, within
-from lifebound_jobs.schema import JobRequest, Name, Options
+from lifebound_jobs.kinds.plan.request import LimitsRequest, PlanOptions, within
+from lifebound_jobs.schema import Name, Options
 from lifebound_jobs.tables.spec import DataSpec, HistoryOptions
 
 
@@ -78,7 +78,7 @@ class QualificationOptions(Options):
         return plan.decide(units=test, confidence=confidence, sides=sides, prior=prior, exposure=self.exposure)
 
 
-class QualificationRequest(QualificationOptions, JobRequest):
+class QualificationRequest(QualificationOptions, LimitsRequest):
     """Judge a test under way or finished: accept, reject or continue."""
 
     kind: Literal["qualification"]
