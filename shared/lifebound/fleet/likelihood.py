@@ -57,6 +57,13 @@ class Likelihood:
             values = self._of(self.laws(points))
         return np.where(np.isfinite(values), values, IMPOSSIBLE)
 
+    def expected_failures(self, laws: Law) -> Any:
+        """The cumulative hazard that the units met while they were watched."""
+        data = self._data
+        last_seen, late = np.where(data.failed, data.upper, data.lower), data.entry > 0
+        before_entry = sum_over_rows(laws.log_survival, data.count[late], data.entry[late])
+        return before_entry - sum_over_rows(laws.log_survival, data.count, last_seen)
+
     def peak(self) -> tuple[Floats, Floats]:
         """The likeliest point, and the covariance that the curvature there implies."""
         centre = self._fitted_point()

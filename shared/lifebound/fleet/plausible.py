@@ -59,6 +59,7 @@ def _posterior(likelihood: Likelihood, fitted: Law) -> PlausibleLaws:
 
     Flat in μ and ln σ, prediction limits have exactly their stated frequency for complete data. With few failures
     before a fixed end, it is the prior flat in the standard variate and ln σ that does; the first is 1/shape times it.
+    The count of failures is then itself random, and as for any Poisson mean the upper limit must allow for one more.
     """
     centre, covariance = likelihood.peak()
     lattice, log_proposal = _lattice(len(centre))
@@ -77,7 +78,9 @@ def _posterior(likelihood: Likelihood, fitted: Law) -> PlausibleLaws:
     if effective_size < 20 or log_weights.max() <= IMPOSSIBLE:
         raise InputError("no_prediction_interval", "The data say too little of the law of life to bound a forecast.")
     kept = both > 1e-7
-    return PlausibleLaws(likelihood.laws(points[kept]), weights[kept] / weights[kept].sum(axis=0))
+    laws, weights = likelihood.laws(points[kept]), weights[kept]
+    weights[:, 0] *= np.clip(likelihood.expected_failures(laws), 1e-300, 1e300)
+    return PlausibleLaws(laws, weights / weights.sum(axis=0))
 
 
 @cache

@@ -171,5 +171,10 @@ class FleetResult(JobResult):
     most_at_risk: list[GroupUnit] = []
     """The ten likeliest to fail, of all groups."""
     reading: Reading | None = None
+    common_warnings: list[Advice] = []
+    """Those of `warnings` that hold for every group: on the data and the plan."""
     groups: list[Group]
     """Sorted by key."""
+
+    def warnings_for(self, group: Group) -> list[Advice]:
+        return [*self.common_warnings, *group.problems, *group.all_warnings()]

@@ -73,6 +73,7 @@ def reduce(shared: Packet, parts: Iterable[Packet]) -> Outcome:
         most_at_risk=most_at_risk(groups),
         reading=meta["reading"],
         groups=groups,
+        common_warnings=meta["warnings"],
         warnings=[*meta["warnings"], *gathered(groups)],
         provenance=_provenance(options, groups, meta["provenance"]),
     )

@@ -56,10 +56,9 @@ def _on_delta(result: BurnInResult) -> str:
         upper = result.delta.upper
         bound = f" With {percent(result.confidence)} confidence, one removed at most {percent(upper)}." if upper else ""
         return f"The plot shows no sign of an earlier burn-in.{bound}"
-    return (
-        f"The plot is straightest if an earlier burn-in of {with_unit(result.equivalent_time.estimate or 0, result.unit)} "
-        f"removed {with_bounds(result.delta, percent)} of the units. {_EXPLANATIONS[explanation]}"
-    )
+    length, share = with_unit(result.equivalent_time.estimate or 0, result.unit), with_bounds(result.delta, percent)
+    sentence = f"The plot is straightest if an earlier burn-in of {length} removed {share} of the units."
+    return f"{sentence} {_EXPLANATIONS[explanation]}"
 
 
 def _on_mission(mission: MissionRecord, unit: str | None) -> str:
@@ -85,7 +84,7 @@ def _plots(result: BurnInResult) -> Iterator[Plot]:
     yield Plot(
         "explanations",
         "Burn-in against a threshold",
-        f"The observed points with the curve that each explanation gives. {_EXPLANATIONS[result.comparison.explanation]}",
+        f"The observed points, with each explanation's curve. {_EXPLANATIONS[result.comparison.explanation]}",
         partial(draw_explanations, result=result),
     )
     if result.burn_in:
@@ -128,14 +127,14 @@ def _method(result: BurnInResult) -> Iterator[str]:
     if result.provenance.replicates:
         yield (
             f"The bounds invert a parametric bootstrap of {result.provenance.replicates:,} replicates: each gives the "
-            "δ under which a simulated sample would bend as the data do. δ and γ are compared on resamples of the units."
+            "δ under which a simulated sample would bend as the data do. δ and γ are compared on resamples."
         )
     else:
         yield "Points do not say how many units stand behind them, so they give no bounds."
     if mission := result.burn_in:
         law = ", ".join(f"{name} {number(value)}" for name, value in mission.parameters.items())
         source = f"a {mission.distribution} fit by likelihood" if result.units else "the corrected Weibull"
-        yield f"The burn-in for the mission is the shortest b with R(b + mission)/R(b) at the target, under {source} ({law})."
+        yield f"The burn-in is the shortest b with R(b + mission)/R(b) at the target, under {source} ({law})."
 
 
 def _checks(result: BurnInResult) -> Iterator[Check]:

@@ -27,7 +27,7 @@ _TRENDS = {
 
 
 def present_group(result: FleetResult, group: Group) -> View:
-    """Its warnings are ``group.all_warnings()``."""
+    """Its warnings are ``result.warnings_for(group)``."""
     tables = [estimates_table(_figures(result, group), result.confidence)]
     tables += units_table(result, ((None, unit) for unit in group.at_risk))
     if group.trend:
@@ -57,11 +57,13 @@ def _conclusion(result: FleetResult, group: Group) -> Iterator[str]:
             yield f"It is undecided {target} after {with_unit(verdict.elapsed, unit)}."
         else:
             on = f", on {verdict.decided_on[:10]}" if verdict.decided_on else ""
-            yield f"It was {OUTCOMES[verdict.decision].lower()} {target} after {with_unit(verdict.decided_at, unit)}{on}."
+            outcome = OUTCOMES[verdict.decision].lower()
+            yield f"It was {outcome} {target} after {with_unit(verdict.decided_at, unit)}{on}."
     if forecast := group.forecast:
+        expected = with_bounds(forecast.failures, partial(number, digits=3))
         yield (
-            f"Within {with_unit(forecast.horizon, unit)}, expect {with_bounds(forecast.failures, partial(number, digits=3))} "
-            f"first failures among {counted(forecast.in_service, 'unit')}, and stock {counted(forecast.spares, 'spare')}."
+            f"Within {with_unit(forecast.horizon, unit)}, expect {expected} first failures among "
+            f"{counted(forecast.in_service, 'unit')}, and stock {counted(forecast.spares, 'spare')}."
         )
     if (replacement := group.replacement) and replacement.age is None:
         yield "No planned replacement is cheaper than running to failure."
