@@ -41,6 +41,15 @@ def plan_fields(file: Path | None, *, accept_times: str | None, reject_times: st
     return (_saved_plan(file) if file else {}) | ({"type": "table", **table} if table else {}) | given(**fields)
 
 
+def unit_of(file: Path | None, unit: str | None) -> str | None:
+    """The job's unit of time: a saved plan's own, so that its boundaries are never read in another."""
+    document = read_json(file) if file else None
+    saved = document.get("unit") if isinstance(document, dict) else None
+    if saved and unit and saved != unit:
+        raise InputError("invalid_value", f"The plan in {file} is in {saved}, not {unit}.", field="--unit")
+    return unit or saved
+
+
 def numbers(text: str, option: str) -> list[float | None]:
     """A list with commas between its numbers. A dash or nothing is an empty cell."""
     try:

@@ -47,6 +47,13 @@ def test_qualify_follows_a_saved_plan(type, tmp_path):
     )
 
 
+def test_a_saved_plan_keeps_its_unit(tmp_path):
+    (saved := tmp_path / "plan.json").write_text(json.dumps(run("plan", *TEN_TEN, "--unit", "days")))
+    qualify = "qualify", EXAMPLES / "localizer_outages.csv", "--plan", saved, "--observed-until", "2024-09-01T00:00"
+    assert run(*qualify)["elapsed"] == 237 + 181
+    assert run(*qualify, "--unit", "hours", exit_code=2)["field"] == "--unit"
+
+
 def test_qualify_reads_a_history_as_its_example_job_does():
     job = run("run", EXAMPLES / "localizer_qualification.json")
     plan, history = EXAMPLES / "localizer_plan.json", EXAMPLES / "localizer_outages.csv"

@@ -48,7 +48,7 @@ def plan(
             vary=_axes(vary or []),
             confidence=confidence,
             sides=sides,
-            unit=unit,
+            unit=plan_options.unit_of(plan_file, unit),
         )
         job["plan"] = plan_options.plan_fields(
             plan_file,

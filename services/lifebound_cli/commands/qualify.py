@@ -61,7 +61,7 @@ def qualify(
             exposure=exposure,
             confidence=confidence,
             sides=sides,
-            unit=unit,
+            unit=plan_options.unit_of(plan_file, unit),
         )
         job["plan"] = plan_options.plan_fields(
             plan_file,
