@@ -13,7 +13,7 @@ from lifebound_jobs.problems import Problem, problem, problem_from
 from lifebound_jobs.store import tasks
 from lifebound_jobs.store.database import DATABASE_ERRORS, Transaction
 from lifebound_jobs.store.tasks import LeaseLostError, Task
-from lifebound_workers import job_steps, webhooks
+from lifebound_workers import comparisons, job_steps, syncs, webhooks
 from lifebound_workers.handler import Handler
 
 log = logging.getLogger(__name__)
@@ -23,6 +23,8 @@ HANDLERS: dict[str, Handler] = {
     "shard": job_steps.SHARD,
     "reduce": job_steps.REDUCE,
     "deliver": webhooks.DELIVER,
+    "sync": syncs.SYNC,
+    "compare": comparisons.COMPARE,
 }
 
 RENEWALS_A_LEASE = 4
@@ -58,6 +60,8 @@ def _attempt(backend: Backend, task: Task) -> None:
 def set_back(transaction: Transaction, task: Task, reason: str) -> None:
     """Count a failed attempt: try again after a backoff, or give up after the last."""
     attempts = task.setbacks + 1
+    with _logging(task):
+        log.warning("Attempt %d at a %s of %s failed: %s", attempts, task.type, task.subject, reason)
     if attempts < transaction.settings.task_attempts:
         delay = transaction.settings.sweep_seconds * (2**task.setbacks - 1)
         tasks.postpone(transaction, task, delay, setback=True)

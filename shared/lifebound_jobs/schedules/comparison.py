@@ -1,0 +1,41 @@
+"""A run's result against the conclusions that stood before it."""
+
+import json
+from collections.abc import Iterable, Sequence
+
+from lifebound_jobs.schedules.changes import Review
+from lifebound_jobs.schedules.groups import groups_of
+from lifebound_jobs.schedules.recommendations import recommend
+from lifebound_jobs.schedules.resources import Comparison
+from lifebound_jobs.schedules.spec import Requirement
+from lifebound_jobs.schedules.standing import GroupStanding, Standing
+from lifebound_jobs.schema import Advice, JobResult
+
+MOST_HEADLINES = 100
+
+
+def compare(
+    pages: Iterable[JobResult], before: Standing | None, requirements: Sequence[Requirement]
+) -> tuple[Comparison, Standing]:
+    """``pages`` are one result, with its groups a slice at a time. A first run has nothing to differ from."""
+    standing = before.model_copy(deep=True) if before else Standing()
+    found, unmatched = Comparison(), dict(enumerate(requirements, 1))
+    for result in pages:
+        found.unit = result.unit
+        for group in groups_of(result):
+            name = json.dumps(group.key, sort_keys=True)
+            review = Review(group, standing.groups.setdefault(name, GroupStanding()), requirements, result.unit)
+            changes = review.changes()
+            recommendations, newly_due = recommend(review)
+            changes = changes + newly_due if before else []
+            found.changes += changes
+            found.recommendations += recommendations
+            if len(found.headlines) < MOST_HEADLINES * (2 if changes else 1):
+                found.headlines.append(group.headline())
+            unmatched = {number: each for number, each in unmatched.items() if not each.applies_to(group.key)}
+    found.recommendations.sort(key=lambda work: (work.priority, -(work.failure_probability or 0)))
+    found.warnings += [
+        Advice(code="requirement_unused", message=f"Requirement {number} names no group of this result: {each.group}.")
+        for number, each in unmatched.items()
+    ]
+    return found, standing

@@ -1,0 +1,1 @@
+"""Maintenance systems, databases and drop folders, pulled into datasets."""

@@ -1,0 +1,117 @@
+"""A sync: read all of a source, then make that its dataset's next version, or change nothing.
+
+No cursor is kept. Neither system has a change date that can be trusted, and reading everything finds late, edited,
+cancelled and deleted orders alike.
+"""
+
+import hashlib
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any
+
+from lifebound_jobs.environment import Environment
+from lifebound_jobs.schema import Advice, Record
+from lifebound_jobs.sources.connectors import findings, pull
+from lifebound_jobs.sources.pull import Session, SourceError
+from lifebound_jobs.sources.resources import Findings, Source
+from lifebound_jobs.sources.settings import read_source_settings
+from lifebound_jobs.sources.spec import parse_source
+from lifebound_jobs.store import datasets, sources
+from lifebound_jobs.store.database import Transaction, now
+from lifebound_jobs.store.datasets import Dataset
+from lifebound_jobs.tables.preview import understand
+from lifebound_jobs.tables.records import Records, provenance
+from lifebound_jobs.tables.stored import to_stored
+
+
+class Baseline(Findings):
+    """What is kept of a sync that succeeded: all that the next one is held against."""
+
+    began_at: datetime
+    definition_hash: str
+    data_hash: str | None = None
+    dataset: str
+    dataset_version: int | None = None
+    rows: int = 0
+    changed: bool = False
+    observed_until: datetime | None = None
+
+
+class _Table(Record):
+    content: bytes
+    layout: str
+    headings: list[str]
+
+
+@dataclass(frozen=True)
+class Harvest:
+    """All that a source holds, made ready before the transaction that stores it."""
+
+    source: Source
+    outcome: Baseline
+    table: _Table | None
+
+    def store(self, transaction: Transaction, sync_id: str) -> None:
+        if sources.lock_source(transaction, self.source.id):
+            outcome: dict[str, Any] = self._settle(transaction).model_dump(mode="json")
+            sources.finish_sync(transaction, sync_id, "succeeded", outcome)
+
+    def _settle(self, transaction: Transaction) -> Baseline:
+        connection, new = transaction.connection, self.outcome
+        stored = sources.last_outcome(connection, self.source.id)
+        last = Baseline.model_validate(stored) if stored else None
+        latest = datasets.find_dataset(connection, new.dataset)
+        # The last sync counts only while the dataset still holds its rows.
+        if last and not (latest and (latest.name, latest.version) == (last.dataset, last.dataset_version)):
+            last = None
+        alike = last if last and last.definition_hash == new.definition_hash else None
+        if alike and alike.began_at > new.began_at:
+            return alike
+        if (latest and self.table is None) or (alike and alike.received and not new.received):
+            raise SourceError(
+                "source_emptied",
+                f"The source gave nothing, though the dataset {new.dataset!r} has rows, which were kept. Its user may "
+                "have lost the right to see them. If it really is empty now, delete the dataset and sync again.",
+            )
+        if self.table is None:
+            return new
+        if alike and new.received < alike.received / 2:
+            message = f"The source gave {new.received:,} entries, against {alike.received:,} the time before."
+            new.warnings.append(Advice(code="source_shrank", message=message))
+        new.changed = not last or last.data_hash != new.data_hash
+        if last and not new.changed and last.observed_until == new.observed_until:
+            new.dataset_version = last.dataset_version
+            return new
+        new.dataset_version = datasets.last_number(connection, new.dataset) + 1
+        facts = new.model_dump(include={"rows", "observed_until"}) | self.table.model_dump(exclude={"content"})
+        made = {"version": new.dataset_version, "created_at": now(), "created_by": f"source {self.source.name}"}
+        version = Dataset.model_validate(facts | made | {"name": new.dataset})
+        datasets.add_version(transaction, version, self.table.content, extends=False)
+        return new
+
+
+def harvest(source: Source, environment: Environment) -> Harvest:
+    """Observation ends when the reading begins: an order raised during it may have been missed."""
+    spec, began_at = parse_source(source.definition()), now()
+    pulled = pull(spec, Session(read_source_settings(), environment.limits))
+    outcome = Baseline(
+        **dict(findings(pulled)),
+        began_at=began_at,
+        definition_hash=hashlib.sha256(spec.model_dump_json().encode()).hexdigest(),
+        dataset=spec.target,
+    )
+    if not (records := pulled.records):
+        outcome.warnings.append(Advice(code="source_empty", message="The source has no rows yet, so none was stored."))
+        return Harvest(source, outcome, None)
+    outcome.rows, outcome.data_hash = len(records), provenance(records)["data_hash"]
+    if "date" in records.numbers:
+        outcome.observed_until = pulled.complete_until or began_at
+    return Harvest(source, outcome, _table(records, outcome.observed_until, environment))
+
+
+def _table(records: Records, observed_until: datetime | None, environment: Environment) -> _Table:
+    # A history's events are judged by the job, which knows the period and the register.
+    if records.layout != "history":
+        understand(records, environment)
+    content, headings = to_stored(records, observed_until.timestamp() if observed_until else None)
+    return _Table(content=content, layout=records.layout, headings=headings)
