@@ -4,8 +4,13 @@ from .burn_in.fitting import fit_burn_in as fit_burn_in
 from .burn_in.results import BurnInFit as BurnInFit
 from .errors import InputError as InputError
 from .errors import LifeboundError as LifeboundError
+from .life.comparison import ModelComparison as ModelComparison
+from .life.comparison import compare_models as compare_models
 from .life.data import LifeData as LifeData
+from .life.fit import LifeFit as LifeFit
 from .life.fitting import fit_life as fit_life
+from .life.modes import ModeFits as ModeFits
+from .life.modes import fit_modes as fit_modes
 from .qualification.evaluation import Plan as Plan
 from .qualification.plans import exact_plan as exact_plan
 from .qualification.plans import fixed_plan as fixed_plan
