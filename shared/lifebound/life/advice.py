@@ -51,7 +51,7 @@ def _on_failures(fit: LifeFit, options: FitOptions) -> Iterator[Advice]:
     if not fit.failures:
         yield Advice(
             "no_failures",
-            "No unit has failed, so life has a lower bound and no estimate. The bound rests wholly on the shape assumed.",
+            "No unit has failed, so life has a lower bound and no estimate. It rests wholly on the shape assumed.",
         )
     elif fit.failures < FEW_FAILURES:
         counted = "is only 1 failure" if fit.failures == 1 else f"are only {fit.failures} failures"
@@ -86,7 +86,8 @@ def _on_third_parameter(fit: LifeFit, point: PointFit) -> Iterator[Advice]:
         evidence = (
             f"p = {third.p_value:.2g}"
             if third.correlation_gain is None
-            else f"it adds {third.correlation_gain:.2%} to the correlation; it should add 1% and have bounds that exclude zero"
+            else f"it adds {third.correlation_gain:.2%} to the correlation; "
+            "it should add 1% and also have bounds that exclude zero"
         )
         name = "threshold" if third.name == "threshold" else "limited fraction"
         yield Advice(f"{third.name}_not_needed", f"The {name} does not earn its place ({evidence}). Prefer weibull.")
@@ -127,8 +128,8 @@ def _on_bounds(fit: LifeFit, options: FitOptions) -> Iterator[Advice]:
     if fit.bounds in (*RESAMPLING, "fisher") and fit.failures < FAILURES_FOR_PLAIN_BOUNDS:
         yield Advice(
             "bounds_may_be_narrow",
-            f"With fewer than {FAILURES_FOR_PLAIN_BOUNDS} failures, {BOUNDS_NAMES[fit.bounds]} bounds tend to hold the truth less "
-            "often than they state. Before you sign for a figure, use fit mle with its default bounds.",
+            f"With fewer than {FAILURES_FOR_PLAIN_BOUNDS} failures, {BOUNDS_NAMES[fit.bounds]} bounds tend to hold "
+            "the truth less often than they state. Before you sign for a figure, use fit mle with its default bounds.",
         )
     elif fit.bounds == "likelihood_ratio" and fit.failures < FAILURES_FOR_RATIO_BOUNDS * max(
         1, options.parameter_count - 1

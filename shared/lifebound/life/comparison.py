@@ -57,7 +57,7 @@ def compare_models(
     replicates: int = 1000,
     seed: int | None = None,
 ) -> ModelComparison:
-    """Rank by AICc = −2ℓ + 2k + 2k(k + 1)/(n − k − 1), n being the units, and test each fit by a parametric bootstrap."""
+    """Rank by AICc = −2ℓ + 2k + 2k(k + 1)/(n − k − 1), n being the units, and test each fit by simulation."""
     options = seeded(FitOptions(replicates=replicates, seed=seed))
     check_data(data, options)
     outcomes: dict[Distribution, Candidate | InputError] = {}
@@ -89,7 +89,7 @@ class Trial:
         self.seconds = OVERHEAD_SECONDS + 2 * solve_seconds(self._point.lives, self._point.model)
 
     def run(self, start: int, stop: int) -> Part:
-        """A sample that the model cannot be fitted to gives NaN: the test is among those that it can, as the data were."""
+        """A sample that cannot be fitted gives NaN: the test is among those that can, as the data could."""
         if self._test is None:
             return {}
         distances, fitted = np.full(stop - start, np.nan), self._point.law

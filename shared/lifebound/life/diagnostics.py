@@ -24,8 +24,8 @@ LOG_SLOPE_RATIOS = np.log([1 / 16, 1 / 6, 1 / 3, 1 / 1.7, 1.7, 3, 6, 16])
 FEWEST_ON_A_SIDE = 3
 CURVE_EVIDENCE = 6.0
 BREAK_EVIDENCE = 10.0
-"""Twice the gain in log-likelihood. Together they flag 2% to 3% of samples that do follow the model."""
-BREAK_OVER_CURVE = 2.0
+"""Twice the gain in log-likelihood. Together they flag 1% to 3% of samples that do follow the model."""
+BREAK_OVER_CURVE = 4.0
 LEAST_CORRELATION_GAIN = 0.01
 SIGNIFICANCE = 0.05
 
@@ -63,7 +63,7 @@ def straightness(point: PointFit, failures: int) -> Straightness:
     powers, knots = POWERS / math.sqrt(weights @ ages**2 / failures), _knots(failed)
     all_knots = np.concatenate([np.full(len(powers), np.nan), np.repeat(knots, len(LOG_SLOPE_RATIOS))])
     bends = np.concatenate([powers, np.tile(LOG_SLOPE_RATIOS, len(knots))])
-    gains = bend_gains(section.sample, section.peak, all_knots, bends)
+    gains = bend_gains(section.sample, section.peak, section.fixed_slope, all_knots, bends)
     curve, best = gains[: len(powers)].argmax(), gains.argmax()
     if gains[best] > max(BREAK_EVIDENCE, gains[curve] + BREAK_OVER_CURVE):
         return Straightness(
@@ -80,7 +80,8 @@ def _knots(failed: Floats) -> Floats:
     counted = np.cumsum(ordered[:, WEIGHT])
     wanted = np.clip(KNOT_SHARES * counted[-1], FEWEST_ON_A_SIDE, counted[-1] - FEWEST_ON_A_SIDE)
     before = np.unique(np.minimum(np.searchsorted(counted, wanted), len(ordered) - 2))
-    return (ordered[before, UPPER] + np.maximum(ordered[before + 1, LOWER], ordered[before, UPPER])) / 2
+    last = ordered[before, UPPER]
+    return np.asarray(last + np.maximum(ordered[before + 1, LOWER], last)) / 2
 
 
 def third_parameter(

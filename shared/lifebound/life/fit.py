@@ -100,9 +100,10 @@ class LifeFit:
 
 
 def both_sides(fit: LifeFit, times: Floats) -> Floats:
-    """The band's two sides, whichever were asked for, at times in any order."""
-    rising, position = np.unique(np.maximum(times, np.finfo(float).tiny), return_inverse=True)
-    return np.clip(fit._bounds.band(rising), 0, 1)[:, position]
+    """The band's two sides, whichever were asked for, at times in any order. Each is widened until it never rises."""
+    rising, position = np.unique(times, return_inverse=True)
+    lower, upper = np.clip(fit._bounds.band(rising), 0, 1) if len(rising) else np.empty((2, 0))
+    return np.array([np.minimum.accumulate(lower), np.maximum.accumulate(upper[::-1])[::-1]])[:, position]
 
 
 def sided_band(time: Floats, estimate: Floats, bounds: Floats, sides: Sides) -> Band:

@@ -198,8 +198,8 @@ class Analysis:
             return None
         return Advice(
             "precision_missed",
-            f"After {self.replicates:,} replicates, the least steady bound has a Monte Carlo error of {100 * reached:.2g}%, "
-            f"not the {100 * wanted:.2g}% asked for. Give a larger count as replicates.",
+            f"After {self.replicates:,} replicates, the least steady bound has a Monte Carlo error of "
+            f"{100 * reached:.2g}%, not the {100 * wanted:.2g}% asked for. Give a larger count as replicates.",
         )
 
 

@@ -147,7 +147,8 @@ class InspectedTest:
         failed, size = np.isfinite(lives[:, UPPER]), len(self._times)
         last_period = self._times.searchsorted(lives[:, LOWER]) + failed
         leaving = np.bincount(last_period, lives[:, WEIGHT], size)
-        return np.cumsum(leaving[::-1])[::-1][1:], np.bincount(last_period, lives[:, WEIGHT] * failed, size)[1:]
+        found = np.bincount(last_period, lives[:, WEIGHT] * failed, size).astype(float)
+        return np.cumsum(leaving[::-1], dtype=float)[::-1][1:], found[1:]
 
 
 def _untestable(reason: str) -> InputError:

@@ -104,8 +104,7 @@ class CalibratedBounds:
         z = self._source.point.law.standardised(times)
         roots = np.concatenate([-np.interp(z, anchors, np.clip(side, -1e3, 1e3)) for side in critical])
         quantities = [Quantity("reliability", time) for time in times.tolist()]
-        lower, upper = self._section.limits(quantities * 2, roots).reshape(2, -1)
-        return np.array([np.minimum.accumulate(lower), np.maximum.accumulate(upper[::-1])[::-1]])
+        return self._section.limits(quantities * 2, roots).reshape(2, -1)
 
     def _critical_values(self, targets: Sequence[Target]) -> list[Bounds]:
         if missing := list(dict.fromkeys(target for target in targets if target not in self._critical)):

@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 
+import numpy as np
 from scipy import special
 
 from lifebound.life.data import Floats
@@ -31,8 +32,8 @@ def classical_bands(positions: Positions, units: int, tail: float) -> ClassicalB
         kolmogorov_smirnov=_kolmogorov_half_width(units, tail),
         kanofsky_abernethy=1.15 * units**-0.76 + 0.048 if math.isclose(tail, 0.05) else None,
         rank_times=positions.time,
-        rank_lower=special.betaincinv(units + 1 - rank, rank, tail),
-        rank_upper=special.betainccinv(units + 1 - rank, rank, tail),
+        rank_lower=np.asarray(special.betaincinv(units + 1 - rank, rank, tail)),
+        rank_upper=np.asarray(special.betainccinv(units + 1 - rank, rank, tail)),
     )
 
 

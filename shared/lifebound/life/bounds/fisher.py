@@ -91,7 +91,7 @@ def _moves(point: PointFit) -> Floats:
     a, b, _ = section.peak
     (aa, ab), (_, bb) = section.covariance()
     steps = np.array([[np.sqrt(aa - ab * ab / bb), ab / np.sqrt(bb)], [0, np.sqrt(bb)]] if bb else [[np.sqrt(aa)], [0]])
-    line = np.array([[1 / b, -a / b**2], [0, 1 / b], [0, 0], [0, 0]]) @ steps
+    line: Floats = np.array([[1 / b, -a / b**2], [0, 1 / b], [0, 0], [0, 0]]) @ steps
     if not (point.model.has_threshold or point.model.has_fraction):
         return line
     return np.column_stack([line, _ridge_move(point, section)])

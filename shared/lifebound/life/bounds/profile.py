@@ -45,7 +45,7 @@ class Section:
         if self.fixed_slope:
             return np.array([[-1 / top.aa, 0.0], [0.0, 0.0]])
         with np.errstate(divide="ignore", invalid="ignore"):
-            return np.array([[-top.bb, top.ab], [top.ab, -top.aa]]) / (top.aa * top.bb - top.ab**2)
+            return np.divide([[-top.bb, top.ab], [top.ab, -top.aa]], top.aa * top.bb - top.ab**2)
 
     def limits(self, quantities: Sequence[Quantity], roots: Floats) -> Floats:
         """Each quantity's value where its profile has fallen by root²/2: above the estimate if the root is positive."""

@@ -136,8 +136,9 @@ class ResampledBounds:
         if self.resampling.options.parameter_count == 3:
             ends = [percentile(self.values(Quantity("reliability", time)), self._tails)[:2] for time in times]
             return np.array(ends, dtype=float).T
-        variates = line_band(self.columns["location"], self.columns["shape"], np.log(times), self._tails)
-        return np.exp(log_survival_at(np.array(variates), normal=self.resampling.point.law.normal))
+        log_times = np.log(np.maximum(times, np.finfo(float).tiny))
+        variates = np.array(line_band(self.columns["location"], self.columns["shape"], log_times, self._tails))
+        return np.where(times > 0, np.exp(log_survival_at(variates, normal=self.resampling.point.law.normal)), 1.0)
 
     @property
     def _tails(self) -> Tails:

@@ -20,7 +20,7 @@ def _bent(x: float, knot: float, bend: float) -> tuple[float, float]:
 
 
 @kernel
-def bend_gains(sample: Sample, peak: Peak, knots: Floats, bends: Floats) -> Floats:
+def bend_gains(sample: Sample, peak: Peak, fixed_slope: bool, knots: Floats, bends: Floats) -> Floats:
     """Twice the gain in log-likelihood for each (knot, bend). Past a knot the slope is e^bend times as steep."""
     gains, table = np.empty(len(bends)), sample.table.copy()
     bent = Sample(table, sample.normal, sample.fraction, sample.centre)
@@ -34,6 +34,6 @@ def bend_gains(sample: Sample, peak: Peak, knots: Floats, bends: Floats) -> Floa
                     jacobian += table[row, WEIGHT] * (stretch + table[row, UPPER] - x)
             furthest = max(furthest, table[row, LOWER])
         slope = min(peak.b, 5 / furthest)
-        top = maximise(bent, first_offset(table, slope), slope, np.bool_(False))
+        top = maximise(bent, first_offset(table, slope), slope, fixed_slope)
         gains[index] = 2 * (top.value + jacobian - peak.value)
     return gains

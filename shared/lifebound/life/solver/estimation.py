@@ -21,6 +21,8 @@ from lifebound.life.solver.regression import rank_scores, regress
 from lifebound.life.solver.search import golden_narrow, golden_probe
 
 SEARCH_TOLERANCE = 1e-7
+FLAT = 1e-4
+"""A line that rises by less than this across the data is on its way to a slope of zero, and is no maximum."""
 
 
 class Model(NamedTuple):
@@ -68,6 +70,8 @@ def conditional_peak(
     if peak.value == -math.inf:
         slope = model.known_slope if fixed else 1 / spread
         peak = maximise(sample, first_offset(table, slope), slope, fixed)
+    if not fixed and peak.b * spread < FLAT:
+        peak = Peak(peak.a, peak.b, -math.inf)
     if peak.value > -math.inf:
         warm[0], warm[1] = peak.a, peak.b * spread
     return sample, peak
@@ -143,7 +147,7 @@ def _search(lives: Floats, model: Model, table: Floats, carried: Floats) -> Solu
         starts[index, 0], starts[index, 1] = carried[0], carried[1]
     index = _best_of_scan(merits, model.has_threshold and not model.by_ranks)
     if index < 0:
-        return _no_solution(np.int64(NO_PEAK))
+        return _no_solution(NO_PEAK)
     at = start - index * step
     low, high = max(at - step, end), min(at + step, start)
     best = _trial(lives, model, first, at, table, starts[index])

@@ -42,18 +42,26 @@ class Peak(NamedTuple):
 
 
 @kernel
+def _log_age(time: float, threshold: float, unit: float) -> float:
+    """ln((time − threshold)/unit), in a form that keeps the times apart under a threshold far below zero."""
+    if time <= max(threshold, 0.0):
+        return -math.inf
+    return math.log1p(time / unit) if unit == -threshold else math.log((time - threshold) / unit)
+
+
+@kernel
 def take_logs(lives: Floats, threshold: float, table: Floats) -> tuple[float, float]:
     """Fill ``table`` with centred log times. Returns their centre and a measure of their spread."""
+    middle = len(lives) // 2
+    unit = max(lives[middle, UPPER] if lives[middle, UPPER] < math.inf else lives[middle, LOWER], -threshold)
     failures = total = 0.0
     for row in range(len(lives)):
-        lower, upper, entry, weight = lives[row, LOWER], lives[row, UPPER], lives[row, ENTRY], lives[row, WEIGHT]
-        table[row, WEIGHT] = weight
-        table[row, LOWER] = math.log(lower - threshold) if lower > max(threshold, 0.0) else -math.inf
-        table[row, ENTRY] = math.log(entry - threshold) if entry > max(threshold, 0.0) else -math.inf
-        table[row, UPPER] = table[row, LOWER] if upper == lower else upper
+        lower, upper, weight = lives[row, LOWER], lives[row, UPPER], lives[row, WEIGHT]
+        table[row, LOWER] = _log_age(lower, threshold, unit)
+        table[row, ENTRY] = _log_age(lives[row, ENTRY], threshold, unit)
+        table[row, UPPER], table[row, WEIGHT] = math.inf, weight
         if upper < math.inf:
-            if upper != lower:
-                table[row, UPPER] = math.log(upper - threshold)
+            table[row, UPPER] = table[row, LOWER] if upper == lower else _log_age(upper, threshold, unit)
             failures += weight
             total += weight * table[row, UPPER]
     centre = total / failures if failures else 0.0
@@ -65,7 +73,7 @@ def take_logs(lives: Floats, threshold: float, table: Floats) -> tuple[float, fl
         if table[row, UPPER] < math.inf:
             squares += table[row, WEIGHT] * table[row, UPPER] ** 2
     spread = max(furthest, math.sqrt(squares / max(failures, 1.0)))
-    return centre, spread if spread > 0 else 1.0
+    return centre + math.log(unit), spread if spread > 0 else 1.0
 
 
 @kernel

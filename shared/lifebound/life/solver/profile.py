@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from lifebound.compiled.jit import kernel
 from lifebound.life.data import Floats
-from lifebound.life.solver.likelihood import MOST_STEPS, Peak, Sample, surface
+from lifebound.life.solver.likelihood import ENTRY, MOST_STEPS, Peak, Sample, surface
 from lifebound.life.solver.search import towards_root
 from lifebound.life.solver.standard import mean_variate
 
@@ -15,7 +15,9 @@ SLOPE, QUANTILE, PROBABILITY, MEAN = range(4)
 """What is held: ln b; the x at a given z; the z at a given x; or the x of the mean life."""
 
 SLOPE_RANGE = 20.0
-"""A slope e^20 times its estimate, or as much smaller, is taken for infinite or zero."""
+"""A slope e^20 times its estimate is taken for infinite."""
+LEAST_SLOPE = 2e-3
+"""One under this is taken for zero: its lives would span more than floating point holds."""
 LOG_RANGE = 700.0
 
 
@@ -26,6 +28,11 @@ def held_value(kind: int, at: float, a: float, b: float, normal: bool) -> float:
     if kind == PROBABILITY:
         return b * at - a
     return (a + (at if kind == QUANTILE else mean_variate(b, normal)[0])) / b
+
+
+@kernel
+def _least_log_slope(peak: Peak) -> float:
+    return math.log(min(LEAST_SLOPE, peak.b / 30))
 
 
 @kernel
@@ -51,7 +58,7 @@ def profile(
     sample: Sample, peak: Peak, fixed_slope: bool, kind: int, at: float, held: float, free: float
 ) -> tuple[float, float, float]:
     """The highest log-likelihood with the quantity held, its derivative, and the free coordinate there."""
-    least = -math.inf if kind == SLOPE else math.log(peak.b) - SLOPE_RANGE
+    least = -math.inf if kind == SLOPE else _least_log_slope(peak)
     most = math.inf if kind == SLOPE else math.log(peak.b) + SLOPE_RANGE
     low, high, step = -math.inf, math.inf, math.inf
     value = drift = 0.0
@@ -75,6 +82,25 @@ def profile(
 
 
 @kernel
+def _rival(sample: Sample, peak: Peak, fixed_slope: bool, kind: int, at: float, held: float, level: float) -> float:
+    """A log slope on another branch of the profile that passes ``level``, or NaN.
+
+    When every unit entered late the likelihood can stay high as the slope falls to zero, and a search that follows
+    one branch from the peak may miss that.
+    """
+    for row in range(len(sample.table)):
+        if sample.table[row, ENTRY] == -math.inf:
+            return math.nan
+    start = _least_log_slope(peak)
+    while start < math.log(peak.b):
+        value, _, free = profile(sample, peak, fixed_slope, kind, at, held, start)
+        if value > level + 1e-4:
+            return free
+        start += 1.0
+    return math.nan
+
+
+@kernel
 def _standard_error(sample: Sample, peak: Peak, fixed_slope: bool, kind: int, at: float, held: float) -> float:
     """Roughly: it only places the first trial."""
     top = surface(sample, peak.a, peak.b)
@@ -89,42 +115,55 @@ def _standard_error(sample: Sample, peak: Peak, fixed_slope: bool, kind: int, at
 
 
 @kernel
+def _reach(sample: Sample, peak: Peak, kind: int, estimate: float, side: float) -> float:
+    """How far the held value can go before its quantity is zero, one or infinite in floating point."""
+    if kind == SLOPE:
+        return SLOPE_RANGE if side > 0 else estimate - _least_log_slope(peak)
+    if kind == PROBABILITY:
+        return (38.0 if sample.normal else 6.7 if side > 0 else LOG_RANGE) - side * estimate
+    return LOG_RANGE - side * (estimate + sample.centre)
+
+
+@kernel
 def _limit(sample: Sample, peak: Peak, fixed_slope: bool, kind: int, at: float, root: float) -> float:
     estimate = held_value(kind, at, peak.a, peak.b, sample.normal)
     if root == 0 or not math.isfinite(estimate):
         return estimate
-    side = 1.0 if root > 0 else -1.0
-    if kind == SLOPE:
-        reach = SLOPE_RANGE
-    elif kind == PROBABILITY:
-        reach = (38.0 if sample.normal else 6.7 if root > 0 else LOG_RANGE) - side * estimate
-    else:
-        reach = LOG_RANGE - side * (estimate + sample.centre)
+    side, size = math.copysign(1.0, root), abs(root)
+    reach = _reach(sample, peak, kind, estimate, side)
     if reach <= 0 or math.isinf(root):
         return side * math.inf
     # The distance from the estimate is sought in standard errors, so that no tolerance depends on the data.
-    unit = min(_standard_error(sample, peak, fixed_slope, kind, at, estimate), reach / (4 * abs(root)))
-    distance, low, high, step = abs(root), 0.0, math.inf, math.inf
+    unit = min(_standard_error(sample, peak, fixed_slope, kind, at, estimate), reach / (4 * size))
+    distance, low, high, step = size, 0.0, math.inf, math.inf
     free = inside_free = -peak.a if kind == SLOPE else math.log(peak.b)
     for _ in range(MOST_STEPS):
-        value, drift, free = profile(sample, peak, fixed_slope, kind, at, estimate + side * unit * distance, free)
+        held = estimate + side * unit * distance
+        value, drift, free = profile(sample, peak, fixed_slope, kind, at, held, free)
         reached = math.sqrt(2 * max(peak.value - value, 0.0))
-        if reached < abs(root):
+        if reached < size:
             if unit * distance >= reach * (1 - 1e-9):
                 return side * math.inf
             low, inside_free = distance, free
         else:
             high = distance
-        if reached > abs(root) + 3:
+        newton = (reached - size) * reached / (side * unit * drift) if reached > 0 else math.nan
+        converged = abs(reached - size) < 1e-6 and abs(newton) < 1e-4 * distance
+        if converged or high - low < 1e-10 * distance:
+            held += side * unit * newton if converged else 0.0
+            if fixed_slope or kind == SLOPE:
+                return held
+            if free <= _least_log_slope(peak):
+                return side * math.inf
+            free = inside_free = _rival(sample, peak, fixed_slope, kind, at, held, peak.value - 0.5 * size * size)
+            if math.isnan(free):
+                return held
+            low, high, step, newton = distance, math.inf, math.inf, math.nan
+        elif reached > size + 3:
             free = inside_free
-        newton = (reached - abs(root)) * reached / (side * unit * drift) if reached > 0 else math.nan
-        if abs(reached - abs(root)) < 1e-6 and abs(newton) < 1e-4 * distance:
-            return estimate + side * unit * (distance + newton)
-        if high - low < 1e-10 * distance:
-            break
         step = towards_root(distance, newton, low, high, step)
         distance = min(distance + step, reach / unit)
-    return estimate + side * unit * distance
+    return side * math.inf
 
 
 @kernel

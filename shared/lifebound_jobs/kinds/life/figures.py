@@ -30,7 +30,7 @@ def band_times(data: LifeData, fit: LifeFit) -> Floats:
     end = min(min(max([data.longest, *asked]), 10 * data.longest) * 1.25, np.finfo(float).max / 2)
     size = (BAND_TIMES if len(data.count) < MANY_ROWS else FEW_BAND_TIMES) // 2
     start = max(start, np.finfo(float).tiny)
-    return np.union1d(np.geomspace(start, end, size + 2), np.linspace(start, end, size)[1:-1])
+    return np.union1d(np.geomspace(start, end, size + 1), np.linspace(0, end, size + 1)[1:-1])
 
 
 def band_record(band: library.Band, *, estimated: bool = True) -> Band:
@@ -48,7 +48,7 @@ def points_record(positions: Positions) -> Points:
 
 def classical_record(positions: Positions, units: int, tail: float) -> ClassicalBands | None:
     bands = classical_bands(thinned(positions, MOST_POINTS), units, tail)
-    return bands and ClassicalBands.model_validate(bands)
+    return ClassicalBands.model_validate(bands) if bands else None
 
 
 def spreads(fit: LifeFit, options: FitOptions) -> list[Spread]:

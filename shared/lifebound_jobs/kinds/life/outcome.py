@@ -35,7 +35,12 @@ def assemble(study: Study, parts: Iterable[Packet]) -> LifeResult:
         **meta["provenance"],
     )
     fields = dict(LifeRecord.from_fit(fit)) | _summary(study.data)
-    fields["warnings"] = [*meta["warnings"], *fit.warnings, *_on_modes(modes), *_on_comparison(comparison, options)]
+    fields["warnings"] = [
+        *meta["warnings"],
+        *_on_pooled(fit, modes),
+        *_on_modes(modes),
+        *_on_comparison(comparison, options),
+    ]
     return LifeResult.of(
         meta["echo"],
         **fields,
@@ -90,6 +95,14 @@ def _comparison(study: Study, arriving: Iterator[Packet]) -> Sequence[Candidate]
         except InputError as error:
             outcomes[distribution] = error
     return ranked(outcomes)
+
+
+def _on_pooled(fit: LifeFit, modes: ModeFits) -> Iterator[Advice]:
+    for warning in fit.warnings:
+        if modes.combined and warning.code in ("curved_plot", "slope_break"):
+            yield Advice(warning.code, "Pooled, the modes do not follow one line: use their combination instead.")
+        else:
+            yield warning
 
 
 def _on_modes(modes: ModeFits) -> Iterator[Advice]:

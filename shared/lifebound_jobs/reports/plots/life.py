@@ -47,7 +47,9 @@ def draw_paper(
     ]
     if band and not shares:
         shares = [1 - value for value in (band.lower or band.upper or [])]
-    low, high = set_up_paper(axes, ages[0], ages[-1], shares, unit, normal=normal)
+    asked = [each.estimate or each.lower or math.inf for each in life.b_lives]
+    first = max(ages[0], min([*points.time[:1], *asked, ages[-1] / 2]) / 2)
+    low, high = set_up_paper(axes, first, ages[-1], shares, unit, normal=normal)
 
     def height(failed: Sequence[float] | Floats) -> Floats:
         return np.clip(variate(failed, normal=normal), low - 5, high + 5)
@@ -113,7 +115,10 @@ def draw_modes(axes: "Axes", result: LifeResult, bounds_label: str) -> None:
     if combined := result.combined:
         band = combined.band
         _draw_band(
-            axes, np.array(band.time), [side and np.array(side) for side in (band.lower, band.upper)], bounds_label
+            axes,
+            np.array(band.time),
+            [None if side is None else np.array(side) for side in (band.lower, band.upper)],
+            bounds_label,
         )
         axes.plot(band.time, band.estimate or [], color=BLUE, linewidth=2, label="All modes")
     largest = sorted(result.modes, key=lambda mode: -mode.failures)

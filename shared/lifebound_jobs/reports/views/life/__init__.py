@@ -24,7 +24,7 @@ def present(result: LifeResult) -> View:
 
 
 def _main_plots(result: LifeResult) -> Iterator[Plot]:
-    label = wording.bounds_label(result)
+    label = wording.band_label(result)
     paper = "Lognormal" if result.distribution == "lognormal" else "Weibull"
     yield Plot(
         "probability",
@@ -60,9 +60,9 @@ def _detail_plots(result: LifeResult) -> Iterator[Plot]:
         yield Plot(
             "classical_bands",
             "Survival with the classical bands",
-            "The Kolmogorov-Smirnov, Kanofsky-Abernethy and rank bounds beside those of this analysis. They take "
-            "suspended units for failed ones in their count, and are for comparison only.",
-            lambda axes: plots.draw_classical_bands(axes, result, wording.bounds_label(result)),
+            "The Kolmogorov-Smirnov, Kanofsky-Abernethy and rank bounds beside those of this analysis. They are for "
+            "comparison only: the first two make no allowance for suspensions.",
+            lambda axes: plots.draw_classical_bands(axes, result, wording.band_label(result)),
             detail=True,
         )
     spreads = [spread for spread in result.bootstrap if spread.edges]

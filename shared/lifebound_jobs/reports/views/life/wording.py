@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 
-from lifebound.life.options import BOUNDS_NAMES
+from lifebound.life.options import BOUNDS_NAMES, RESAMPLING
 from lifebound_jobs.kinds.life.result import Answers, LifeRecord, LifeResult
 from lifebound_jobs.reports.formats import number, percent, with_unit
 from lifebound_jobs.reports.view import Check
@@ -58,6 +58,11 @@ def bounds_label(result: LifeResult) -> str:
     return f"{percent(result.confidence)} {BOUNDS_NAMES[result.bounds]} {bounds}"
 
 
+def band_label(result: LifeResult) -> str:
+    drawn = result.model_copy(update={"bounds": "percentile"}) if result.bounds in RESAMPLING else result
+    return bounds_label(drawn) + " on life" * (result.sides != "two")
+
+
 def lives(result: LifeResult) -> str:
     facts = [
         f"{counted(result.failures, 'failure')} and {counted(result.units - result.failures, 'suspension')}",
@@ -92,7 +97,7 @@ def shape_meaning(life: LifeRecord) -> str:
         return "The model takes the failure rate to be the same at every age."
     if life.shape_assumed:
         return f"This rests on the assumed shape of {shape.estimate:g}."
-    stated = f"The shape, {number(shape.estimate, 3)},"
+    stated = f"{'Past the threshold, the' if life.parameters.threshold else 'The'} shape, {number(shape.estimate, 3)},"
     if life.ageing == "wear_out":
         return f"{stated} is above 1: the part wears out, failing more often as it ages."
     if life.ageing == "early_failures":
@@ -162,7 +167,8 @@ def _modes(result: LifeResult) -> Iterator[str]:
     for mode in largest:
         if mode.life and mode.life.ageing and mode.life.parameters.shape and mode.life.parameters.shape.estimate:
             shape = number(mode.life.parameters.shape.estimate, 3)
-            yield f"Mode “{mode.mode}” ({counted(mode.failures, 'failure')}, shape {shape}) {meanings[mode.life.ageing]}."
+            failures = counted(mode.failures, "failure")
+            yield f"Mode “{mode.mode}” ({failures}, shape {shape}) {meanings[mode.life.ageing]}."
 
 
 def _best_model(result: LifeResult) -> str:
