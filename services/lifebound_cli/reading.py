@@ -3,7 +3,7 @@
 import functools
 import inspect
 from collections.abc import Callable
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, is_dataclass
 from pathlib import Path
 from typing import Annotated, Any, TypeVar
 
@@ -99,6 +99,9 @@ class Source(FileOptions):
     parts: Annotated[
         str | None, _history("--parts", "all|logged", "Whether every asset has every part of the log.")
     ] = None
+    silent_days: Annotated[
+        float | None, _history("--silent-days", "DAYS", "An asset with no row for so long is retired.")
+    ] = None
     duty: Annotated[float | None, _history("--duty", "SHARE", "The share of calendar time that assets run.")] = None
     lives: Annotated[Path | None, _history("--lives", "FILE", "Save the derived life table as CSV.")] = None
     accounting: Annotated[Path | None, _history("--accounting", "FILE", "Save what became of each row as CSV.")] = None
@@ -119,6 +122,7 @@ class Source(FileOptions):
             merge_within=self.merge_within,
             unknown_age=self.unknown_age,
             parts=self.parts,
+            silent_days=self.silent_days,
             duty=self.duty,
         )
         also = [self.table(path, files, main=False) for path in self.also or ()]
@@ -126,22 +130,27 @@ class Source(FileOptions):
 
 
 def with_options(command: Command) -> Command:
-    """Spread the command's ``source`` parameter, a ``Source`` or ``FileOptions``, into an option for each field."""
+    """Spread each parameter that is a dataclass, such as ``source: Source``, into an option for each of its fields."""
     signature = inspect.signature(command, eval_str=True)
-    bundle = signature.parameters["source"].annotation
-    added = [
+    bundles: dict[str, Any] = {
+        name: parameter.annotation
+        for name, parameter in signature.parameters.items()
+        if is_dataclass(parameter.annotation)
+    }
+    parameters = [parameter for name, parameter in signature.parameters.items() if name not in bundles] + [
         inspect.Parameter(
-            f"source_{field.name}", inspect.Parameter.KEYWORD_ONLY, default=field.default, annotation=field.type
+            f"{name}_{field.name}", inspect.Parameter.KEYWORD_ONLY, default=field.default, annotation=field.type
         )
+        for name, bundle in bundles.items()
         for field in fields(bundle)
     ]
 
     @functools.wraps(command)
     def spread(**arguments: Any) -> Any:
-        source = bundle(**{field.name: arguments.pop(f"source_{field.name}") for field in fields(bundle)})
-        return command(**arguments, source=source)
+        for name, bundle in bundles.items():
+            arguments[name] = bundle(**{field.name: arguments.pop(f"{name}_{field.name}") for field in fields(bundle)})
+        return command(**arguments)
 
-    parameters = [*(parameter for name, parameter in signature.parameters.items() if name != "source"), *added]
     wrapped: Any = spread
     wrapped.__signature__ = signature.replace(parameters=parameters)
     wrapped.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}

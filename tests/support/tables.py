@@ -2,6 +2,7 @@
 
 import base64
 import io
+import zipfile
 
 import pytest
 import xlsxwriter
@@ -47,4 +48,13 @@ def workbook(**sheets):
             sheet = book.add_worksheet(name)
             for number, row in rows.items() if isinstance(rows, dict) else enumerate(rows):
                 sheet.write_row(number, 0, row)
+    return buffer.getvalue()
+
+
+def repacked(book, edit):
+    """The workbook with each part's XML passed through ``edit``."""
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(io.BytesIO(book)) as old, zipfile.ZipFile(buffer, "w") as new:
+        for name in old.namelist():
+            new.writestr(name, edit(old.read(name)))
     return buffer.getvalue()

@@ -46,6 +46,17 @@ def same_as_previous(*keys: NDArray[Any]) -> Flags:
     return same
 
 
+def distinct(codes: Integers) -> Integers:
+    """By sorting, which on a million integers is many times quicker than ``np.unique``'s hashing."""
+    codes = np.sort(codes)
+    return codes[~same_as_previous(codes)]
+
+
+def absent(size: int, codes: Integers) -> Integers:
+    """The codes below ``size`` that are not among these."""
+    return np.flatnonzero(np.bincount(codes, minlength=size) == 0)
+
+
 def latest(marked: Flags) -> Integers:
     """For each position, the last marked one at or before it, or -1."""
     return np.maximum.accumulate(np.where(marked, np.arange(len(marked)), NONE))

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lifebound.histories.events import NONE, Event, Fate, Flags, Floats, Integers, same_as_previous, settle
+from lifebound.histories.events import NONE, Event, Fate, Flags, Floats, Integers, absent, same_as_previous, settle
 from lifebound.histories.meters import Meters
 from lifebound.histories.units import Units, assign
 
@@ -98,7 +98,7 @@ def _cut(
     time, event = log.time[source], log.event[source]
     if observation.present:
         accounted_for = unit[~same_as_previous(unit) & ((event == Event.INSTALLED) | (time <= observation.start))]
-        found = np.setdiff1d(np.arange(len(units.asset)), accounted_for)
+        found = absent(len(units.asset), accounted_for)
         places = np.searchsorted(unit, found)
         unit, source = np.insert(unit, places, found), np.insert(source, places, NONE)
         time, event = np.insert(time, places, observation.start), np.insert(event, places, Event.INSTALLED)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lifebound.histories.events import NONE, Event, Flags, Integers
+from lifebound.histories.events import NONE, Event, Flags, Integers, absent, distinct
 
 
 @dataclass(frozen=True)
@@ -28,16 +28,16 @@ def find_units(assets: int, asset: Integers, part: Integers, event: Integers, *,
     """
     stride = int(part.max(initial=NONE)) + 2
     own = _names_unit(part, event)
-    logged = np.unique(asset[own] * stride + part[own] + 1)
-    parts = np.unique(part[own & (part != NONE)])
+    logged = distinct(asset[own] * stride + part[own] + 1)
+    parts = distinct(part[own & (part != NONE)])
     if not len(parts):
         keys = np.arange(assets) * stride
     elif every_part:
-        unlisted = np.setdiff1d(np.arange(assets), asset[own & (event == Event.INSTALLED)])
-        keys = np.union1d(logged, (unlisted[:, None] * stride + parts + 1).ravel())
+        unlisted = absent(assets, asset[own & (event == Event.INSTALLED)])
+        keys = distinct(np.append(logged, unlisted[:, None] * stride + parts + 1))
     else:
         keys = logged
-    return Units(keys // stride, keys % stride - 1, ~np.isin(keys, logged) & (len(parts) > 0))
+    return Units(keys // stride, keys % stride - 1, ~np.isin(keys, logged, assume_unique=True) & (len(parts) > 0))
 
 
 def assign(units: Units, asset: Integers, part: Integers, event: Integers) -> tuple[Integers, Integers]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import chain
 from typing import Literal
 
 import numpy as np
@@ -10,7 +11,7 @@ from lifebound.histories.events import NONE, Fate, Integers
 from lifebound_jobs.schema import Advice
 from lifebound_jobs.tables.reading import HistoryReading, Origin, Reading, RowCount
 from lifebound_jobs.tables.records import Records, provenance
-from lifebound_jobs.tables.writing import Cell, to_csv
+from lifebound_jobs.tables.writing import csv_fields, csv_of_fields
 
 Outcome = Literal["used", "merged", "left_out"]
 
@@ -67,22 +68,31 @@ def origin_of(
 
 
 def accounting_csv(accounts: Sequence[Account]) -> bytes:
-    return to_csv(_HEADINGS, (line for account in accounts for line in _lines(account)))
+    tables = (_lines(account, place) for account in accounts for place in range(len(account.records.sources)))
+    return csv_of_fields(_HEADINGS, chain.from_iterable(tables))
 
 
-def _lines(account: Account) -> Iterator[Sequence[Cell]]:
-    records = account.records
-    for place, source in enumerate(records.sources):
-        own = records.file == place
-        reasons = [*(_FATES[fate] for fate in Fate), *(("left_out", reason) for reason, _ in source.left_out)]
-        lost = [rows for _, rows in source.left_out]
-        row = np.concatenate([records.row[own], *lost])
-        why = np.concatenate([account.fate[own], *(np.full(len(rows), len(Fate) + at) for at, rows in enumerate(lost))])
-        into = np.concatenate([account.merged_into[own], *(np.full(len(rows), NONE) for rows in lost)])
-        order = np.argsort(row)
-        for number, reason, other in zip(row[order].tolist(), why[order].tolist(), into[order].tolist(), strict=True):
-            if other == NONE:
-                yield source.reading.name, number, *reasons[reason], None, None
-            else:
-                keeper = records.sources[int(records.file[other])].reading.name, int(records.row[other])
-                yield source.reading.name, number, *reasons[reason], *keeper
+def _lines(account: Account, place: int) -> Iterator[Sequence[str]]:
+    source, own = account.records.sources[place], account.records.file == place
+    reasons = [*(_FATES[fate] for fate in Fate), *(("left_out", reason) for reason, _ in source.left_out)]
+    lost = [rows for _, rows in source.left_out]
+    row = np.concatenate([account.records.row[own], *lost])
+    why = np.concatenate([account.fate[own], *(np.full(len(rows), len(Fate) + at) for at, rows in enumerate(lost))])
+    into = np.concatenate([account.merged_into[own], *(np.full(len(rows), NONE) for rows in lost)])
+    order = np.argsort(row)
+    return zip(
+        csv_fields([source.reading.name], np.zeros_like(row)),
+        map(str, row[order].tolist()),
+        *(csv_fields(texts, why[order]) for texts in zip(*reasons, strict=True)),
+        *row_references(account.records, into[order]),
+        strict=True,
+    )
+
+
+def row_references(records: Records, positions: Integers) -> tuple[list[str], Iterator[str]]:
+    """The file and row of each of these records as CSV fields; empty where a position is no record's."""
+    real = (positions >= 0) & (positions < len(records))
+    file = np.where(real, records.file.take(positions, mode="clip") + 1, 0)
+    row = np.where(real, records.row.take(positions, mode="clip"), 0)
+    names = ["", *(source.reading.name for source in records.sources)]
+    return csv_fields(names, file), (str(number) if number else "" for number in row.tolist())

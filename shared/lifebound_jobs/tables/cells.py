@@ -29,6 +29,18 @@ def text_of(value: Value) -> str:
     return value[2:-1] if value.startswith('="') and value.endswith('"') else value
 
 
+def texts_of(values: Sequence[Value]) -> list[str]:
+    """``text_of`` for each. Plain text, which is nearly all of it, is recognised in one pass."""
+    try:
+        plain: Any = values
+        whole = "".join(plain)
+    except TypeError:
+        whole = "\0"
+    if whole.isascii() and whole.isprintable() and '="' not in whole:
+        return list(map(str.strip, plain))
+    return list(map(text_of, values))
+
+
 def is_missing(text: str) -> bool:
     return len(text) < 5 and text.lower() in _PLACEHOLDERS
 
@@ -68,13 +80,13 @@ class Column:
         return Column(self.heading, values, (np.cumsum(used, dtype=np.int32) - 1)[codes])
 
     def where(self, test: Callable[[str], bool]) -> Flags:
-        return np.array([test(text_of(value)) for value in self.values], dtype=bool)[self.codes]
+        return np.array(list(map(test, texts_of(self.values))), dtype=bool)[self.codes]
 
     def cell(self, row: int) -> Value:
         return self.values[int(self.codes[row])]
 
     def labels(self) -> "Labels":
-        return Labels.of([text_of(value) for value in self.values], self.codes)
+        return Labels.of(texts_of(self.values), self.codes)
 
 
 @dataclass(frozen=True)
@@ -109,7 +121,7 @@ class Labels:
         return self if column.values is self.names else Labels.of(list(map(str, column.values)), column.codes)
 
     def texts(self, rows: Flags | Integers | slice | None = None) -> list[str]:
-        return [self.names[code] for code in (self.codes if rows is None else self.codes[rows]).tolist()]
+        return list(map(self.names.__getitem__, (self.codes if rows is None else self.codes[rows]).tolist()))
 
     def unified(self) -> tuple["Labels", list[str]]:
         """Spellings that differ only in letter case become the commonest of them. Also gives the others."""

@@ -3,7 +3,7 @@
 import numpy as np
 
 from lifebound.histories.events import Flags, Floats
-from lifebound_jobs.tables.cells import Column, Labels, counted, listed, quoted, text_of
+from lifebound_jobs.tables.cells import Column, Labels, counted, listed, quoted, text_of, texts_of
 from lifebound_jobs.tables.dates import parse_dates
 from lifebound_jobs.tables.grid import Table
 from lifebound_jobs.tables.numbers import decimal_mark, parse_numbers
@@ -99,7 +99,10 @@ class _Conversion:
 
     def _all_failures(self) -> Labels:
         if "status" not in self.headings and "status" not in self.source.options.constants:
-            self.source.note("There is no status column, so every row is a failure.")
+            if "time" in self.headings and "upper" in self.headings:
+                self.source.warn("status_assumed", "There is no status column, so every row with a time is a failure.")
+            elif "time" in self.headings:
+                self.source.note("There is no status column, so every row is a failure.")
         return Labels.constant("failure", len(self.readable))
 
     def _meanings(self, role: str) -> Labels:
@@ -121,7 +124,7 @@ class _Conversion:
     def _translated(self, role: str, column: Column) -> Labels:
         own = {word: self._meaning(role, to, "values") for word, to in self.words.get(column.heading, {}).items()}
         translate, known = translator(own), known_words(role, column)
-        texts = [text_of(value) for value in column.values]
+        texts = texts_of(column.values)
         meanings = [translate(text) or known.get(word_key(text), "") for text in texts]
         understood = [(text, meaning) for text, meaning in zip(texts, meanings, strict=True) if meaning]
         self.source.reading.words = dict(sorted(understood, key=lambda pair: pair[1] == "ignore")[:_WORDS_SHOWN])
@@ -163,6 +166,11 @@ class _Conversion:
             in_percent = "%" in column.heading or "percent" in column.heading.lower()
             if role in ("duty", "fraction_failed") and in_percent and not column.where(lambda text: "%" in text).any():
                 numbers[role] /= 100
+        if "count" in numbers and len(rows := self.table.rows[np.isnan(numbers["count"]) & self.readable]):
+            self.source.warn(
+                "count_assumed",
+                f"{counted(len(rows), 'row')} had no count (the first is row {rows[0]}): taken as one unit.",
+            )
         return numbers
 
     def _dates(self, role: str) -> Floats:

@@ -87,7 +87,7 @@ _TIMES = [
     )
 ]
 _SHARE_OF_DAY = re.compile(r"0(?:[.,][0-9]+)?")
-_NO_DATE = re.compile(r"0{8}|00([-./])00\1(?:00)?00|0000-00-00(?: 00:00:00)?|9999-?12-?31.*|31\.12\.9999")
+_NO_DATE = ("00000000", "00.00.00", "00/00/00", "0000-00-00", "9999-12-31", "99991231", "31.12.9999", "12/31/9999")
 _NINES = str.maketrans("012345678", "9" * 9)
 _SERIAL_OF_1970 = 25_569
 _BATCH = 50_000
@@ -167,7 +167,7 @@ def _month_is_known(match: re.Match[str]) -> bool:
 
 def spell_dates(texts: Sequence[str]) -> Spelled:
     size = len(texts)
-    missing = [is_missing(text) or (text[0] in "039" and _NO_DATE.fullmatch(text) is not None) for text in texts]
+    missing = [is_missing(text) if len(text) < 5 else text.startswith(_NO_DATE) for text in texts]
     spelled = Spelled(
         date=np.full((3, size), np.nan),
         unordered=np.full(size, ""),

@@ -1,13 +1,14 @@
 """Dates to seconds from 1970: in UTC where a zone or an offset is known, and otherwise as the clock showed them."""
 
 from datetime import datetime, timedelta
+from typing import Literal
 from zoneinfo import ZoneInfo
 
 import numpy as np
 
 from lifebound.errors import InputError
 from lifebound.histories.events import Flags, Floats, Integers
-from lifebound_jobs.tables.cells import Column, counted, quoted, text_of
+from lifebound_jobs.tables.cells import Column, counted, quoted, text_of, texts_of
 from lifebound_jobs.tables.date_spellings import DAY, Spelled, spell_dates, spell_times
 from lifebound_jobs.tables.source import Source
 
@@ -15,6 +16,7 @@ FIRST_YEAR, LAST_YEAR = 1900, 2200
 _CENTURY_TURNS_AT = 69
 """As in POSIX: 68 is 2068 and 69 is 1969."""
 _EPOCH = datetime(1970, 1, 1)
+_MONTH_STARTS = np.arange(f"{FIRST_YEAR}-01", f"{LAST_YEAR + 1}-02", dtype="M8[M]").astype("M8[D]").astype(np.int64)
 _POSITIONS = {"dmy": [2, 1, 0], "mdy": [2, 0, 1], "ymd": [0, 1, 2]}
 _ORDER_NAMES = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 _QUARTER_HOUR = 900
@@ -22,12 +24,12 @@ _QUARTER_HOUR = 900
 
 def parse_dates(column: Column, rows: Integers, source: Source, times: Column | None = None) -> tuple[Floats, Flags]:
     """Each row's moment, NaN if it has none; and which rows hold something else. ``times`` are times of day."""
-    spelled = spell_dates([text_of(value) for value in column.values])
+    spelled = spell_dates(texts_of(column.values))
     codes = column.codes
     day = _midnights(spelled, _order(spelled, column, rows, source))[codes]
     clock, offset = spelled.clock[codes], spelled.offset[codes]
     if times is not None:
-        time_of_day = spell_times([text_of(value) for value in times.values])[times.codes]
+        time_of_day = spell_times(texts_of(times.values))[times.codes]
         clock = np.where(np.isnan(time_of_day) | (clock > 0), clock, time_of_day)
     with np.errstate(invalid="ignore"):
         moments = day + np.where(np.isnan(clock), 0, clock) - np.where(np.isnan(offset), 0, offset)
@@ -63,7 +65,7 @@ def parse_dates(column: Column, rows: Integers, source: Source, times: Column | 
 
 def looks_like_dates(column: Column) -> bool:
     """Whether most of the first values are dates, and not mere numbers."""
-    spelled = spell_dates([text_of(value) for value in column.values[:50]])
+    spelled = spell_dates(texts_of(column.values[:50]))
     readable = [np.isfinite(_midnights(spelled, order)) & ~np.isnan(spelled.date[0]) for order in _POSITIONS]
     return bool(2 * np.logical_or.reduce(readable).sum() > (~spelled.missing).sum())
 
@@ -73,8 +75,8 @@ def _midnights(spelled: Spelled, order: str | None) -> Floats:
     year, month, day = np.where(spelled.unordered != "", spelled.date[_POSITIONS[order or "dmy"]], spelled.date)
     year = year + np.where(spelled.short_year, np.where(year < _CENTURY_TURNS_AT, 2000, 1900), 0)
     possible = (year >= FIRST_YEAR) & (year <= LAST_YEAR) & (month >= 1) & (month <= 12) & (day >= 1)
-    months = np.where(possible, (year - 1970) * 12 + month - 1, 0).astype(np.int64)
-    first, following = ((months + step).astype("M8[M]").astype("M8[D]").astype(np.int64) for step in (0, 1))
+    months = np.where(possible, (year - FIRST_YEAR) * 12 + month - 1, 0).astype(np.int64)
+    first, following = _MONTH_STARTS[months], _MONTH_STARTS[months + 1]
     midnights = np.where(possible & (day <= following - first), (first + day - 1) * DAY, spelled.counted)
     return np.where(np.abs(midnights) < (LAST_YEAR - 1969) * 365 * DAY, midnights, np.nan)
 
@@ -91,7 +93,7 @@ def _order(spelled: Spelled, column: Column, rows: Integers, source: Source) -> 
     possible = {order: np.isfinite(midnights) for order, midnights in readings.items()}
     most = max(mask.sum() for mask in possible.values())
     orders = [order for order, mask in possible.items() if mask.sum() == most]
-    marks = set(np.unique(spelled.unordered[unordered]).tolist())
+    marks = {mark for mark in "-./" if (spelled.unordered == mark).any()}
     if "-" not in marks and orders != ["ymd"]:
         orders = [order for order in orders if order != "ymd"]
 
@@ -155,6 +157,7 @@ def iso_dates(moments: Floats, *, utc: bool) -> list[str]:
     """ISO 8601, with a fraction of a second only if some date has one; empty for NaN."""
     known = ~np.isnan(moments)
     microseconds = np.round(np.where(known, moments, 0) * 1e6).astype(np.int64)
-    texts = np.datetime_as_string(microseconds.astype("M8[us]"), unit="us" if (microseconds % 10**6).any() else "s")
-    suffix = "Z" if utc else ""
-    return [text + suffix if present else "" for text, present in zip(texts.tolist(), known.tolist(), strict=True)]
+    unit: Literal["us", "s"] = "us" if (microseconds % 10**6).any() else "s"
+    texts = np.datetime_as_string(microseconds.astype("M8[us]"), unit=unit, timezone="UTC" if utc else "naive")
+    spelled: list[str] = np.where(known, texts, "").tolist()
+    return spelled

@@ -1,19 +1,19 @@
 """Separated text and SAP's framed lists to rows of cells."""
 
 import csv
+import io
 import re
 from collections.abc import Iterable, Iterator
-from itertools import islice
+from itertools import chain, islice, pairwise
 
 from lifebound_jobs.tables.grid import HEAD_ROWS, Row, Table, find_header, heading_score, table_of
 from lifebound_jobs.tables.source import Source
 
 _SEPARATORS = (";", "\t", ",", "|", " ")
-_LINE = re.compile(r"[^\r\n]*(?:\r*\n|\r)|[^\r\n]+")
 _DECLARED = re.compile(r'"?sep=([^"\r\n])"?\s*', re.I)
 _COMMENT = re.compile(r"#( |#|\r|\n|$)")
 _BARE_NUMBER = re.compile(r"\d+(,\d+)?")
-_BLOCK = 2**20
+_BLOCK = 2**16
 
 
 def read_delimited(text: str, source: Source) -> Table:
@@ -34,22 +34,29 @@ def read_delimited(text: str, source: Source) -> Table:
     return table
 
 
-def _lines(text: str) -> Iterator[str]:
-    """Unlike ``str.splitlines``, this breaks at line ends only, and holds a block at a time."""
+def _blocks(text: str) -> Iterator[str]:
     start = 0
     while start < len(text):
         end = text.find("\n", start + _BLOCK) + 1 or len(text)
-        yield from _LINE.findall(text, start, end)
+        # Line ends converted twice.
+        yield text[start:end].replace("\r\r\n", "\n")
         start = end
+
+
+def _lines(text: str) -> Iterator[str]:
+    """Unlike ``str.splitlines``, this breaks at line ends only, and holds a block at a time."""
+    return chain.from_iterable(io.StringIO(block, newline="") for block in _blocks(text))
 
 
 def _data_lines(text: str, separator: str) -> Iterator[str]:
     """A comment becomes a blank line, which keeps the rows' numbers. A line of cells may begin with ``#`` too."""
-    for line in _lines(text):
-        if line[0] == "#" and _COMMENT.match(line) and (separator == " " or separator not in line):
-            yield ""
-        else:
-            yield "" if line[0] in 's"' and _DECLARED.fullmatch(line) else line
+
+    def is_remark(line: str) -> bool:
+        return bool(_DECLARED.fullmatch(line) or (_COMMENT.match(line) and (separator == " " or separator not in line)))
+
+    if not any(mark in text for mark in ("\n#", "\r#")) and not is_remark(next(_lines(text), "")):
+        return _lines(text)
+    return ("" if is_remark(line) else line for line in _lines(text))
 
 
 def _rows(lines: Iterable[str], separator: str, *, strict: bool) -> Iterator[Row]:
@@ -112,7 +119,7 @@ def _framed_rows(lines: Iterable[str]) -> Iterator[Row]:
             continue
         cells = line[1:].removesuffix("|").split("|")
         if len(cells) >= len(bars) > 1 and len(line) == bars[-1] + 1 and all(line[bar] == "|" for bar in bars):
-            cells = [line[start + 1 : end] for start, end in zip(bars, bars[1:], strict=False)]  # noqa: RUF007
+            cells = [line[start + 1 : end] for start, end in pairwise(bars)]
         elif len(cells) + 1 > len(bars):
             bars = [match.start() for match in re.finditer(r"\|", line)]
         yield [cell.strip() for cell in cells]

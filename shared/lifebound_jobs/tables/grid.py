@@ -2,9 +2,10 @@
 
 import re
 from array import array
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import chain, islice
+from itertools import chain, count, islice
 
 import numpy as np
 
@@ -52,33 +53,25 @@ class Table:
 
 
 class TableBuilder:
-    """Takes rows of one width, and codes them a batch at a time so that only distinct values stay in memory."""
+    """Codes rows of one width a batch at a time, so that only distinct values stay in memory."""
 
     def __init__(self, width: int, source: Source) -> None:
         source.limits.require("columns", width, field=source.path)
         self._source = source
-        self._values: list[dict[Value, int]] = [{} for _ in range(width)]
+        self._values: list[dict[Value, int]] = [defaultdict(count().__next__) for _ in range(width)]
         self._codes = [array("i") for _ in range(width)]
         self._numbers = array("q")
-        self._batch: list[Row] = []
-        self._batch_size = max(1, _BATCH_CELLS // max(1, width))
+        self.batch_size = max(1, _BATCH_CELLS // max(1, width))
 
-    def add(self, number: int, row: Row) -> None:
-        self._numbers.append(number)
-        self._batch.append(row)
-        if len(self._batch) >= self._batch_size:
-            self._flush()
-
-    def _flush(self) -> None:
+    def add(self, numbers: Iterable[int], rows: Sequence[Row]) -> None:
+        self._numbers.extend(numbers)
         limits, path = self._source.limits, self._source.path
         limits.require("rows", len(self._numbers), field=path)
         limits.require("unpacked_bytes", 4 * len(self._numbers) * len(self._codes), field=path)
-        for values, codes, cells in zip(self._values, self._codes, zip(*self._batch, strict=True), strict=False):
-            codes.extend([values.setdefault(cell, len(values)) for cell in cells])
-        self._batch.clear()
+        for values, codes, cells in zip(self._values, self._codes, zip(*rows, strict=True), strict=False):
+            codes.fromlist(list(map(values.__getitem__, cells)))
 
     def table(self, headings: Sequence[str]) -> Table:
-        self._flush()
         columns = [
             Column(name, list(values), np.array(codes, dtype=np.int32))
             for name, heading, values, codes in zip(
@@ -147,33 +140,35 @@ def table_of(rows: Iterable[Row], source: Source) -> Table:
         source.reading.header_row = position + 1
     start = 0 if position is None else position + 1
     builder = TableBuilder(len(header), source)
-    for number, row in _data_rows(enumerate(chain(head[start:], rest), start + 1), header, source):
-        builder.add(number, row)
-    return _without_furniture(builder.table([text_of(cell) for cell in header]), header, source)
-
-
-def _data_rows(rows: Iterable[tuple[int, Row]], header: Row, source: Source) -> Iterator[tuple[int, Row]]:
-    width, overlong = len(header), []
-    for number, row in rows:
-        if len(row) == width:
-            yield number, row
-        elif row and len(row) < width:
-            yield number, [*row, *[""] * (width - len(row))]
-        elif row and not any(map(text_of, row[width:])):
-            yield number, row[:width]
-        elif row and source.options.bad_rows == "skip":
-            overlong.append(number)
-        elif row:
-            raise source.refusal(
-                "malformed_row",
-                f"This row has {len(row)} cells under {counted(width, 'heading')}; a separator inside a value needs "
-                "quotes around the value. Mend the row, or leave such rows out with {option}.",
-                row=number,
-                option="bad_rows",
-            )
+    rest, first = chain(head[start:], rest), start + 1
+    overlong: list[int] = []
+    while batch := list(islice(rest, builder.batch_size)):
+        numbers, first = range(first, first + len(batch)), first + len(batch)
+        if set(map(len, batch)) == {len(header)}:
+            builder.add(numbers, batch)
+        else:
+            fitted = dict(_fitted(zip(numbers, batch, strict=True), len(header), overlong))
+            if overlong and source.options.bad_rows == "refuse":
+                raise source.refusal(
+                    "malformed_row",
+                    f"This row has more cells than the {counted(len(header), 'heading')}; a value that holds the "
+                    "separator needs quotes. Mend the row, or leave such rows out with {option}.",
+                    row=overlong[0],
+                    option="bad_rows",
+                )
+            builder.add(fitted, list(fitted.values()))
     if overlong:
         source.leave_out("more cells than headings", overlong)
         source.warn("rows_skipped", f"{counted(len(overlong), 'row')} had too many cells, the first row {overlong[0]}.")
+    return _without_furniture(builder.table([text_of(cell) for cell in header]), header, source)
+
+
+def _fitted(rows: Iterable[tuple[int, Row]], width: int, overlong: list[int]) -> Iterator[tuple[int, Row]]:
+    for number, row in rows:
+        if any(map(text_of, row[width:])):
+            overlong.append(number)
+        elif row:
+            yield number, [*row[:width], *[""] * (width - len(row))]
 
 
 def _without_furniture(table: Table, header: Row, source: Source) -> Table:
@@ -183,7 +178,7 @@ def _without_furniture(table: Table, header: Row, source: Source) -> Table:
     headings = {text_of(cell) for cell in header}
     # Each test reads a further column only in the rows that are still in doubt, which are few.
     blank = repeated = np.arange(len(table.rows))
-    for column in table.columns:
+    for column in sorted(table.columns, key=lambda column: len(column.values)):
         blank = blank[column.take(blank).where(lambda text: _RULE.fullmatch(text) is not None)]
         repeated = repeated[column.take(repeated).where(headings.__contains__)]
     kept = np.full(len(table.rows), True)

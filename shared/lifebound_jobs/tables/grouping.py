@@ -1,6 +1,6 @@
 """The value that a column has for each life, and the groups that such columns make."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -49,16 +49,17 @@ def stretch_labels(history: History, name: str) -> tuple[Labels, bool]:
 
     parts = log.label("part")
     part = history.units.part[history.stretches.unit] + 1
-    owners = [
-        (assets.of_log, asset),
-        (parts.codes.astype(np.int64), part),
-        (assets.of_log * len(parts.names) + parts.codes, asset * len(parts.names) + part),
-    ]
-    for of_row, of_stretch in owners:
-        known, codes = np.unique(np.concatenate([of_row, of_stretch]), return_inverse=True)
-        values, conflicts = _value_of_each(codes[: len(log)], labels, len(known))
+    assets_then, parts_then = np.append(assets.of_log, asset), np.append(parts.codes, part)
+
+    def owners() -> Iterator[Integers]:
+        """Of the rows, then of the stretches: a column may describe the asset, the part, or that part of that asset."""
+        yield from (assets_then, parts_then)
+        yield np.unique(assets_then * len(parts.names) + parts_then, return_inverse=True)[1]
+
+    for owner in owners():
+        values, conflicts = _value_of_each(owner[: len(log)], labels, int(owner.max()) + 1)
         if not conflicts:
-            return values.take(codes[len(log) :]), False
+            return values.take(owner[len(log) :]), False
     # What is known when a life begins cannot depend on how it ends.
     return history.at_rows(labels, history.stretches.started_by), True
 

@@ -5,14 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lifebound.histories.events import NONE, Event, Fate, Floats, Integers
+from lifebound.histories.events import NONE, Event, Fate, Floats, Integers, distinct, same_as_previous
 from lifebound.histories.spans import Spans, unite
 from lifebound.histories.stretches import Log, Observation, Stretches, derive
 from lifebound.histories.units import Units, find_units
 from lifebound_jobs.environment import Environment
 from lifebound_jobs.schema import Advice
 from lifebound_jobs.tables.accounting import Account
-from lifebound_jobs.tables.cells import Labels, counted
+from lifebound_jobs.tables.cells import Labels, counted, listed
 from lifebound_jobs.tables.loading import check_zones, load
 from lifebound_jobs.tables.observation import HOUR, Clock, clock_of, date_text, observation_of
 from lifebound_jobs.tables.reading import HistoryReading
@@ -111,9 +111,10 @@ def history_of(log: Records, environment: Environment, options: HistoryOptions, 
     time = log.numbers["date"] if "date" in log.numbers else log.numbers["meter"]
     # An event from before the asset's installation date belongs to whatever stood there before.
     early = (time < assets.fact("installed")[assets.of_log]) & (event <= Event.INSTALLED)
-    events = _events(assets, time, np.where(early, Event.IGNORE, event))
+    retired = _retirements(assets, time, observation, options, warnings)
+    events = _events(assets, time, np.where(early, Event.IGNORE, event), retired)
     if options.parts == "all":
-        parts = len(np.unique(events.part[events.event <= Event.INSTALLED]))
+        parts = len(distinct(events.part[events.event <= Event.INSTALLED]))
         environment.limits.require("rows", parts * events.assets, field="history.parts")
     units = find_units(events.assets, events.asset, events.part, events.event, every_part=options.parts == "all")
     within = options.merge_within * HOUR if "date" in log.numbers else options.merge_within
@@ -137,13 +138,31 @@ def _register(options: HistoryOptions, log: Records, environment: Environment) -
     return register
 
 
-def _events(assets: Assets, time: Floats, event: Integers) -> Log:
+def _retirements(
+    assets: Assets, time: Floats, seen: Observation, options: HistoryOptions, warnings: list[Advice]
+) -> Floats:
+    retired = assets.fact("retired")
+    if options.silent_days is None:
+        return retired
+    last = np.full(len(retired), np.nan)
+    np.fmax.at(last, assets.of_log, time)
+    silent = np.isnan(retired) & (seen.end - last > options.silent_days * 24 * HOUR)
+    if silent.any():
+        names = listed([assets.names[code] for code in np.flatnonzero(silent).tolist()], 5)
+        message = (
+            f"Taken as retired at their last row, after more than {options.silent_days:g} days of silence: {names}."
+        )
+        warnings.append(Advice(code="retirement_assumed", message=message))
+    return np.where(silent, last, retired)
+
+
+def _events(assets: Assets, time: Floats, event: Integers, retired: Floats) -> Log:
     """The log's rows, and after them an event for each date of installation or retirement."""
     columns = [(assets.of_log, assets.log.label("part").codes.astype(np.int64) - 1, time, event)]
-    for role in ("installed", "retired") if "date" in assets.log.numbers else ():
-        dates = assets.fact(role)
+    facts = ((Event.INSTALLED, assets.fact("installed")), (Event.RETIRED, retired))
+    for kind, dates in facts if "date" in assets.log.numbers else ():
         dated = np.flatnonzero(~np.isnan(dates))
-        columns.append((dated, np.full(len(dated), NONE), dates[dated], np.full(len(dated), Event[role.upper()].value)))
+        columns.append((dated, np.full(len(dated), NONE), dates[dated], np.full(len(dated), kind.value)))
     return Log(len(assets.names), *(np.concatenate(column) for column in zip(*columns, strict=True)))
 
 
@@ -159,13 +178,8 @@ def _doubts(history: History, event: Integers, options: HistoryOptions) -> Itera
             message = f"Left out: {counted(len(rows), 'failure')} dated {when} (the first at row {rows[0]})."
             yield Advice(code="failures_left_out", message=message)
 
-    first_stretch = np.unique(stretches.unit, return_index=True)[1]
-    began_with = np.append(event, Event.INSTALLED).take(stretches.started_by[first_stretch], mode="clip")
-    unknown = np.isnan(stretches.clock_born[first_stretch]) | (
-        (began_with <= Event.REPLACED)
-        & ((stretches.start[first_stretch] > history.origin) | (not history.observation.present))
-    )
-    if units_unknown := int(unknown.sum()) + (0 if history.observation.present else _never_seen(history)):
+    first_stretch = np.flatnonzero(~same_as_previous(stretches.unit))
+    if units_unknown := _units_of_unknown_start(history, event, first_stretch):
         message = (
             f"The installation date of {counted(units_unknown, 'unit')} is unknown, so the life before each one's "
             "first event is left out of life fits. Give the dates in a register, with history.assets (--assets)."
@@ -193,7 +207,13 @@ def _doubts(history: History, event: Integers, options: HistoryOptions) -> Itera
         yield Advice(code="close_failures", message=message)
 
 
-def _never_seen(history: History) -> int:
-    """Units with neither an event nor an installation date."""
-    undated = np.isnan(history.assets.fact("installed"))[history.units.asset]
-    return int((undated & ~np.isin(np.arange(len(undated)), history.stretches.unit)).sum())
+def _units_of_unknown_start(history: History, event: Integers, first_stretch: Integers) -> int:
+    """Units for which some service that is, or may be, within observation gives no life."""
+    stretches, present = history.stretches, history.observation.present
+    if present:
+        return int(np.isnan(stretches.clock_born[first_stretch]).sum())
+    dated = ~np.isnan(history.assets.fact("installed"))[history.units.asset]
+    began_with = np.append(event, Event.INSTALLED).take(stretches.started_by[first_stretch], mode="clip")
+    known = (began_with == Event.INSTALLED) & ~np.isnan(stretches.clock_born[first_stretch])
+    dated[stretches.unit[first_stretch[known]]] = True
+    return int((~dated).sum())

@@ -37,10 +37,10 @@ def table_of_objects(rows: Sequence[Mapping[str, Any]], source: Source) -> Table
     """Rows count from 1. A key that a row lacks is an empty cell."""
     keys = list(dict.fromkeys(key for row in rows for key in row))
     builder = TableBuilder(len(keys), source)
-    for number, row in enumerate(rows, 1):
-        cells = [_value(row.get(key)) for key in keys]
-        if cells.count("") < len(cells):
-            builder.add(number, cells)
+    for start in range(0, len(rows), builder.batch_size):
+        batch = ([_value(row.get(key)) for key in keys] for row in rows[start : start + builder.batch_size])
+        filled = {number: cells for number, cells in enumerate(batch, start + 1) if cells.count("") < len(cells)}
+        builder.add(filled, list(filled.values()))
     return builder.table([text_of(key) for key in keys])
 
 

@@ -1,7 +1,9 @@
 """Lives, from a life table or derived from a history."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
+from itertools import chain
 
 import numpy as np
 
@@ -10,7 +12,7 @@ from lifebound.histories.events import Flags, Floats, Integers
 from lifebound.life.data import LifeData
 from lifebound_jobs.environment import Environment
 from lifebound_jobs.schema import Advice
-from lifebound_jobs.tables.accounting import Account, accounting_csv, origin_of
+from lifebound_jobs.tables.accounting import Account, accounting_csv, origin_of, row_references
 from lifebound_jobs.tables.cells import Labels, quoted
 from lifebound_jobs.tables.dates import iso_dates
 from lifebound_jobs.tables.grouping import column_labels, no_such_column, partition, stretch_labels
@@ -18,7 +20,7 @@ from lifebound_jobs.tables.history import History, history_of
 from lifebound_jobs.tables.reading import Origin
 from lifebound_jobs.tables.records import Records
 from lifebound_jobs.tables.spec import HistoryOptions
-from lifebound_jobs.tables.writing import Cell, to_csv
+from lifebound_jobs.tables.writing import csv_fields, csv_of_fields
 
 LIVES_FILE, ACCOUNTING_FILE = "lives.csv", "rows.csv"
 _BATCH = 50_000
@@ -201,7 +203,6 @@ def _lives_csv(lives: Lives, history: History) -> bytes:
             column, changes = stretch_labels(history, name)
             if not changes:
                 texts.setdefault(name, column.take(own))
-    ending = np.where(lives.failed, "failure", "suspension")
     headings = [
         "time",
         "status",
@@ -214,25 +215,24 @@ def _lives_csv(lives: Lives, history: History) -> bytes:
         "ending row",
     ]
 
-    def rows() -> Iterator[Sequence[Cell]]:
-        for start in range(0, len(own), _BATCH):
-            batch = slice(start, start + _BATCH)
-            ended_by = stretches.ended_by[own[batch]]
-            in_log = (ended_by >= 0) & (ended_by < len(log))
-            dates = [
-                np.where(history.dated, moments[own[batch]], np.nan) for moments in (stretches.start, stretches.end)
-            ]
-            names = np.array([source.reading.name for source in log.sources], dtype=object)
-            yield from zip(
-                lives.time[batch].tolist(),
-                ending[batch].tolist(),
-                lives.entry[batch].tolist(),
-                *(column.texts(batch) for column in texts.values()),
-                *(iso_dates(moments, utc=log.in_utc) for moments in dates),
-                np.where(lives.in_service[batch], "still in service", "").tolist(),
-                np.where(in_log, names[log.file.take(ended_by, mode="clip")], "").tolist(),
-                np.where(in_log, log.row.take(ended_by, mode="clip").astype(object), "").tolist(),
-                strict=True,
-            )
+    def spelled(numbers: Floats, spell: Callable[[Floats], Iterable[str]]) -> Iterator[str]:
+        return chain.from_iterable(spell(numbers[start : start + _BATCH]) for start in range(0, len(numbers), _BATCH))
 
-    return to_csv(headings, rows())
+    def dates(moments: Floats) -> Iterator[str]:
+        return spelled(np.where(history.dated, moments[own], np.nan), partial(iso_dates, utc=log.in_utc))
+
+    def figures(numbers: Floats) -> Iterator[str]:
+        return spelled(numbers, lambda batch: map(repr, batch.tolist()))
+
+    rows = zip(
+        figures(lives.time),
+        csv_fields(["suspension", "failure"], lives.failed.astype(np.int8)),
+        figures(lives.entry),
+        *(csv_fields(column.names, column.codes) for column in texts.values()),
+        dates(stretches.start),
+        dates(stretches.end),
+        csv_fields(["", "still in service"], lives.in_service.astype(np.int8)),
+        *row_references(log, stretches.ended_by[own]),
+        strict=True,
+    )
+    return csv_of_fields(headings, rows)

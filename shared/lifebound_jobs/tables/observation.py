@@ -51,8 +51,8 @@ def date_text(moment: float, log: Records) -> str:
 def observation_of(assets: Assets, options: HistoryOptions, warnings: list[Advice]) -> Observation:
     log, new = assets.log, options.unknown_age == "new"
     if "date" not in log.numbers:
-        if options.observed_from or options.observed_until:
-            field = "history.observed_from" if options.observed_from else "history.observed_until"
+        if wanted := [name for name in ("observed_from", "observed_until", "silent_days") if getattr(options, name)]:
+            field = f"history.{wanted[0]}"
             raise InputError("invalid_value", f"{field} needs dates, and this log has only a meter.", field=field)
         readings = np.concatenate([records.number("meter") for records in (log, assets.register) if records])
         return Observation(start=0, end=float(np.nanmax(readings)), present=new, new=new)

@@ -9,7 +9,7 @@ import numpy as np
 
 from lifebound.errors import InputError
 from lifebound.histories.events import Flags, Floats, Integers
-from lifebound_jobs.tables.cells import Column, Labels, text_of
+from lifebound_jobs.tables.cells import Column, Labels, texts_of
 from lifebound_jobs.tables.headings import common_name, roles_of
 from lifebound_jobs.tables.reading import LAYOUT_NAMES, Layout
 from lifebound_jobs.tables.source import Source
@@ -106,7 +106,7 @@ def provenance(*tables: Records) -> dict[str, Any]:
         for role, numbers in sorted(records.numbers.items()):
             digest.update(role.encode() + np.where(np.isnan(numbers), np.nan, numbers + 0.0).astype("<f8").tobytes())
         texts = [(role, labels.names, labels.codes) for role, labels in sorted(records.labels.items())]
-        texts += [("", list(map(text_of, column.values)), column.codes) for column in records.others.values()]
+        texts += [("", texts_of(column.values), column.codes) for column in records.others.values()]
         for role, names, codes in texts:
             digest.update("\0".join([role, *names]).encode() + codes.astype("<i4").tobytes())
     stored = next((source for records in tables for source in records.sources if source.dataset), None)
@@ -160,7 +160,7 @@ def _joined_others(parts: Sequence[Records], id_heading: str | None) -> dict[str
         codes = []
         for position, part in enumerate(parts):
             column = columns.get(position) or Column(heading, [""], np.zeros(len(part), dtype=np.int32))
-            recoded = [values.setdefault(text_of(value), len(values)) for value in column.values]
+            recoded = [values.setdefault(text, len(values)) for text in texts_of(column.values)]
             codes.append(np.array(recoded, dtype=np.int32)[column.codes])
         others[heading] = Column(heading, list(values), np.concatenate(codes))
     return others

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lifebound.histories.events import NONE, Fate, Floats, Integers
+from lifebound.histories.events import NONE, Fate, Floats, Integers, absent
 from lifebound_jobs.schema import Advice
 from lifebound_jobs.tables.accounting import Account
 from lifebound_jobs.tables.cells import Labels, counted, listed, quoted
@@ -51,11 +51,11 @@ def find_assets(log: Records, register: Records | None, warnings: list[Advice]) 
     asset = labels.codes.astype(np.int64) - 1
     assets = Assets(list(labels.names[1:]), asset[: len(log)], asset[len(log) :], log, register)
     _warn_of_lost_zeros(assets.names, warnings)
-    if register and len(strangers := np.setdiff1d(assets.of_log, assets.of_register)):
+    if register and len(strangers := absent(len(assets.names), assets.of_register)):
         names = listed([assets.names[code] for code in strangers.tolist()], 3)
         message = f"The register lacks {counted(len(strangers), 'asset')} of the log: {names}."
         warnings.append(Advice(code="assets_not_in_register", message=message))
-    if len(silent := np.setdiff1d(assets.of_register, assets.of_log)):
+    if len(silent := absent(len(assets.names), assets.of_log)):
         names = listed([assets.names[code] for code in silent.tolist()], 3)
         message = (
             f"The log has no row for {counted(len(silent), 'asset')} of the register ({names}): taken as never failed."

@@ -47,6 +47,9 @@ def _known_zone(name: str) -> str:
     return name
 
 
+Zone = Annotated[Name, AfterValidator(_known_zone)]
+
+
 def _known_encoding(name: str) -> str:
     try:
         # The others are codecs for host names and Python literals, and one of them takes quadratic time.
@@ -76,7 +79,7 @@ class ReadOptions(Options):
     """With `skip`, a row that cannot be read is left out and reported."""
     date_order: DateOrder | None = None
     """The order of day, month and year, where the dates do not show it."""
-    timezone: Annotated[Name, AfterValidator(_known_zone)] | None = None
+    timezone: Zone | None = None
     """The zone of times written without an offset, such as `Europe/Paris`. Daylight saving is then allowed for."""
     decimal: Literal[".", ","] | None = None
     """The decimal mark, where the numbers do not show it."""
@@ -137,5 +140,7 @@ class HistoryOptions(Options):
     """A life with no known start is left out of life fits, or taken as new when observation began."""
     parts: Literal["all", "logged"] = "all"
     """Whether an asset has every part that the log names, or only those logged for it."""
+    silent_days: Annotated[float, Field(gt=0, le=1e5)] | None = None
+    """An asset with no row in this many days before the end of observation is taken as retired at its last row."""
     duty: Annotated[float, Field(gt=0, le=1)] | None = None
     """The share of calendar time that an asset operates, where no `duty` column gives it."""

@@ -7,13 +7,13 @@ import numpy as np
 
 from lifebound.errors import InputError
 from lifebound_jobs.packet import Packet
-from lifebound_jobs.tables.cells import Column, Value, text_of
+from lifebound_jobs.tables.cells import Column, Value, texts_of
 from lifebound_jobs.tables.dates import iso_dates
 from lifebound_jobs.tables.grid import Table, distinct_headings
 from lifebound_jobs.tables.reading import Layout
 from lifebound_jobs.tables.recognition import ROLES
 from lifebound_jobs.tables.records import DATE_ROLES, Records
-from lifebound_jobs.tables.writing import to_csv
+from lifebound_jobs.tables.writing import csv_fields, csv_of_fields
 
 MARK = b"lifebound table 1\n"
 """Followed by a compressed packet. A later format takes another number, and this one must still be read."""
@@ -40,7 +40,7 @@ def typed_table(records: Records) -> tuple[Table, dict[str, str]]:
         if role in DATE_ROLES:
             values = list(iso_dates(distinct, utc=records.in_utc))
         columns[role] = Column(records.headings[role], values, codes.astype(np.int32))
-    others = [Column(name, list(map(text_of, column.values)), column.codes) for name, column in records.others.items()]
+    others = [Column(name, texts_of(column.values), column.codes) for name, column in records.others.items()]
     # One column may have had two roles.
     names = distinct_headings([column.heading for column in (*others, *columns.values())])
     headings = dict(zip(columns, names[len(others) :], strict=True))
@@ -79,5 +79,5 @@ def from_stored(content: bytes) -> Stored:
 
 def stored_csv(content: bytes) -> bytes:
     table = from_stored(content).table
-    cells = (map(column.values.__getitem__, column.codes.tolist()) for column in table.columns)
-    return to_csv(table.headings, zip(*cells, strict=True))
+    fields = (csv_fields(column.values, column.codes) for column in table.columns)
+    return csv_of_fields(table.headings, zip(*fields, strict=True))

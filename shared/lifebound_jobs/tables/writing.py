@@ -1,18 +1,26 @@
 """Tables as CSV and xlsx, with text kept as text."""
 
-import csv
+import codecs
 import io
 import math
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import datetime
+from itertools import chain, islice
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
 
 from lifebound.errors import InputError
 
 Cell = str | int | float | bool | None
 Rows = Iterable[Sequence[Cell]]
 
-_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+_FORMULA = re.compile(r"[\t\r]|\s*[=+@-]")
+# Semicolons and tabs too: a spreadsheet set to another language splits on them, and would find a formula there.
+_NEEDS_QUOTES = re.compile(r'[",;\t\r\n]')
+_BATCH = 10_000
 _NOT_IN_SHEET_NAMES = re.compile(r"[\[\]:*?/\\'\x00-\x1f]")
 _SHEET_NAME_LENGTH = 31
 _SHEET_ROWS = 1_048_576
@@ -20,21 +28,32 @@ _SHEET_ROWS = 1_048_576
 
 def to_csv(headings: Sequence[str], rows: Rows) -> bytes:
     """UTF-8 with a byte-order mark, which Excel needs. Text that it would run as a formula gains an apostrophe."""
+    return csv_of_fields(headings, (map(csv_field, row) for row in rows))
+
+
+def csv_of_fields(headings: Sequence[str], rows: Iterable[Iterable[str]]) -> bytes:
+    """From cells that have been through ``csv_field``: a long table need spell each distinct value only once."""
     buffer = io.BytesIO()
-    text = io.TextIOWrapper(buffer, encoding="utf-8-sig", errors="replace", newline="")
-    writer = csv.writer(text)
-    writer.writerow(map(_csv_cell, headings))
-    writer.writerows(map(_csv_cell, row) for row in rows)
-    text.flush()
+    buffer.write(codecs.BOM_UTF8)
+    lines = map(",".join, chain([map(csv_field, headings)], rows))
+    while batch := list(islice(lines, _BATCH)):
+        buffer.write("\r\n".join([*batch, ""]).encode(errors="replace"))
     return buffer.getvalue()
 
 
-def _csv_cell(cell: Cell) -> Cell:
+def csv_field(cell: Cell) -> str:
     if isinstance(cell, str):
-        return f"'{cell}" if cell.startswith(_FORMULA_STARTS) or cell.lstrip().startswith(_FORMULA_STARTS) else cell
+        text = f"'{cell}" if _FORMULA.match(cell) else cell
+        return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text
     if isinstance(cell, bool):
         return "true" if cell else "false"
-    return None if cell != cell else cell
+    return "" if cell is None or cell != cell else str(cell)
+
+
+def csv_fields(values: Sequence[Cell], codes: NDArray[Any]) -> list[str]:
+    """A coded column, spelled."""
+    fields: list[str] = np.array([csv_field(value) for value in values], dtype=object)[codes].tolist()
+    return fields
 
 
 def to_xlsx(sheets: Mapping[str, tuple[Sequence[str], Rows]]) -> bytes:

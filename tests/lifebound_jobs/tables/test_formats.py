@@ -10,7 +10,7 @@ from datetime import datetime
 import pytest
 
 from lifebound_jobs.tables.reading import summary_lines
-from tests.support.tables import lives, records, refusal, warning_codes, workbook
+from tests.support.tables import lives, records, refusal, repacked, warning_codes, workbook
 
 CLEAN = "time,status,model\n1500.5,failure,Pompe É\n600,suspension,Größe 2\n12250,failure,007\n"
 ROWS = [(1500.5, "failure", "Pompe É"), (600, "suspension", "Größe 2"), (12250, "failure", "007")]
@@ -51,6 +51,8 @@ SPELLINGS = {
     **{name: CLEAN.encode(name) for name in ("utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32")},
     **{name: FRENCH.encode(name) for name in ("cp1252", "mac_roman", "cp850")},
     "two encodings": CLEAN.encode().replace("É".encode(), "É".encode("cp1252")),
+    "a stray byte": CLEAN.encode() + b"Exported by Andr\xe9 today\n",
+    "pasted from a chat": f"```csv\n{CLEAN}```\n",
     "decomposed accents": CLEAN.replace("É", "E\u0301"),
     "tabs": CLEAN.replace(",", "\t"),
     "bars": CLEAN.replace(",", "|"),
@@ -174,8 +176,9 @@ def test_limits(table, limits, code):
 
 @pytest.mark.skipif(sys.platform != "linux", reason="only Linux enforces the cap on memory")
 def test_a_stray_cell_in_the_far_corner_does_not_end_the_process():
-    book = workbook(A={0: ["time"], 1: [5], 1_048_575: [None] * 16_383 + ["x"]})
-    assert refusal(records, book).code in ("limit_unpacked_bytes", "limit_columns")
+    for corner in (b"XFD1048576", b"BZ1048576"):
+        book = repacked(workbook(A=[["time"], [5]]), lambda xml, to=corner: xml.replace(b'r="A2"', b'r="%b"' % to))
+        assert refusal(records, book).code == "limit_unpacked_bytes"
 
 
 @pytest.mark.parametrize(

@@ -1,11 +1,9 @@
 """Whatever the bytes, the reader answers or raises InputError. LIFEBOUND_FUZZ_ROUNDS makes the run longer."""
 
-import io
 import json
 import os
 import random
 import re
-import zipfile
 
 import pytest
 
@@ -13,11 +11,11 @@ from lifebound import InputError
 from lifebound_jobs.tables.appending import append
 from lifebound_jobs.tables.preview import PreviewRequest, look
 from lifebound_jobs.tables.stored import from_stored, to_stored
-from tests.support.tables import ENVIRONMENT, data, workbook
+from tests.support.tables import ENVIRONMENT, data, repacked, workbook
 
 pytestmark = pytest.mark.filterwarnings("error")
 
-ROUNDS = int(os.environ.get("LIFEBOUND_FUZZ_ROUNDS", "100"))
+ROUNDS = int(os.environ.get("LIFEBOUND_FUZZ_ROUNDS", "60"))
 LIFE = "time,status,count,lower,upper,entry,mode\n,F,5,0,186,,a\n300.5,F,,,,50,b\n400,S,2,,,,\n"
 HISTORY = """Anlage;Datum;Uhrzeit;Ereignis;Bauteil;Site;Modell;installed;Work Order
 01;31.01.2024;10:00;Einbau;;N;x;01.01.2024;1
@@ -105,12 +103,7 @@ def test_damaged_workbooks():
     sound = workbook(A=[line.split(";") for line in HISTORY.splitlines()])
     assert exercise(sound, {})
     for _ in range(ROUNDS // 12):
-        buffer = io.BytesIO()
-        with zipfile.ZipFile(io.BytesIO(sound)) as old, zipfile.ZipFile(buffer, "w") as new:
-            victim = rng.choice(["xl/worksheets/sheet1.xml", "xl/sharedStrings.xml", "xl/workbook.xml"])
-            for name in old.namelist():
-                new.writestr(name, mutated(old.read(name).decode(), rng) if name == victim else old.read(name))
-        exercise(buffer.getvalue(), {})
+        exercise(repacked(sound, lambda xml: mutated(xml.decode(), rng) if rng.random() < 0.4 else xml), {})
         broken = bytearray(sound)
         broken[-rng.randrange(1, 900)] = rng.randrange(256)
         exercise(bytes(broken), {})

@@ -237,3 +237,9 @@ def test_ids_that_lost_their_zeros_are_warned_of():
     table = log("007 1 installed, 7 5 failure")
     assert "similar_assets" in warning_codes(derive(table))
     assert told(derive(table, values={"asset": {"7": "007"}})) == ["007 4F", "007 26+"]
+
+
+def test_an_asset_that_fell_silent_can_be_retired():
+    table = log("A 1 installed, A 5 failure, A 8 inspection, B 1 installed, B 25 inspection")
+    read = derive(table, {"silent_days": 10})
+    assert (told(read), warning_codes(read)) == (["A 4F", "A 3S", "B 30+"], {"retirement_assumed"})

@@ -134,6 +134,7 @@ def test_filters_and_value_maps():
 def test_inspections_counts_entries_and_modes():
     table = "time,status,count,lower,upper,entry,mode\n,F,5,0,186,,crack\n300,F,,,,50,wear\n400,S,2,,,,\n"
     life = lives(table).life_data()
+    assert warning_codes(lives(table)) == {"count_assumed"}
     assert (life.lower.tolist(), life.upper.tolist()) == ([0, 300, 400], [186, 300, float("inf")])
     assert (life.count.tolist(), life.entry.tolist(), life.modes) == ([5, 1, 2], [0, 50, 0], ("crack", "wear"))
     assert lives("lower,upper\n1,10\n10,\n20,inf\n").failed.tolist() == [True, False, False]
