@@ -81,9 +81,9 @@ def go_to(path: str) -> Response:
     return RedirectResponse(path, HTTPStatus.SEE_OTHER)
 
 
-def picture(plot: Plot) -> Response:
+def picture(plot: Plot, *, scale: float = 1) -> Response:
     # It brings in matplotlib, which would slow every start of the gateway.
     from lifebound_jobs.reports.plots.render import render
 
     headers = {"Content-Security-Policy": SELF_CONTAINED, "Cache-Control": "private, max-age=3600"}
-    return Response(render([plot], "svg", titles=False), media_type="image/svg+xml", headers=headers)
+    return Response(render([plot], "svg", titles=False, scale=scale), media_type="image/svg+xml", headers=headers)

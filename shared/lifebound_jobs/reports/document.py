@@ -83,7 +83,10 @@ def report(
     if isinstance(result, FleetResult) and group:
         view, warnings = present_group(result, group), result.warnings_for(group)
     elif isinstance(result, FleetResult) and 1 < result.totals.groups <= MOST_DETAILED_GROUPS:
-        groups = [_findings(present_group(result, each), each.all_warnings()) for each in result.groups]
+        groups = [
+            _findings(present_group(result, each), [*each.problems, *each.all_warnings()], 0.7)
+            for each in result.groups
+        ]
     date = job.finished_at if job and job.finished_at else datetime.now(UTC)
     content = _Report(
         kind=KIND_TITLES[result.kind],
@@ -100,13 +103,16 @@ def report(
     return _html(content) if format == "html" else _pdf(content, date)
 
 
-def _findings(view: View, warnings: Sequence[Advice]) -> _Findings:
+def _findings(view: View, warnings: Sequence[Advice], scale: float = 1) -> _Findings:
     plots = [plot for plot in view.plots if not plot.detail]
     return _Findings(
         view.title,
         view.conclusion,
         [warning.message for warning in warnings],
-        [_Figure(plot.title, plot.description, render([plot], "svg", titles=False).decode()) for plot in plots],
+        [
+            _Figure(plot.title, plot.description, render([plot], "svg", titles=False, scale=scale).decode())
+            for plot in plots
+        ],
         [shown_table(table) for table in displayed_tables(view) if not table.detail],
         list(view.checks),
     )

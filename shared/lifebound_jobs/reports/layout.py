@@ -45,11 +45,9 @@ class ShownTable:
     note: str
 
 
-def shown_table(table: Table, *, most: int = MOST_ROWS) -> ShownTable:
+def shown_table(table: Table, *, most: int = MOST_ROWS, rest: str = "the spreadsheet export") -> ShownTable:
     rows = table.rows[:most]
-    cut = f"The first {most:,} of {len(table.rows):,} rows; the spreadsheet export has them all." * (
-        len(table.rows) > most
-    )
+    cut = f"The first {most:,} of {len(table.rows):,} rows; {rest} has them all." if len(table.rows) > most else ""
     return ShownTable(
         table.name,
         table.title,

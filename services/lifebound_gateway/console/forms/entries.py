@@ -142,6 +142,7 @@ def pairs_of(entry: Entry) -> Entry:
 
 
 TEXT = Entry("line", str)
+LONG_TEXT = Entry("area", str)
 WORDS = Entry("line", lambda text: [word.strip() for word in text.split(";")], lambda words: "; ".join(map(str, words)))
 CHOICE = Entry("choice", str)
 FLAG = Entry("flag", lambda _: True, lambda value: "yes" if value else "")

@@ -53,7 +53,7 @@ class Form:
         """Several values under one name, as from tick boxes, become lines."""
         lines: dict[str, list[str]] = {}
         for name, text in items:
-            lines.setdefault(name, []).extend(filter(None, [text.replace("\r\n", "\n")]))
+            lines.setdefault(name, []).extend(filter(None, [text.replace("\r\n", "\n").replace("\0", "")]))
         return cls({name: "\n".join(texts) for name, texts in lines.items()})
 
     def __getitem__(self, name: str) -> str:
@@ -112,14 +112,18 @@ def fields_in(sections: Iterable[Section]) -> Iterator[Field]:
     return (field for section in sections for field in section.fields)
 
 
-def in_form_words(message: str, labels: Mapping[str, str]) -> str:
+def with_option_labels(message: str, labels: Mapping[str, str]) -> str:
     def name(option: re.Match[str]) -> str:
         if option[1] in labels:
             return f"“{labels[option[1]]}”"
         menus = {"data.columns": "the menu above its column", "data.values": "the menus under “What the words mean”"}
         return menus.get(".".join(option[1].split(".")[:2]), option[0])
 
-    message = _OPTION.sub(name, message)
+    return _OPTION.sub(name, message)
+
+
+def in_form_words(message: str, labels: Mapping[str, str]) -> str:
+    message = with_option_labels(message, labels)
     for path, label in labels.items():
         if "_" in (word := path.rpartition(".")[2]):
             message = re.sub(rf"(?<![\w.\"]){word}\b", f"“{label}”", message)

@@ -6,7 +6,7 @@ The gateway keeps nothing between two steps, so any gateway can answer the next.
 import base64
 import hashlib
 import json
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -14,13 +14,15 @@ from pydantic import BaseModel, ValidationError
 
 from lifebound.errors import InputError
 from lifebound_gateway.console.forms.entries import CHOICE, PERCENT, TEXT, WORDS, pairs_of
-from lifebound_gateway.console.forms.form import Field, Form, Section, at, fields_in, in_form_words, put
+from lifebound_gateway.console.forms.form import Field, Form, Section, at, fields_in, put, with_option_labels
 from lifebound_jobs.environment import Environment
 from lifebound_jobs.problems import invalid_request, problem_from
+from lifebound_jobs.schema import Advice
 from lifebound_jobs.tables.preview import Preview, PreviewRequest, look
 from lifebound_jobs.tables.reading import LAYOUT_NAMES, Layout, file_lines, summary_lines
 from lifebound_jobs.tables.recognition import ROLES
 from lifebound_jobs.tables.records import WORD_ROLES
+from lifebound_jobs.tables.spec import HistoryOptions, ReadOptions
 
 LARGEST_CARRIED_FILE = 900_000
 """In base64. A page without scripts must carry the file in a field, and a signed-in form's field holds 1 MiB."""
@@ -40,11 +42,14 @@ ROLE_NAMES = {
 """Those that do not speak for themselves."""
 
 
-def _either(path: str, label: str, unset: str, choices: Mapping[str, str], help: str = "") -> Field:
-    return Field(path, label, CHOICE, help, choices={"": unset, **choices})
+def _either(path: str, label: str, unset: str, choices: Mapping[str, str]) -> Field:
+    return Field(path, label, CHOICE, choices={"": unset, **choices})
 
 
 _DATE_ORDERS = {"dmy": "Day first (dmy)", "mdy": "Month first (mdy)", "ymd": "Year first (ymd)"}
+_BAD_ROWS = {"refuse": "Stop, and say why", "skip": "Leave out, and report"}
+_UNKNOWN_AGES = {"leave_out": "Leave out of life fits", "new": "Take as new"}
+_PARTS = {"all": "Every part in the log", "logged": "Only its logged parts"}
 _FILTER_HELP = "Column = value; value. A * stands for any text."
 
 READING = Section(
@@ -53,7 +58,7 @@ READING = Section(
         _either("data.date_order", "Date order", "From the dates", _DATE_ORDERS),
         _either("data.decimal", "Decimal mark", "From the numbers", {".": "Point: 1.5", ",": "Comma: 1,5"}),
         Field("data.timezone", "Time zone", TEXT, placeholder="Europe/Paris"),
-        _either("data.bad_rows", "Unreadable rows", "Stop and show me", {"skip": "Leave out, and report"}),
+        Field("data.bad_rows", "Unreadable rows", CHOICE, default="refuse", choices=_BAD_ROWS),
         Field("data.sheet", "Sheet", TEXT, placeholder="automatic"),
         Field("data.header_row", "Row of headings", help="0 if there is none.", placeholder="automatic"),
         Field("data.separator", "Separator", TEXT, placeholder="automatic"),
@@ -66,18 +71,38 @@ READING = Section(
     ),
     folded=True,
 )
-HISTORY = Section(
-    "From events to lives",
+PERIOD = Section(
+    "The period that the log covers",
     (
         Field("history.observed_from", "Observed from", TEXT, "Since when the log is complete.", "", "YYYY-MM-DD"),
         Field("history.observed_until", "Observed until", TEXT, "By default, the log's end.", "", "YYYY-MM-DD"),
-        Field("history.merge_within", "Merge events within", help="Hours. Several orders may be one failure."),
+    ),
+)
+HISTORY = Section(
+    "Asset register, duty and duplicates",
+    (
+        Field(
+            "history.merge_within", "Merge events within", help="Hours. Several orders may be one failure.", default="0"
+        ),
         Field("history.duty", "Duty", PERCENT, "The share of the time in operation.", placeholder="100"),
-        _either("history.unknown_age", "Lives with no known start", "Leave out of life fits", {"new": "Take as new"}),
-        _either("history.parts", "An asset has", "Every part in the log", {"logged": "Only its logged parts"}),
+        Field("history.unknown_age", "Lives with no known start", CHOICE, default="leave_out", choices=_UNKNOWN_AGES),
+        Field("history.parts", "An asset has", CHOICE, default="all", choices=_PARTS),
     ),
     folded=True,
 )
+
+
+DATA_SECTIONS = (PERIOD, HISTORY, READING)
+
+
+_UNTOUCHED = {"data": ReadOptions().model_dump(), "history": HistoryOptions().model_dump()}
+"""Options left at their defaults stay out of the job, which the report quotes."""
+
+
+def in_console_words(warnings: Iterable[Advice]) -> list[str]:
+    """With the reading options called by their labels."""
+    labels = {field.path: field.label for field in fields_in(DATA_SECTIONS)}
+    return [with_option_labels(warning.message, labels) for warning in warnings]
 
 
 class _Memory(BaseModel):
@@ -118,8 +143,12 @@ class Intake:
         return self.preview.layout if self.preview else None
 
     @property
+    def is_timed_by_dates(self) -> bool:
+        return self.preview is not None and self.layout == "history" and "meter" not in self.preview.file.columns
+
+    @property
     def sections(self) -> list[Section]:
-        return [READING, HISTORY] if self.memory.layout == "history" else [READING]
+        return list(DATA_SECTIONS) if self.memory.layout == "history" else [READING]
 
     @property
     def summary(self) -> list[tuple[str, str]]:
@@ -131,8 +160,7 @@ class Intake:
 
     @property
     def warnings(self) -> list[str]:
-        labels = {field.path: field.label for field in fields_in(self.sections)}
-        return [in_form_words(warning.message, labels) for warning in self.preview.warnings] if self.preview else []
+        return in_console_words(self.preview.warnings if self.preview else ())
 
     @property
     def role_menu(self) -> dict[str, dict[str, str]]:
@@ -149,14 +177,7 @@ class Intake:
         return 0 < len(self.form[f"{name}.content"]) <= LARGEST_CARRIED_FILE
 
 
-def take_in(
-    form: Form,
-    job: dict[str, Any],
-    environment: Environment,
-    *,
-    earlier: Mapping[str, Any] = {},
-    layout: Layout | None = None,
-) -> Intake:
+def take_in(form: Form, job: dict[str, Any], environment: Environment, earlier: Mapping[str, Any] = {}) -> Intake:
     """Write the chosen table and its options into ``job``, as ``data`` and ``history``, and look at it."""
     intake = Intake(form, _remembered(form))
     table = _chosen_table(form, job)
@@ -167,11 +188,12 @@ def take_in(
     intake.has_table = True
     if form["source"] != "job":
         job["data"], earlier = table, {}
+        job.pop("history", None)
     _correct(intake, job, table)
-    form.fill(job, [READING] if intake.is_new and not earlier else [READING, HISTORY], earlier)
-    if register := chosen_file(form, REGISTER):
+    form.fill(job, DATA_SECTIONS, earlier or _UNTOUCHED)
+    if register := _chosen_file(form, REGISTER):
         put(job, "history.assets", register)
-    _look(intake, job, environment, layout)
+    _look(intake, job, environment)
     if intake.layout not in ("history", None) and not earlier:
         job.pop("history", None)
     return intake
@@ -184,7 +206,7 @@ def _remembered(form: Form) -> _Memory:
         return _Memory()
 
 
-def chosen_file(form: Form, name: str) -> dict[str, str] | None:
+def _chosen_file(form: Form, name: str) -> dict[str, str] | None:
     if name in form.files:
         filename, content = form.files.pop(name)
         form.typed |= {f"{name}.name": filename, f"{name}.content": base64.b64encode(content).decode()}
@@ -202,7 +224,7 @@ def _chosen_table(form: Form, job: Mapping[str, Any]) -> dict[str, Any] | None:
         case "paste" if form["pasted"].strip():
             return {"content": base64.b64encode(form["pasted"].encode()).decode(), "filename": "Pasted table"}
         case "file" | "":
-            return chosen_file(form, FILE)
+            return _chosen_file(form, FILE)
     return None
 
 
@@ -216,7 +238,7 @@ def _correct(intake: Intake, job: dict[str, Any], table: Mapping[str, Any]) -> N
     else:
         intake.is_new, intake.memory = True, _Memory(table=fingerprint, columns=table.get("columns", {}))
         if form["source"] != "job":
-            form.typed |= {field.path: "" for field in fields_in([READING, HISTORY])}
+            form.typed |= {field.path: field.default for field in fields_in(DATA_SECTIONS)}
     put(job, "data.columns", intake.memory.columns or None)
     if intake.memory.words:
         # The reader takes "status" for whichever of status and event the table has.
@@ -230,15 +252,15 @@ def look_at(request: Mapping[str, Any], environment: Environment) -> Preview:
         raise invalid_request(error.errors(include_url=False, include_input=False)) from None
 
 
-def _look(intake: Intake, job: Mapping[str, Any], environment: Environment, layout: Layout | None) -> None:
+def _look(intake: Intake, job: Mapping[str, Any], environment: Environment) -> None:
     request = {name: job[name] for name in ("data", "history", "unit") if name in job}
     try:
-        intake.preview = preview = look_at(request | {"layout": layout}, environment)
+        intake.preview = preview = look_at(request, environment)
     except InputError as error:
-        intake.form.blame(problem_from(error), [READING, HISTORY], otherwise="data")
+        intake.form.blame(problem_from(error), intake.sections, otherwise="data")
         return
     memory = intake.memory
-    memory.layout = preview.layout
+    memory.layout = preview.layout or memory.layout
     if preview.problem:
         intake.form.blame(preview.problem, intake.sections, otherwise="data")
     corrected = {heading: role for role, heading in memory.columns.items()}

@@ -7,8 +7,8 @@ from typing import Any
 
 from lifebound.errors import InputError
 from lifebound_gateway.console.forms.analyses import ANALYSES, GROUP_BY, HORIZON, REPORT, UNIT, Analysis, suited_to
-from lifebound_gateway.console.forms.form import Form, Section, at, fields_in, put
-from lifebound_gateway.console.forms.intake import HISTORY, READING, Intake, look_at, take_in
+from lifebound_gateway.console.forms.form import Form, Section, at, put
+from lifebound_gateway.console.forms.intake import DATA_SECTIONS, Intake, look_at, take_in
 from lifebound_jobs.backend import Backend
 from lifebound_jobs.environment import Environment
 from lifebound_jobs.reports.layout import TITLE_LABEL
@@ -16,7 +16,8 @@ from lifebound_jobs.requests import parse_job
 from lifebound_jobs.store import jobs
 from lifebound_jobs.tables.headings import common_name
 
-_HOURS_A_YEAR = "8760"
+_TITLE = f"labels.{TITLE_LABEL}"
+_HOURS_A_MONTH = "720"
 _GROUPING_ROLES = (None, "part", "site", "asset")
 _SHARED_BY_KINDS = ("data", "history", "unit", "confidence", "sides", "labels")
 
@@ -35,8 +36,7 @@ class JobForm:
 
     @property
     def unit(self) -> str:
-        history = self.intake.preview and self.intake.preview.reading and self.intake.preview.reading.history
-        return self.form[UNIT.path].strip() or ("hours" if history and history.clock != "meter" else "")
+        return self.form[UNIT.path].strip() or ("hours" if self.intake.is_timed_by_dates else "")
 
 
 def read_job_form(form: Form, backend: Backend) -> JobForm:
@@ -45,7 +45,7 @@ def read_job_form(form: Form, backend: Backend) -> JobForm:
     if form["dataset"]:
         form.typed.setdefault("source", "dataset")
     form.fill(job, [Section("", [UNIT])], earlier)
-    intake = take_in(form, job, backend.environment, earlier=earlier)
+    intake = take_in(form, job, backend.environment, earlier)
     analysis = _chosen_analysis(form, intake)
     if analysis is None:
         return JobForm(form, intake, None, [], job)
@@ -62,9 +62,14 @@ def read_job_form(form: Form, backend: Backend) -> JobForm:
     if analysis.needs_data and not intake.has_table:
         form.errors["data"] = "Choose a file, paste a table or pick a dataset."
     form.fill(job, sections, earlier)
-    if name := form[f"labels.{TITLE_LABEL}"].strip() or at(job, "data.filename") or at(job, "data.dataset"):
-        put(job, f"labels.{TITLE_LABEL}", name)
+    if name := form[_TITLE].strip() or _table_name(job):
+        put(job, _TITLE, name)
     return JobForm(form, intake, analysis, sections, job)
+
+
+def _table_name(job: dict[str, Any]) -> str | None:
+    name: str | None = at(job, "data.filename") or at(job, "data.dataset")
+    return name
 
 
 def _earlier_job(form: Form, backend: Backend) -> tuple[dict[str, Any], dict[str, Any]]:
@@ -73,12 +78,12 @@ def _earlier_job(form: Form, backend: Backend) -> tuple[dict[str, Any], dict[str
         job: dict[str, Any] = json.loads(jobs.blob(connection, form["from"], jobs.REQUEST))
     job.pop("callback_url", None)
     spelled = parse_job(job).model_dump(mode="json", exclude={"data": {"rows", "content"}})
+    title = spelled["labels"].pop(TITLE_LABEL, "")
     if "kind" not in form.typed:
         analysis = ANALYSES[job["kind"]]
         form.typed |= {"kind": analysis.kind, "source": "job" if job.get("data") else "file"}
-        others = {name: text for name, text in spelled["labels"].items() if name != TITLE_LABEL}
-        form.show({"labels": others}, [Section("", REPORT.fields[:1])])
-        form.show(spelled, filter(None, (analysis.without_data, *analysis.sections, READING, HISTORY, REPORT)))
+        form.typed[_TITLE] = "" if title == _table_name(job) else title
+        form.show(spelled, filter(None, (analysis.without_data, *analysis.sections, *DATA_SECTIONS, REPORT)))
     return job, spelled
 
 
@@ -92,7 +97,7 @@ def _chosen_analysis(form: Form, intake: Intake) -> Analysis | None:
 def _for_this_fleet(
     sections: list[Section], intake: Intake, job: dict[str, Any], environment: Environment
 ) -> list[Section]:
-    """Offer the table's columns to group by, starting from its model and part, and a year as the horizon."""
+    """Offer the table's columns to group by, starting from its model and part, and 30 days as the horizon."""
     form, preview = intake.form, intake.preview
     columns = [column for column in (preview.columns if preview else []) if column.role in _GROUPING_ROLES]
     if register := at(job, "history.assets"):
@@ -103,17 +108,16 @@ def _for_this_fleet(
         columns += [column for column in listed if column.role in (None, "site")]
     if intake.is_new and form["source"] != "job":
         form.typed.pop(GROUP_BY.path, None)
+        if not form[HORIZON.path]:
+            form.typed.pop(HORIZON.path, None)
     usual = [column.heading for column in columns if column.role == "part" or common_name(column.heading) == "model"]
     ticked = form[GROUP_BY.path].splitlines() if form["source"] == "job" else []
     choices = {name: name for name in ticked} | {
         column.heading: f"{column.heading} ({column.distinct:,})" for column in columns
     }
-    history = preview and preview.reading and preview.reading.history
-    in_hours = history and history.clock != "meter" and not form[UNIT.path]
+    in_hours = intake.is_timed_by_dates and not form[UNIT.path]
     changed = {
         GROUP_BY.path: replace(GROUP_BY, choices=choices, default="\n".join(dict.fromkeys(usual))),
-        HORIZON.path: replace(HORIZON, default=_HOURS_A_YEAR if in_hours else ""),
+        HORIZON.path: replace(HORIZON, default=_HOURS_A_MONTH if in_hours else ""),
     }
-    if intake.is_new and form["source"] != "job" and not form[HORIZON.path]:
-        form.typed.pop(HORIZON.path, None)
-    return [replace(part, fields=[changed.get(field.path, field) for field in fields_in([part])]) for part in sections]
+    return [replace(part, fields=[changed.get(field.path, field) for field in part.fields]) for part in sections]

@@ -2,8 +2,19 @@
 
 from fastapi import APIRouter
 
-from lifebound_gateway.console.pages import analyse, assets, datasets, designer, jobs, reference, results, sign_in
+from lifebound_gateway.console.pages import (
+    analyse,
+    assets,
+    datasets,
+    designer,
+    jobs,
+    reference,
+    results,
+    schedules,
+    sign_in,
+    sources,
+)
 
 router = APIRouter(include_in_schema=False)
-for _subject in (analyse, designer, jobs, results, datasets, reference, sign_in, assets):
+for _subject in (analyse, designer, jobs, results, datasets, sources, schedules, reference, sign_in, assets):
     router.include_router(_subject.router)

@@ -12,7 +12,7 @@ from lifebound.errors import LifeboundError
 from lifebound_gateway.access import ADMIN_ONLY
 from lifebound_gateway.console.forms.entries import CHOICE, TEXT
 from lifebound_gateway.console.forms.form import Field, Form, Posted, Queried, Section
-from lifebound_gateway.console.forms.intake import READING, Intake, look_at, take_in
+from lifebound_gateway.console.forms.intake import READING, Intake, in_console_words, look_at, take_in
 from lifebound_gateway.console.rendering import go_to, page
 from lifebound_gateway.dependencies import Before, TheBackend, TheCaller
 from lifebound_gateway.routers.datasets import TheDataset
@@ -63,6 +63,7 @@ def dataset_page(request: Request, backend: TheBackend, dataset: TheDataset, que
         dataset=dataset,
         versions=versions,
         preview=preview,
+        warnings=in_console_words(preview.warnings),
         summary=summary_lines(preview.reading),
         counts={name: int(query[name][:12]) for name in ("added", "known") if query[name].isdecimal()},
     )

@@ -53,7 +53,7 @@ def designer_picture(name: str, form: Queried) -> Response:
     plans, _ = _design(form)
     for plot in compare(plans).plots if plans else ():
         if plot.name == name:
-            return picture(plot)
+            return picture(plot, scale=0.8)
     raise NotFoundError("not_found", "There is no such plot of these plans.")
 
 

@@ -5,6 +5,7 @@ from functools import lru_cache
 from fastapi import APIRouter, Request, Response
 
 from lifebound_gateway.console.forms.form import Queried
+from lifebound_gateway.console.forms.intake import in_console_words
 from lifebound_gateway.console.item_table import item_table
 from lifebound_gateway.console.rendering import page, picture
 from lifebound_gateway.dependencies import TheBackend
@@ -40,7 +41,7 @@ def job_page(request: Request, backend: TheBackend, job_id: str, form: Queried) 
         job=job,
         view=view,
         address=f"/jobs/{job.id}",
-        warnings=[warning.message for warning in result.warnings],
+        warnings=in_console_words(result.warnings),
         tables=[table for table in displayed_tables(view) if not (items and table.name == items.name)],
         items=item_table(backend, job, result, form) if items else None,
         provenance=provenance_lines(result, job),
@@ -98,7 +99,7 @@ def _view(backend: Backend, job_id: str, position: int | None) -> View:
 
 @lru_cache(maxsize=4)
 def _overview(backend: Backend, job_id: str) -> tuple[JobResult, View]:
-    """Kept for the page's plots, which are asked for next. A result never changes. A fleet's needs one group at most."""
+    """Kept for the page's plots, which are asked for next. A fleet's overview needs one group at most."""
     with backend.database.read() as connection:
         job = jobs.get_job(connection, job_id)
         result = results.load_result(connection, job, limit=1 if job.kind == "fleet" else None)
@@ -107,4 +108,4 @@ def _overview(backend: Backend, job_id: str) -> tuple[JobResult, View]:
 
 def _group(backend: Backend, job: Job, position: int) -> tuple[View, list[str]]:
     result, group = load_group(backend, job, position)
-    return present_group(result, group), [warning.message for warning in result.warnings_for(group)]
+    return present_group(result, group), in_console_words(result.warnings_for(group))

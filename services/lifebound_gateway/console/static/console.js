@@ -19,6 +19,9 @@ function announce(text, isTrouble = false) {
   announcer.classList.toggle("trouble", isTrouble);
 }
 
+// A field named "dataset" or "action" hides its form's property of that name, so attributes are read instead.
+const regionOf = (form) => form?.getAttribute("data-live");
+
 const parse = async (response) => new DOMParser().parseFromString(await response.text(), "text/html");
 
 /** Only the latest request counts. Resolves to whether the region was updated. */
@@ -60,31 +63,30 @@ function send(form, submitter) {
   clearTimeout(typing);
   if (submitting) return false;
   const fields = new FormData(form, submitter);
-  // A field named "action" hides the form's property of that name.
   const address = new URL(form.getAttribute("action"), location);
   if (form.method === "get") {
     address.search = new URLSearchParams(fields);
-    return update(form.dataset.live, address);
+    return update(regionOf(form), address);
   }
   const headers = { "X-CSRF-Token": fields.get("csrf_token") ?? "" };
-  return update(form.dataset.live, address, { method: "POST", body: fields, headers });
+  return update(regionOf(form), address, { method: "POST", body: fields, headers });
 }
 
 document.addEventListener("input", ({ target }) => {
   edited.add(target);
-  if (target.closest("[data-refresh=typing]") && target.form?.dataset.live) {
+  if (target.closest("[data-refresh=typing]") && regionOf(target.form)) {
     clearTimeout(typing);
     typing = setTimeout(send, TYPING_PAUSE_MS, target.form);
   }
 });
 
 document.addEventListener("change", ({ target }) => {
-  if (target.dataset.refresh === "" && target.form?.dataset.live) send(target.form);
+  if (target.dataset.refresh === "" && regionOf(target.form)) send(target.form);
 });
 
 document.addEventListener("submit", async (event) => {
   const form = event.target;
-  if (!form.dataset.live) return;
+  if (!regionOf(form)) return;
   event.preventDefault();
   if (submitting) return;
   submitting = send(form, event.submitter);

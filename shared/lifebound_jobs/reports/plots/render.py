@@ -29,15 +29,18 @@ fontManager.ttflist += [
 ]
 
 
-def render(plots: Sequence[Plot], format: str, *, titles: bool = True) -> bytes:
-    """One image (``png``, ``svg`` or ``pdf``) of the plots, two to a row."""
+def render(plots: Sequence[Plot], format: str, *, titles: bool = True, scale: float = 1) -> bytes:
+    """One image (``png``, ``svg`` or ``pdf``) of the plots, two to a row.
+
+    A plot for a narrow column takes a ``scale`` below 1, which shrinks it but not its text.
+    """
     columns = min(2, len(plots))
     rows = math.ceil(len(plots) / columns)
     buffer = io.BytesIO()
     with _DRAWING, rc_context(SETTINGS), warnings.catch_warnings():
         if format == "svg":
             warnings.filterwarnings("ignore", "Glyph .* missing from font")
-        figure = Figure(figsize=(SIZE[0] * columns, SIZE[1] * rows), layout="constrained")
+        figure = Figure(figsize=(SIZE[0] * columns * scale, SIZE[1] * rows * scale), layout="constrained")
         for position, plot in enumerate(plots, 1):
             axes = figure.add_subplot(rows, columns, position)
             plot.draw(axes)

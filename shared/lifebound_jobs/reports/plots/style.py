@@ -14,7 +14,7 @@ RED = "#a8322d"
 PURPLE = "#74519c"
 BAND_OPACITY = 0.16
 
-SIZE = (6.8, 4.2)
+SIZE = (6.3, 4.0)
 
 SETTINGS: dict[Any, Any] = {
     # Users' names and units may hold dollar signs. Tick labels must therefore not rely on mathtext either.

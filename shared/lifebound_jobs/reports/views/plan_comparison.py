@@ -46,9 +46,9 @@ def _missed_risks(plan: PlanResult) -> Mapping[str, str]:
 def _risks_sentence(plan: PlanResult) -> str:
     name = "Wald's plan" if plan.type == "wald" else "The exact plan"
     missed = _missed_risks(plan)
-    if not missed:
-        return f"{name} keeps both risks."
-    return f"{name} runs {'more than both risks' if len(missed) > 1 else f'more than the {next(iter(missed))} risk'} asked."
+    if len(missed) == 1:
+        return f"{name} exceeds the {next(iter(missed))} risk asked."
+    return f"{name} exceeds both risks asked." if missed else f"{name} keeps both risks."
 
 
 def _times_sentence(plans: Sequence[PlanResult]) -> str:
