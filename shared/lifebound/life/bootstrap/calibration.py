@@ -6,7 +6,7 @@ Likelihood-ratio bounds take it to be standard normal at the true q. Here its la
 
 import math
 from collections.abc import Sequence
-from typing import Final, Literal
+from typing import Final, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,7 +16,7 @@ from lifebound.compiled.lanes import WIDTH, Floats, empty_lanes, whole_blocks
 from lifebound.compiled.streams import Stream
 from lifebound.confidence import Tails
 from lifebound.life.bootstrap.bounds import Bounds, percentile
-from lifebound.life.bootstrap.roots import HOLD_MEAN, HOLD_POINT, HOLD_SLOPE, Targets, simulate_roots
+from lifebound.life.bootstrap.roots import HOLD_MEAN, HOLD_POINT, HOLD_SLOPE, Targets, simulate_roots, true_z_of_mean
 from lifebound.life.bootstrap.simulation import Counts, Flags, design_of, most_terms
 
 SLOPE: Final = "slope"
@@ -31,6 +31,20 @@ MOST_FAILURES = 2000
 
 _BAND_POINTS = 5
 _SPARSE_SHARE = 0.01
+
+
+class Claim(NamedTuple):
+    """What a bound asserts: that the quantity is reached at some age, such as 10% failed by 450 hours.
+
+    The fitted line has one point with the claim's share failed and another with its age. Without censoring by age the
+    root's law depends on the share alone, and calibrating there is exact. With much of it, the law turns on where the
+    age lies against the end of the test. So the point calibrated moves from the first to the second as the square
+    root of the share censored, a rule chosen by simulation.
+    """
+
+    quantity: Quantity
+    age: float
+    """As its z on the fitted line."""
 
 
 def band_points(first: float, last: float) -> list[float]:
@@ -54,15 +68,15 @@ class Calibration:
         law: Law,
         location: float,
         slope: float,
-        quantities: Sequence[Quantity],
+        quantities: Sequence[Quantity | Claim],
     ) -> None:
         normal, slope_known = law == "lognormal", law == "exponential"
         with np.errstate(divide="ignore"):
             x, entry_x = slope * (np.log([time, entry]) - location)
         self._design = design_of(x, failed, count, entry_x, normal=normal)
-        z_of_mean = 0.5 / slope if normal else slope * math.lgamma(1 + 1 / slope)
+        z_of_mean, pull = true_z_of_mean(normal, float(slope)), math.sqrt(self._design.censored_by_age)
         # With the slope known every quantity is a function of the location, and has the same root.
-        asked = [(HOLD_POINT, 0.0) if slope_known else _target(quantity, z_of_mean) for quantity in quantities]
+        asked = [(HOLD_POINT, 0.0) if slope_known else _target(each, z_of_mean, pull) for each in quantities]
         distinct = {target: row for row, target in enumerate(dict.fromkeys(asked))}
         self._rows = [distinct[target] for target in asked]
         holds = np.array([hold for hold, _ in distinct], dtype=np.int64)
@@ -93,10 +107,12 @@ class Calibration:
         return [found[row] for row in self._rows]
 
 
-def _target(quantity: Quantity, z_of_mean: float) -> tuple[int, float]:
-    if isinstance(quantity, str):
-        return (HOLD_SLOPE, 0.0) if quantity == SLOPE else (HOLD_MEAN, z_of_mean)
-    return HOLD_POINT, float(quantity)
+def _target(asked: Quantity | Claim, z_of_mean: float, pull: float) -> tuple[int, float]:
+    quantity = asked.quantity if isinstance(asked, Claim) else asked
+    if quantity == SLOPE:
+        return HOLD_SLOPE, 0.0
+    hold, z = (HOLD_MEAN, z_of_mean) if isinstance(quantity, str) else (HOLD_POINT, float(quantity))
+    return hold, z + pull * (asked.age - z) if isinstance(asked, Claim) else z
 
 
 def _critical(roots: Floats, tails: Tails, sparse: bool) -> Bounds:

@@ -4,6 +4,7 @@ A candidate fit is the line z = level + tilt · x on standardised log time, so t
 quantity's constraint, and every search starts there.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -41,7 +42,7 @@ class Targets(NamedTuple):
 
     holds: NDArray[np.int64]
     points: Floats
-    """For ``HOLD_POINT``, the x whose z is held."""
+    """The x at which the line is held: for ``HOLD_POINT`` its z, for ``HOLD_MEAN`` its z less that of the mean."""
     slope: float
     """The true slope on log time, on which the mean's place depends."""
     slope_known: bool
@@ -166,7 +167,16 @@ def _held_level(normal: bool, hold: int, point: float, slope: float, tilt: Lanes
     if hold != HOLD_MEAN:
         return point * (1 - tilt), spread(-point), spread(0.0)
     z, by_slope, by_slope_slope = _z_of_mean(normal, slope * tilt)
-    return z - point * tilt, slope * by_slope - point, slope * slope * by_slope_slope
+    return (
+        z - true_z_of_mean(normal, slope) + point * (1 - tilt),
+        slope * by_slope - point,
+        slope * slope * by_slope_slope,
+    )
+
+
+@inlined
+def true_z_of_mean(normal: bool, slope: float) -> float:
+    return 0.5 / slope if normal else slope * math.lgamma(1 + 1 / slope)
 
 
 @kernel

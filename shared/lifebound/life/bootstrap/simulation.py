@@ -27,6 +27,8 @@ class Design(NamedTuple):
     """How units are watched. A cohort is units that enter at the same age and are censored by the same rule."""
 
     normal: bool
+    censored_by_age: float
+    """The share of the data's units that were suspended at an age, and not at a failure."""
     units: Floats
     entry_hazard: Floats
     """The law's cumulative hazard at each cohort's entry."""
@@ -69,7 +71,8 @@ def design_of(x: Floats, failed: Flags, count: Counts, entry: Floats, *, normal:
     A suspended unit keeps its censoring time. A failed one draws its own from the Kaplan-Meier estimate of censoring,
     beyond its life. A test that stopped at a failure is stopped at the same failure in every sample.
     """
-    if _stopped_at_failure(x, failed, count, entry):
+    by_failure = _stopped_at_failure(x, failed, count, entry)
+    if by_failure:
         ends, steps = np.array([_NEVER]), np.array([_CERTAIN])
         units, most = count.sum(keepdims=True), count[failed].sum(keepdims=True)
         cohorts, first_drawn = np.array([[-np.inf], [0.0]]), 1
@@ -92,6 +95,7 @@ def design_of(x: Floats, failed: Flags, count: Counts, entry: Floats, *, normal:
     entries, member = np.unique(entry[late], return_inverse=True)
     return Design(
         normal,
+        0.0 if by_failure else float(count[~failed].sum() / count.sum()),
         units.astype(np.float64),
         entry_hazard,
         most,
