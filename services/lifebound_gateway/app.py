@@ -9,19 +9,27 @@ from fastapi import Depends, FastAPI
 
 from lifebound.version import __version__
 from lifebound_gateway.access import AccessControl, check_csrf
+from lifebound_gateway.console import pages
+from lifebound_gateway.console.headers import SecurityHeaders
 from lifebound_gateway.errors import handle_errors
+from lifebound_gateway.metrics import CountRequests, Metrics
 from lifebound_gateway.openapi import describe
 from lifebound_gateway.request_limits import RequestLimits
-from lifebound_gateway.routers import datasets, deliveries, health, jobs, results
+from lifebound_gateway.routers import datasets, deliveries, health, jobs, metrics, reports, results, schedules, sources
 from lifebound_gateway.waiting import JobWatch
 from lifebound_jobs.backend import Backend
 
 ROUTERS = (
     jobs.router,
     results.router,
+    reports.router,
     datasets.router,
+    sources.router,
+    schedules.router,
     deliveries.router,
     health.router,
+    metrics.router,
+    pages.router,
 )
 
 
@@ -32,6 +40,7 @@ def create_app(backend: Backend) -> FastAPI:
     async def lifespan(_: FastAPI) -> AsyncIterator[None]:
         listening = asyncio.create_task(watch.listen())
         yield
+        watch.closing = True
         listening.cancel()
         with suppress(asyncio.CancelledError):
             await listening
@@ -49,6 +58,7 @@ def create_app(backend: Backend) -> FastAPI:
     )
     app.state.backend = backend
     app.state.watch = watch
+    app.state.metrics = Metrics(backend)
     app.openapi = cache(lambda: describe(app))  # type: ignore[method-assign]
     for router in ROUTERS:
         app.include_router(router)
@@ -56,4 +66,6 @@ def create_app(backend: Backend) -> FastAPI:
     # The last added runs first.
     app.add_middleware(RequestLimits, limits=backend.settings.limits)
     app.add_middleware(AccessControl, backend=backend)
+    app.add_middleware(CountRequests, metrics=app.state.metrics)
+    app.add_middleware(SecurityHeaders)
     return app

@@ -1,5 +1,6 @@
 """The operator's settings, each read from ``LIFEBOUND_<NAME>``."""
 
+import re
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
@@ -28,6 +29,8 @@ class Settings(BaseSettings):
     broker_url: SecretStr | None = None
     public_url: str = ""
     """The gateway's address as others see it, put before the links in webhooks."""
+    first_key: SecretStr | None = None
+    """Stored as the key ``admin`` while the database has no key, so that a deployment can start unattended."""
 
     callback_hosts: Words = ()
     webhook_secret: SecretStr | None = None
@@ -41,10 +44,18 @@ class Settings(BaseSettings):
     version_patience_seconds: PositiveFloat = 120
     """A job starts again once no worker of the version that began it has been seen for this long."""
     drain_seconds: PositiveFloat = 25
+    retention_days: Annotated[float, Field(gt=0, le=36_500)] | None = None
+    """Finished jobs are deleted this long after they finish. Unset, they are kept for ever."""
 
     log_format: Literal["json", "text"] = "json"
     log_level: Literal["DEBUG", "INFO", "WARNING", "ERROR"] = "INFO"
     limits: Limits = Field(default_factory=Limits)
+
+    @model_validator(mode="after")
+    def _first_key_is_long(self) -> Self:
+        if self.first_key is not None and not re.fullmatch(r"[!-~]{32,}", self.first_key.get_secret_value()):
+            raise ValueError("LIFEBOUND_FIRST_KEY must be 32 or more random ASCII characters, with no space")
+        return self
 
     @model_validator(mode="after")
     def _can_sign(self) -> Self:

@@ -13,12 +13,14 @@ from lifebound.version import __version__
 from lifebound_jobs.backend import Backend
 from lifebound_jobs.broker import BROKER_ERRORS
 from lifebound_jobs.logs import about_job, configure_logging
+from lifebound_jobs.schedules.running import fire_schedules, move_runs
 from lifebound_jobs.settings import read_settings
 from lifebound_jobs.store import lifecycle, tasks
 from lifebound_jobs.store.database import DATABASE_ERRORS
 from lifebound_jobs.store.jobs import jobs
 from lifebound_jobs.store.turns import take_turn, taken_within
 from lifebound_workers.leasing import set_back
+from lifebound_workers.retention import delete_expired
 
 log = logging.getLogger("lifebound_workers.sweeper")
 
@@ -28,7 +30,6 @@ def reclaim_expired(backend: Backend) -> None:
         with backend.transaction() as transaction:
             if (task := tasks.next_expired(transaction)) is None:
                 return
-            log.warning("The lease on a %s of %s ran out", task.type, task.subject)
             set_back(transaction, task, "its worker died or stopped answering, perhaps for lack of memory")
 
 
@@ -68,7 +69,10 @@ class Duty(NamedTuple):
 DUTIES = (
     Duty(reclaim_expired),
     Duty(republish_unclaimed),
+    Duty(fire_schedules),
+    Duty(move_runs),
     Duty(restart_stranded, 10),
+    Duty(delete_expired, 10),
 )
 
 

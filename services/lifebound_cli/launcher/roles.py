@@ -19,7 +19,7 @@ from lifebound_jobs.logs import configure_logging
 from lifebound_jobs.runner import available_cores
 from lifebound_jobs.settings import Settings, read_settings
 from lifebound_jobs.store.database import DATABASE_ERRORS, Database
-from lifebound_jobs.store.keys import keys_exist
+from lifebound_jobs.store.keys import adopt_first_key, keys_exist
 from lifebound_jobs.store.upgrade import upgrade
 
 log = logging.getLogger(__name__)
@@ -60,14 +60,18 @@ def open_database(settings: Settings, *, patience: float = 0) -> Iterator[Databa
 
 def prepare_database(settings: Settings, *, host: str = "localhost") -> None:
     """Migrate, and refuse to serve beyond this machine while anyone could call."""
-    with open_database(settings, patience=_DATABASE_PATIENCE_SECONDS) as database, database.read() as connection:
-        if not is_loopback(host) and not keys_exist(connection):
-            raise InputError(
-                "loopback_only",
-                f"With no API key the gateway listens on this machine only, not on {host}. "
-                "Make a key first: lifebound keys create NAME --role admin",
-                field="--host",
-            )
+    with open_database(settings, patience=_DATABASE_PATIENCE_SECONDS) as database:
+        if settings.first_key:
+            adopt_first_key(database, settings.first_key.get_secret_value())
+        with database.read() as connection:
+            is_closed = keys_exist(connection)
+    if not (is_closed or is_loopback(host)):
+        raise InputError(
+            "loopback_only",
+            f"With no API key the gateway listens on this machine only, not on {host}. "
+            "Make a key first, with `lifebound keys create NAME --role admin`, or set LIFEBOUND_FIRST_KEY.",
+            field="--host",
+        )
 
 
 def listen(host: str, port: int | None) -> tuple[socket.socket, str]:

@@ -33,6 +33,10 @@ DATABASE_ERRORS = (sa.exc.OperationalError, sa.exc.InterfaceError, sa.exc.Intern
 
 SQLITE_WAIT_SECONDS = 30
 
+# A server that vanishes without closing its connections, as in a failover, is noticed in half a minute rather than
+# after the system's quarter of an hour. The URL can override these.
+_NETWORK_TIMEOUTS = {"connect_timeout": 5, "keepalives_idle": 10, "keepalives_interval": 5, "tcp_user_timeout": 30_000}
+
 
 class Moment(sa.TypeDecorator[datetime]):
     """An instant, stored as UTC and returned with its zone."""
@@ -140,7 +144,7 @@ def _sqlite_engine(url: sa.URL) -> sa.Engine:
 def _postgresql_engine(url: sa.URL, settings: Settings) -> sa.Engine:
     engine = sa.create_engine(
         url.set(drivername="postgresql+psycopg"),
-        connect_args={"connect_timeout": 5},
+        connect_args={name: value for name, value in _NETWORK_TIMEOUTS.items() if name not in url.query},
         pool_pre_ping=True,
         hide_parameters=True,
     )

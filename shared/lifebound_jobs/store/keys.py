@@ -7,6 +7,7 @@ import hashlib
 import re
 import secrets
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from typing import Literal, get_args
@@ -15,7 +16,7 @@ import sqlalchemy as sa
 
 from lifebound.errors import InputError
 from lifebound_jobs.problems import ConflictError, NotFoundError
-from lifebound_jobs.store.database import Moment, Transaction, metadata, now
+from lifebound_jobs.store.database import Database, Moment, Transaction, metadata, now
 
 Role = Literal["read", "submit", "admin"]
 ROLES: tuple[Role, ...] = get_args(Role)
@@ -83,8 +84,20 @@ def create_key(transaction: Transaction, name: str, role: str) -> str:
     if transaction.connection.scalar(sa.select(api_keys.c.name).where(api_keys.c.name == name)):
         raise ConflictError("name_taken", f"There is, or was, a key named {name!r}. Choose another name.", field="name")
     key = f"lb_{secrets.token_urlsafe(32)}"
-    transaction.execute(api_keys.insert(), {"name": name, "role": role, "hash": _hash(key), "created_at": now()})
+    _store_key(transaction, name, role, key)
     return key
+
+
+def adopt_first_key(database: Database, key: str) -> None:
+    """Make the operator's own key the admin's, unless any key has ever existed: a revoked one stays revoked."""
+    # Processes that start together race to add it, and the losers have nothing left to do.
+    with suppress(sa.exc.IntegrityError), database.write() as transaction:
+        if not keys_exist(transaction.connection):
+            _store_key(transaction, "admin", "admin", key)
+
+
+def _store_key(transaction: Transaction, name: str, role: str, key: str) -> None:
+    transaction.execute(api_keys.insert(), {"name": name, "role": role, "hash": _hash(key), "created_at": now()})
 
 
 def revoke_key(transaction: Transaction, name: str) -> None:

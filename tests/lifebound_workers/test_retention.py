@@ -1,0 +1,60 @@
+from datetime import timedelta
+
+import pytest
+import sqlalchemy as sa
+
+from lifebound_jobs.store.database import now
+from lifebound_jobs.store.deliveries import deliveries, queue_delivery
+from lifebound_jobs.store.jobs import job_blobs, jobs
+from lifebound_workers import retention
+from lifebound_workers.sweeper import sweep
+from tests.support.jobs import submit, valves
+from tests.support.service import work
+
+pytestmark = pytest.mark.both_databases
+
+
+def age(backend, days):
+    """Make everything at least this old."""
+    then = now() - timedelta(days=days)
+    with backend.transaction() as transaction:
+        for column in (jobs.c.created_at, jobs.c.finished_at, deliveries.c.created_at):
+            transaction.execute(column.table.update().where(column > then).values({column: then}))
+
+
+def stored(backend, column):
+    with backend.database.read() as connection:
+        return set(connection.scalars(sa.select(column)))
+
+
+def test_nothing_is_deleted_unless_the_operator_asks(api, backend):
+    job_id = submit(api, valves())
+    work(backend)
+    age(backend, 10_000)
+    sweep(backend)
+    assert api.get(f"/v1/jobs/{job_id}/result").status_code == 200
+
+
+@pytest.mark.settings(retention_days=30, callback_retry_seconds=(3600,), sweep_seconds=300)
+def test_only_what_is_old_and_settled_goes(api, backend, receiver, monkeypatch):
+    monkeypatch.setattr(retention, "BATCH", 2)
+    for _ in range(3):
+        submit(api, valves(callback_url=receiver.url))
+    with backend.transaction() as transaction:
+        queue_delivery(transaction, receiver.url, "alert", b"{}")
+    work(backend)
+    receiver.answers = [500, 500]
+    still_calling = submit(api, valves(callback_url=receiver.url))
+    with backend.transaction() as transaction:
+        queue_delivery(transaction, receiver.url, "alert", b"{}")
+    work(backend)
+    unfinished = submit(api, valves())
+    age(backend, 31)
+    recent = submit(api, valves())
+    api.post(f"/v1/jobs/{recent}/cancel")
+    age(backend, 29)
+
+    sweep(backend)
+    assert stored(backend, jobs.c.id) == stored(backend, job_blobs.c.job_id) == {still_calling, unfinished, recent}
+    assert stored(backend, deliveries.c.job_id) == {still_calling, None}
+    assert stored(backend, deliveries.c.status) == {"pending"}

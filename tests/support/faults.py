@@ -1,0 +1,225 @@
+"""Break a cluster while it works, in a seeded order, and audit every job afterwards.
+
+Each round submits one job of several shards and some small ones, and strikes while a shard is running. The next round
+begins while the last is still being recovered.
+"""
+
+import json
+import random
+import time
+from collections import Counter, defaultdict
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cache
+
+import httpx
+import psutil
+
+from lifebound_jobs.kinds.registry import kind_named
+from lifebound_jobs.resources import UNFINISHED
+from lifebound_jobs.store.jobs import jobs
+from lifebound_jobs.store.tasks import tasks
+from tests.support.cluster import Cluster, family, kill, pool, sharded_valves, signal_all
+from tests.support.jobs import result_in_process, valves
+from tests.support.receiver import receiving
+from tests.support.servers import wait_until
+
+LEASE_SECONDS = 2
+PATIENCE_SECONDS = 240
+"""For any one wait. It only guards against a hang."""
+
+
+def kill_pool_process(cluster, chance):
+    signal_all(pool(_busy_worker(cluster, chance))[:1], psutil.Process.kill)
+
+
+def kill_worker(cluster, chance):
+    worker = _busy_worker(cluster, chance)
+    kill(worker)
+    cluster.start_worker(cluster.workers.index(worker))
+
+
+def kill_gateway(cluster, chance):
+    kill(cluster.gateway)
+    cluster.start_gateway()
+
+
+def freeze_worker(cluster, chance):
+    frozen = family(_busy_worker(cluster, chance))
+    signal_all(frozen, psutil.Process.suspend)
+    time.sleep(LEASE_SECONDS * chance.uniform(1.3, 2))
+    signal_all(frozen, psutil.Process.resume)
+
+
+def restart_broker_with_its_data(cluster, chance, keep_data=True):
+    cluster.broker.stop(keep_data=keep_data)
+    time.sleep(chance.uniform(0, 1.5))
+    cluster.broker.start()
+
+
+def restart_broker_without_its_data(cluster, chance):
+    restart_broker_with_its_data(cluster, chance, keep_data=False)
+
+
+def restart_database(cluster, chance):
+    """Without a clean shutdown. SQLite lives in the processes that use it, so those are all killed at once."""
+    cluster.database.close()
+    if cluster.postgres:
+        cluster.postgres.stop("immediate")
+        time.sleep(LEASE_SECONDS * chance.uniform(0, 1.5))
+        cluster.postgres.start()
+    else:
+        users = [process for worker in cluster.workers for process in (*pool(worker), *worker.descendants("sweeper"))]
+        signal_all(users, psutil.Process.kill)
+        kill_gateway(cluster, chance)
+
+
+FAULTS = (
+    kill_pool_process,
+    kill_worker,
+    kill_gateway,
+    freeze_worker,
+    restart_broker_with_its_data,
+    restart_broker_without_its_data,
+    restart_database,
+)
+
+
+def _busy_worker(cluster, chance):
+    def is_busy(worker):
+        with suppress(psutil.NoSuchProcess):
+            return any(process.status() == psutil.STATUS_RUNNING for process in pool(worker))
+        return False
+
+    return max(chance.sample(cluster.workers, len(cluster.workers)), key=is_busy)
+
+
+@dataclass
+class Audit:
+    faults: Counter
+    jobs: int
+    shards: int
+    leases_lost: int
+    stale_results_dropped: int
+    submissions_repeated: int
+    callbacks_repeated: int
+    wrongs: list[str]
+    """Each broken promise."""
+
+
+def run_faults(database, *, seed, faults, jobs_a_fault, kinds, **settings):
+    """Some of the small jobs are the examples of ``kinds``."""
+    chance = random.Random(seed)
+    order = [FAULTS[index % len(FAULTS)] for index in range(faults)]
+    chance.shuffle(order)
+    rounds = [
+        [sharded_valves(3) | {"seed": index % 2}, *(_small_job(chance, kinds) for _ in range(jobs_a_fault - 1))]
+        for index in range(faults)
+    ]
+    # First, so that the kernels are compiled once rather than by every worker.
+    expected = {_text(job): _undisturbed(_text(job)) for batch in rounds for job in batch}
+    settings = {"lease_seconds": LEASE_SECONDS, "sweep_seconds": 0.25} | settings
+    with (
+        receiving() as receiver,
+        ThreadPoolExecutor(1) as background,
+        Cluster(database, workers=2, callback_hosts=f"127.0.0.1:{receiver.server_port}", **settings) as cluster,
+    ):
+        caller = _Caller(cluster, receiver.url)
+        try:
+            for fault, (sharded, *small) in zip(order, rounds, strict=True):
+                _wait_for_a_shard(cluster, caller.submit(sharded))
+                submitted = background.map(caller.submit, small)
+                time.sleep(chance.uniform(0, 0.1))
+                fault(cluster, chance)
+                list(submitted)
+                _wait(lambda: cluster.count(jobs, jobs.c.status.in_(UNFINISHED)) <= jobs_a_fault)
+            _wait(lambda: cluster.count(tasks) == 0)
+            _wait(lambda: cluster.answer("GET", "/readyz"))
+        except (AssertionError, httpx.HTTPError) as error:
+            error.add_note(cluster.logs[-20_000:])
+            raise
+        return _audit(cluster, caller, receiver, expected, order)
+
+
+def _wait(condition):
+    return wait_until(condition, PATIENCE_SECONDS, interval=0.05)
+
+
+def _wait_for_a_shard(cluster, job_id):
+    running = tasks.c.subject == job_id, tasks.c.type == "shard", tasks.c.state == "running"
+    _wait(lambda: cluster.count(tasks, *running) or not cluster.count(tasks, tasks.c.subject == job_id))
+
+
+def _small_job(chance, kinds):
+    if chance.random() < 0.2:
+        return dict(chance.choice(kind_named(chance.choice(kinds)).examples).job)
+    return valves(bounds=chance.choice(["percentile", "calibrated"]), seed=chance.randrange(2**31))
+
+
+def _text(job):
+    return json.dumps(job)
+
+
+@cache
+def _undisturbed(text):
+    return result_in_process(json.loads(text))
+
+
+class _Caller:
+    """Submits as a careful program does: again under the same key until it is answered."""
+
+    def __init__(self, cluster, callback_url):
+        self.cluster = cluster
+        self.callback_url = callback_url
+        self.accepted = {}
+        self.repeated = set()
+
+    def submit(self, job):
+        key = str(len(self.accepted))
+        options = {"json": job | {"callback_url": self.callback_url}, "headers": {"Idempotency-Key": key}}
+        reply = _wait(lambda: self.cluster.answer("POST", "/v1/jobs", **options) or self.repeated.add(key))
+        self.accepted[reply.json()["id"]] = job
+        return reply.json()["id"]
+
+
+def _audit(cluster, caller, receiver, expected, order):
+    heard = defaultdict(list)
+    for (_, headers, _), message in zip(receiver.calls, receiver.messages(), strict=True):
+        heard[message["data"]["id"]].append((headers["webhook-id"], message))
+    wrongs, shards = [], 0
+    if (stored := cluster.count(jobs)) != len(caller.accepted):
+        wrongs.append(f"{len(caller.accepted)} jobs were accepted, but the ledger has {stored}")
+    for job_id, request in caller.accepted.items():
+        job = cluster.http.get(f"/v1/jobs/{job_id}").json()
+        result = cluster.http.get(f"/v1/jobs/{job_id}/result").json()
+        promises = _promises(job, result, expected[_text(request)], heard[job_id])
+        wrongs += [f"{job_id} did not {promise}: {job}" for promise, kept in promises.items() if not kept]
+        shards += job["shards"]["total"]
+    logs = cluster.logs
+    return Audit(
+        faults=Counter(fault.__name__.replace("_", " ") for fault in order),
+        jobs=len(caller.accepted),
+        shards=shards,
+        leases_lost=logs.count("its worker died or stopped answering"),
+        stale_results_dropped=logs.count("Dropped a"),
+        submissions_repeated=len(caller.repeated),
+        callbacks_repeated=len(receiver.calls) - len(caller.accepted),
+        wrongs=wrongs,
+    )
+
+
+def _promises(job, result, undisturbed, callbacks):
+    """A callback may arrive twice, but then with the same ID and body. A second finish would queue a second one."""
+    queued = [(delivery["id"], delivery["status"]) for delivery in job["deliveries"]]
+    return {
+        "succeed": job["status"] == "succeeded",
+        "count each shard once": job["shards"]["done"] == job["shards"]["total"],
+        "give the undisturbed result": result == undisturbed,
+        "call back": bool(callbacks),
+        "finish once": all(
+            queued == [(delivery_id, "delivered")] and message["data"]["finished_at"] == job["finished_at"]
+            for delivery_id, message in callbacks
+        ),
+        "post the undisturbed result": all(message["data"]["result"] == undisturbed for _, message in callbacks),
+    }
