@@ -51,7 +51,8 @@ def test_files_in_different_conventions_are_appended_once(api):
 def test_equal_lives_are_kept_as_often_as_one_file_has_them(api):
     api.put("/v1/datasets/lives", content="time,status,load\n1.5,F,2.50\n1.5,F,2.50\n")
     more = "Zeit;Status;load\n1,5;Ausfall;2,5\n1,5;Ausfall;2,5\n1,5;Ausfall;2,5\n1,5;Ausfall;3\n"
-    assert counts(api.post("/v1/datasets/lives/files", content=more)) == (2, 2, 2, 0)
+    appended = api.post("/v1/datasets/lives/files", content=more)
+    assert (counts(appended), appended.json()["warnings"][0]["code"]) == ((2, 2, 2, 0), "equal_rows")
 
 
 def test_uploading_again_replaces_unless_nothing_differs(api):

@@ -52,6 +52,12 @@ def append(stored: Records, new: Records, *, by_id: bool = False, withdrawn: Col
     gone = superseded & (copy >= copies[1][identity])
     if not by_id and "id" in stored.headings and "id" in new.headings:
         _warn_of_edits(both, old, ~old & ~known, new)
+    if not exact and stored.layout == "life" and not {"asset", "id"} & set(new.headings) and 0 < known.sum() < len(new):
+        new.sources[0].warn(
+            "equal_rows",
+            f"Not added: {counted(int(known.sum()), 'row')} equal to stored ones. If these are other units, "
+            "give the tables an asset column that tells them apart.",
+        )
     return Appended(both.take(~known & ~gone), int((~old & ~known).sum()), int(known.sum()), int(gone.sum()))
 
 

@@ -56,7 +56,7 @@ class _Conversion:
         numbers = self._numbers() | {role: self._dates(role) for role in DATE_ROLES if role in self.headings}
         if self.layout == "life":
             self._leave_out(self.ignored, "ignored status")
-            labels.setdefault("status", self._all_failures())
+            labels["status"] = labels.get("status") or self._all_failures()
         if self.layout in ("history", "register"):
             self._leave_out(labels["asset"].codes == 0, "no asset", "rows_without_asset")
         if self.layout == "history":
@@ -98,11 +98,8 @@ class _Conversion:
         return labels
 
     def _all_failures(self) -> Labels:
-        if "status" not in self.headings and "status" not in self.source.options.constants:
-            if "time" in self.headings and "upper" in self.headings:
-                self.source.warn("status_assumed", "There is no status column, so every row with a time is a failure.")
-            elif "time" in self.headings:
-                self.source.note("There is no status column, so every row is a failure.")
+        if "time" in self.headings:
+            self.source.warn("status_assumed", "There is no status column, so every row with a time is a failure.")
         return Labels.constant("failure", len(self.readable))
 
     def _meanings(self, role: str) -> Labels:

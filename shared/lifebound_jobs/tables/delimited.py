@@ -6,24 +6,30 @@ import re
 from collections.abc import Iterable, Iterator
 from itertools import chain, islice, pairwise
 
-from lifebound_jobs.tables.grid import HEAD_ROWS, Row, Table, find_header, heading_score, table_of
+import numpy as np
+
+from lifebound_jobs.tables.grid import HEAD_ROWS, Row, Table, check_cell_count, find_header, heading_score, table_of
 from lifebound_jobs.tables.source import Source
 
 _SEPARATORS = (";", "\t", ",", "|", " ")
 _DECLARED = re.compile(r'"?sep=([^"\r\n])"?\s*', re.I)
 _COMMENT = re.compile(r"#( |#|\r|\n|$)")
 _BARE_NUMBER = re.compile(r"\d+(,\d+)?")
+_MOST_LINES_A_ROW = 5
 _BLOCK = 2**16
 
 
 def read_delimited(text: str, source: Source) -> Table:
+    check_line_count(text, source)
     head = list(islice(_lines(text), max(2 * HEAD_ROWS, source.options.header_row or 0)))
     if source.options.separator in (None, "|") and _is_framed(head):
         source.reading.format = "framed list"
+        check_cell_count(text.count("|"), source)
         return table_of(_framed_rows(_lines(text)), source)
     declared = _DECLARED.fullmatch(head[0]) if head else None
     separator = source.options.separator or (declared[1] if declared else _likeliest_separator(head, source))
     source.reading.format = "text"
+    check_cell_count(text.count(separator), source)
     try:
         table = table_of(_rows(_data_lines(text, separator), separator, strict=True), source)
     except csv.Error:
@@ -32,6 +38,16 @@ def read_delimited(text: str, source: Source) -> Table:
         table = table_of(_line_by_line(_data_lines(text, separator), separator, source), source)
     source.reading.separator = separator if len(table.columns) > 1 else None
     return table
+
+
+def check_line_count(text: str, source: Source) -> None:
+    """Counting line ends is far quicker than reading rows. Blank lines and those inside quotes are no rows."""
+    lines = max(text.count("\n"), text.count("\r"))
+    source.limits.require("rows", lines // _MOST_LINES_A_ROW, field=source.path)
+    if lines > source.limits.rows:
+        letters = np.frombuffer(text.encode(errors="replace").translate(None, b"\r \t"), np.uint8)
+        ends = (letters == ord("\n")) & ~np.logical_xor.accumulate(letters == ord('"'))
+        source.limits.require("rows", int(np.count_nonzero(ends[1:] & ~ends[:-1])) - HEAD_ROWS, field=source.path)
 
 
 def _blocks(text: str) -> Iterator[str]:

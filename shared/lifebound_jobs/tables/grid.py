@@ -19,6 +19,7 @@ Row = Sequence[Value]
 
 HEAD_ROWS = 100
 """How far down the headings are looked for."""
+_BYTES_A_CELL = 16
 _BATCH_CELLS = 10_000
 _FIGURE = re.compile(r"[-+]?[.,]?\d[\d\s.,:/'TZeE+-]*")
 _RULE = re.compile(r"[-=_*+|:`\s]*")
@@ -65,9 +66,8 @@ class TableBuilder:
 
     def add(self, numbers: Iterable[int], rows: Sequence[Row]) -> None:
         self._numbers.extend(numbers)
-        limits, path = self._source.limits, self._source.path
-        limits.require("rows", len(self._numbers), field=path)
-        limits.require("unpacked_bytes", 4 * len(self._numbers) * len(self._codes), field=path)
+        self._source.limits.require("rows", len(self._numbers), field=self._source.path)
+        check_cell_count(len(self._numbers) * len(self._codes), self._source)
         for values, codes, cells in zip(self._values, self._codes, zip(*rows, strict=True), strict=False):
             codes.fromlist(list(map(values.__getitem__, cells)))
 
@@ -80,6 +80,11 @@ class TableBuilder:
             if heading or any(map(text_of, values))
         ]
         return Table(columns, np.array(self._numbers, dtype=np.int64))
+
+
+def check_cell_count(cells: int, source: Source) -> None:
+    """A cell of one byte takes many in memory."""
+    source.limits.require("unpacked_bytes", _BYTES_A_CELL * cells, field=source.path)
 
 
 def distinct_headings(headings: Sequence[str]) -> list[str]:

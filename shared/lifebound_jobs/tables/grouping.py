@@ -49,12 +49,12 @@ def stretch_labels(history: History, name: str) -> tuple[Labels, bool]:
 
     parts = log.label("part")
     part = history.units.part[history.stretches.unit] + 1
-    assets_then, parts_then = np.append(assets.of_log, asset), np.append(parts.codes, part)
+    asset_codes, part_codes = np.append(assets.of_log, asset), np.append(parts.codes.astype(np.int64), part)
 
     def owners() -> Iterator[Integers]:
         """Of the rows, then of the stretches: a column may describe the asset, the part, or that part of that asset."""
-        yield from (assets_then, parts_then)
-        yield np.unique(assets_then * len(parts.names) + parts_then, return_inverse=True)[1]
+        yield from (asset_codes, part_codes)
+        yield np.unique(asset_codes * len(parts.names) + part_codes, return_inverse=True)[1]
 
     for owner in owners():
         values, conflicts = _value_of_each(owner[: len(log)], labels, int(owner.max()) + 1)

@@ -22,7 +22,8 @@ _HEADINGS = {
     "status": f"""status; state, state f or s, f or s, f s, failure suspension, outcome, statut, etat, zustand;
         {FAILED_FLAGS}, {SUSPENDED_FLAGS}; event, event type, evenement, ereignis, censor, censoring, cens, zensierung,
         censoring indicator, event observed, observed, delta; type, typ, result, resultat, ergebnis, condition""",
-    "count": """count; counts, quantity, qty, n, number in state, number of units, frequency, freq, nombre, nb,
+    "count": """count; units, number of items, no of units, n units, repeats,
+        counts, quantity, qty, n, number in state, number of units, frequency, freq, nombre, nb,
         quantite, effectif, anzahl, menge, haufigkeit, stuckzahl""",
     "lower": """lower; lower time, lower bound, last inspected, last inspection, interval start, left, borne inferieure,
         borne inf, untergrenze, untere grenze""",

@@ -2,7 +2,7 @@
 
 from html.parser import HTMLParser
 
-from lifebound_jobs.tables.grid import Table, table_of
+from lifebound_jobs.tables.grid import HEAD_ROWS, Table, check_cell_count, table_of
 from lifebound_jobs.tables.source import Source
 
 
@@ -17,12 +17,14 @@ class _Rows(HTMLParser):
         if tag in ("tr", "row"):
             self.handle_endtag(tag)
             self.rows.append([])
+            self.source.limits.require("rows", len(self.rows) - HEAD_ROWS, field=self.source.path)
         elif tag in ("td", "th", "cell") and self.rows:
             self.handle_endtag(tag)
             # Excel's XML leaves out empty cells, and numbers the next one.
             index = dict(attrs).get("ss:index") or ""
             if index.isdecimal() and len(index) < 9:
                 self.source.limits.require("columns", int(index), field=self.source.path)
+                check_cell_count(int(index) * len(self.rows), self.source)
                 self.rows[-1] += [""] * (int(index) - 1 - len(self.rows[-1]))
             self.text = []
         elif tag == "br":

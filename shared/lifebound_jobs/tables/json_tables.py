@@ -3,12 +3,13 @@
 import json
 import re
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import islice
 from typing import Any
 
 import numpy as np
 
 from lifebound_jobs.tables.cells import Value, listed, text_of
-from lifebound_jobs.tables.grid import Table, TableBuilder, table_of
+from lifebound_jobs.tables.grid import Table, TableBuilder, check_cell_count, table_of
 from lifebound_jobs.tables.source import Source
 
 _ENVELOPES = ("rows", "data", "member", "d", "results", "value", "records", "items")
@@ -19,8 +20,9 @@ _SPACE = re.compile(r"[\s\x1e]*")
 
 def read_json(text: str, source: Source) -> Table:
     source.reading.format = "JSON"
-    source.limits.require("nesting", _depth(text), field=source.path)
-    documents = list(_documents(text, source))
+    _check_shape(text, source)
+    documents = list(islice(_documents(text, source), source.limits.rows + 1))
+    source.limits.require("rows", len(documents), field=source.path)
     lone_row = isinstance(documents[0], dict) and not any(
         isinstance(part, list | dict) for part in documents[0].values()
     )
@@ -44,10 +46,16 @@ def table_of_objects(rows: Sequence[Mapping[str, Any]], source: Source) -> Table
     return builder.table([text_of(key) for key in keys])
 
 
-def _depth(text: str) -> int:
-    brackets = np.frombuffer(_STRING.sub("", text).encode(errors="replace").translate(None, _NOT_BRACKET), np.uint8)
+def _check_shape(text: str, source: Source) -> None:
+    """Parsed JSON takes many times the memory of its text, so its depth and size are counted first."""
+    structure = _STRING.sub("", text).encode(errors="replace")
+    check_cell_count(structure.count(b",") + structure.count(b":"), source)
+    brackets = np.frombuffer(structure.translate(None, _NOT_BRACKET), np.uint8)
     opening = (brackets == ord("[")) | (brackets == ord("{"))
-    return int(np.cumsum(opening.astype(np.int8) * 2 - 1, dtype=np.int32).max(initial=0))
+    depths = np.cumsum(opening.astype(np.int8) * 2 - 1, dtype=np.int32)
+    source.limits.require("nesting", int(depths.max(initial=0)), field=source.path)
+    # A row may hold an object of its own, as OData's metadata is.
+    source.limits.require("rows", int(opening.sum()) // 2, field=source.path)
 
 
 def _documents(text: str, source: Source) -> Iterator[Any]:

@@ -9,7 +9,7 @@ from lifebound_jobs.limits import Limits
 from lifebound_jobs.tables.cells import text_of
 from lifebound_jobs.tables.conversion import convert
 from lifebound_jobs.tables.decoding import decode
-from lifebound_jobs.tables.delimited import read_delimited
+from lifebound_jobs.tables.delimited import check_line_count, read_delimited
 from lifebound_jobs.tables.grid import Table
 from lifebound_jobs.tables.html_tables import read_html
 from lifebound_jobs.tables.json_tables import read_json, table_of_objects
@@ -19,7 +19,7 @@ from lifebound_jobs.tables.records import Records, joined
 from lifebound_jobs.tables.source import Source
 from lifebound_jobs.tables.spec import DataSpec, ReadOptions, TableSpec
 from lifebound_jobs.tables.stored import from_stored
-from lifebound_jobs.tables.workbooks import is_workbook, read_workbook
+from lifebound_jobs.tables.workbooks import check_unpacked_size, is_workbook, read_workbook
 
 _JSON = re.compile(r'[\s\x1e]*(\{\s*["}]|\[\s*[\[\]{"\d])')
 _MARKUP = re.compile(r"\s*<(\?xml|!doctype|html|head|meta|body|table|style|div|!--)", re.I)
@@ -106,6 +106,19 @@ def _open_file(content: bytes, source: Source) -> Table:
     if _JSON.match(text):
         return read_json(text, source)
     return read_html(text, source) if _MARKUP.match(text) else read_delimited(text, source)
+
+
+def check_size(spec: TableSpec, limits: Limits, path: str = "data") -> None:
+    """Refuse at once, without reading a cell, a table that is plainly past a limit."""
+    source = source_of(spec, limits, path)
+    limits.require("rows", len(spec.rows or ()), field=path)
+    content = _decoded(spec.content or "", source)
+    if is_workbook(content):
+        check_unpacked_size(content, source)
+    elif content.count(b"\n") > limits.rows:
+        text = decode(content, source)
+        if not (_JSON.match(text) or _MARKUP.match(text)):
+            check_line_count(text, source)
 
 
 def check_zones(sources: Sequence[Source]) -> None:

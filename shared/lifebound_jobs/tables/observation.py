@@ -12,6 +12,7 @@ from lifebound.histories.stretches import Observation
 from lifebound_jobs.schema import Advice
 from lifebound_jobs.tables.cells import counted, fold, quoted
 from lifebound_jobs.tables.dates import iso_dates, parse_moment
+from lifebound_jobs.tables.reading import plain_date
 from lifebound_jobs.tables.records import Records
 from lifebound_jobs.tables.register import Assets
 from lifebound_jobs.tables.spec import HistoryOptions
@@ -48,6 +49,10 @@ def date_text(moment: float, log: Records) -> str:
     return iso_dates(np.array([moment]), utc=log.in_utc)[0]
 
 
+def _in_words(moment: float, log: Records) -> str:
+    return plain_date(date_text(moment, log))
+
+
 def observation_of(assets: Assets, options: HistoryOptions, warnings: list[Advice]) -> Observation:
     log, new = assets.log, options.unknown_age == "new"
     if "date" not in log.numbers:
@@ -65,13 +70,13 @@ def observation_of(assets: Assets, options: HistoryOptions, warnings: list[Advic
     if end is None:
         end = last
         message = (
-            f"Observation was taken to end with the log's last row, at {date_text(last, log)}. If the assets ran on "
+            f"Observation was taken to end with the log's last row, at {_in_words(last, log)}. If the assets ran on "
             "after it, lives look too short: set history.observed_until (--observed-until)."
         )
         warnings.append(Advice(code="observation_end_assumed", message=message))
     if start is None and (assets.fact("installed") < first).any():
         message = (
-            f"Some assets were installed before the log's first row, at {date_text(first, log)}, so failures are taken "
+            f"Some assets were installed before the log's first row, at {_in_words(first, log)}, so failures are taken "
             "to be known only from then. If the log goes back further, set history.observed_from (--observed-from)."
         )
         warnings.append(Advice(code="observation_start_assumed", message=message))
@@ -80,7 +85,7 @@ def observation_of(assets: Assets, options: HistoryOptions, warnings: list[Advic
     if end <= start:
         raise InputError(
             "invalid_value",
-            f"Observation would end ({date_text(end, log)}) no later than it began ({date_text(start, log)}). "
+            f"Observation would end ({_in_words(end, log)}) no later than it began ({_in_words(start, log)}). "
             "Set history.observed_from and history.observed_until (--observed-from, --observed-until).",
             field="history.observed_until",
         )
@@ -96,7 +101,7 @@ def _unequal_periods(log: Records, first: float, last: float, *, check_start: bo
     margin = _NOTICEABLE_SHARE * (last - first)
     if (check_start and covered.min() - first > margin) or (check_end and last - covered.max() > margin):
         message = (
-            f"The files with failures run from {date_text(covered.min(), log)} to {date_text(covered.max(), log)}, "
+            f"The files with failures run from {_in_words(covered.min(), log)} to {_in_words(covered.max(), log)}, "
             "and others go beyond. If failures went unlogged in the rest of the time, lives look too long: set "
             "history.observed_from and history.observed_until (--observed-from, --observed-until)."
         )

@@ -30,6 +30,8 @@ class FileReading(Record):
     """Rows of data: titles, headings and blank rows are not counted."""
     columns: dict[str, str] = {}
     """Lifebound's name for each column that was used, to its heading."""
+    other_columns: list[str] = []
+    """The headings that have no role. They can be grouped or filtered by."""
     words: dict[str, str] = {}
     """Each status or event word, to the meaning that it was given."""
     decimal: str | None = None
@@ -88,7 +90,7 @@ def summary_lines(reading: Reading | None) -> list[tuple[str, str]]:
 def file_lines(file: FileReading) -> Iterator[tuple[str, str]]:
     facts = [
         counted(file.rows, "row"),
-        file.format,
+        file.format != "rows" and file.format,
         file.sheet and f"sheet {quoted(file.sheet)}",
         file.encoding,
         file.separator and f"separated by {_SEPARATORS.get(file.separator) or quoted(file.separator)}",
@@ -100,6 +102,8 @@ def file_lines(file: FileReading) -> Iterator[tuple[str, str]]:
     yield "Read", f"{file.name}: {', '.join(fact for fact in facts if fact)}"
     if any(role != heading for role, heading in file.columns.items()):
         yield "Columns", ", ".join(f"{role} from {quoted(heading)}" for role, heading in file.columns.items())
+    if file.other_columns:
+        yield "Other columns", listed(file.other_columns)
     meanings: dict[str, list[str]] = {}
     for word, meaning in file.words.items():
         if word != meaning:
@@ -110,6 +114,10 @@ def file_lines(file: FileReading) -> Iterator[tuple[str, str]]:
         yield "Note", note
 
 
+def plain_date(iso: str) -> str:
+    return iso.replace("T00:00:00", "").replace("T", " ").replace("Z", " UTC")
+
+
 def _count_text(count: RowCount) -> str:
     text = f"{count.rows:,} {count.outcome.replace('_', ' ')}"
     return f"{text} ({count.reason})" if count.reason else text
@@ -117,8 +125,7 @@ def _count_text(count: RowCount) -> str:
 
 def _history_lines(history: HistoryReading) -> Iterator[tuple[str, str]]:
     if history.observed_until:
-        period = " to ".join(str(date).replace("T", " ") for date in (history.observed_from, history.observed_until))
-        yield "Observed", period.replace(" 00:00:00", "")
+        yield "Observed", f"{plain_date(history.observed_from or '')} to {plain_date(history.observed_until)}"
     clock = {"calendar": "calendar time", "duty": "calendar time times duty", "meter": "meter readings"}[history.clock]
     facts = [
         f"{counted(history.lives, 'life', 'lives')} on {counted(history.assets, 'asset')}, by {clock}",

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from lifebound.errors import InputError
-from lifebound_jobs.tables.cells import Column, listed, quoted, text_of
+from lifebound_jobs.tables.cells import Column, listed, quoted, text_of, texts_of
 from lifebound_jobs.tables.dates import looks_like_dates
 from lifebound_jobs.tables.grid import Table
 from lifebound_jobs.tables.headings import roles_of
@@ -79,7 +79,7 @@ def recognise(table: Table, source: Source, layout: Layout | None = None) -> Rol
             continue
         free = [column for column in table.columns if not any(column is used for used in columns.values())]
         found = _by_heading(role, free) or (_by_content(role, free, source) if layout in ("life", "history") else [])
-        if len(found) > 1 and role not in ("id", "fallback_date"):
+        if len(found) > 1 and role != "id" and not (layout == "life" and role in ("asset", "part")):
             problems.append(_rivalry(role, found, source))
         elif found and (role != "time_of_day" or not looks_like_dates(found[0])):
             columns[role] = found[0]
@@ -88,6 +88,7 @@ def recognise(table: Table, source: Source, layout: Layout | None = None) -> Rol
     except InputError as problem:
         problems.append(problem)
     source.reading.columns = {role: column.heading for role, column in columns.items()}
+    source.reading.other_columns = [name for name in table.headings if name not in source.reading.columns.values()]
     return Roles(layout, columns, next(iter(problems), None))
 
 
@@ -144,8 +145,17 @@ def _by_heading(role: Role, columns: Iterable[Column]) -> list[Column]:
 
     claims = [(claim(column), column) for column in columns if role in roles_of(column.heading)]
     claims = [(rank, column) for rank, column in claims if role in ("status", "event") or _holds_something(column)]
+    claims = [(rank, column) for rank, column in claims if role != "count" or not _numbers_the_rows(column)]
     best = min((rank for rank, _ in claims), default=None)
     return [column for rank, column in claims if rank == best]
+
+
+def _numbers_the_rows(column: Column) -> bool:
+    """A column headed N or N° may be either."""
+    if roles_of(column.heading)["count"] == 0:
+        return False
+    running = list(map(str, range(1, len(column.codes) + 1)))
+    return any(sign in column.heading for sign in "°#") or (len(running) > 3 and texts_of(column.values) == running)
 
 
 def _holds_something(column: Column) -> bool:

@@ -10,6 +10,7 @@ import numpy as np
 from lifebound.errors import InputError
 from lifebound.histories.events import Flags, Floats, Integers
 from lifebound_jobs.tables.cells import Column, Labels, texts_of
+from lifebound_jobs.tables.grid import check_cell_count
 from lifebound_jobs.tables.headings import common_name, roles_of
 from lifebound_jobs.tables.reading import LAYOUT_NAMES, Layout
 from lifebound_jobs.tables.source import Source
@@ -153,7 +154,7 @@ def _joined_others(parts: Sequence[Records], id_heading: str | None) -> dict[str
             pieces.setdefault(heading if position in pieces.get(name, {}) else name, {})[position] = column
     source = parts[0].sources[0]
     source.limits.require("columns", len(pieces), field=source.path)
-    source.limits.require("unpacked_bytes", 4 * len(pieces) * sum(map(len, parts)), field=source.path)
+    check_cell_count(len(pieces) * sum(map(len, parts)), source)
     others = {}
     for heading, columns in pieces.items():
         values: dict[str, int] = {}

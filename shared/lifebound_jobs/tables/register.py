@@ -29,7 +29,10 @@ class Assets:
                 values = records.numbers[role]
                 given = ~np.isnan(values)
                 facts[asset[given]] = values[given]
-                message = f"Another row gives this asset a different {role} value, and an asset has only one."
+                message = (
+                    f"Another row gives this asset a different {role} value, and an asset has only one. "
+                    f"To disregard the column, set columns.{role} to null (--column {role}=)."
+                )
                 records.refuse_where(given & (facts[asset] != values), "conflicting_rows", message, role)
         return facts
 

@@ -67,7 +67,7 @@ class ReadOptions(Options):
 
     columns: dict[Role, Name | None] = {}
     """Lifebound's name for a column to your heading, where it is not recognised. Null turns a recognition off."""
-    values: dict[Name, dict[Text, Text]] = {}
+    values: Annotated[dict[Name, Annotated[dict[Text, Text], Field(max_length=10_000)]], Field(max_length=50)] = {}
     """For a column, your words to their meanings: `{"event": {"PM01": "failure", "*": "ignore"}}`."""
     constants: dict[Literal["status", "event", "asset", "part", "mode"], Name] = {}
     """What holds for every row, in place of a column: `{"event": "failure"}`."""

@@ -37,8 +37,7 @@ def is_workbook(content: bytes) -> bool:
 
 def read_workbook(content: bytes, source: Source) -> Table:
     source.reading.format = "workbook"
-    if content.startswith(_ZIP):
-        source.limits.require("unpacked_bytes", _unpacked_size(content, source), field=source.path)
+    check_unpacked_size(content, source)
     with tempfile.TemporaryFile() as lines:
         _unpack(content, lines, source)
         names = json.loads(lines.readline())["sheets"]
@@ -48,12 +47,15 @@ def read_workbook(content: bytes, source: Source) -> Table:
         return table_of(_rows(lines), source)
 
 
-def _unpacked_size(content: bytes, source: Source) -> int:
+def check_unpacked_size(content: bytes, source: Source) -> None:
+    if not content.startswith(_ZIP):
+        return
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
-            return sum(member.file_size for member in archive.infolist())
+            size = sum(member.file_size for member in archive.infolist())
     except (zipfile.BadZipFile, ValueError, OSError, NotImplementedError):
         raise source.refusal("unreadable_file", _DAMAGED) from None
+    source.limits.require("unpacked_bytes", size, field=source.path)
 
 
 def _unpack(content: bytes, lines: IO[bytes], source: Source) -> None:

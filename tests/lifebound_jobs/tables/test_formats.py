@@ -9,8 +9,11 @@ from datetime import datetime
 
 import pytest
 
+from lifebound_jobs.limits import Limits
+from lifebound_jobs.tables.loading import check_size
 from lifebound_jobs.tables.reading import summary_lines
-from tests.support.tables import lives, records, refusal, repacked, warning_codes, workbook
+from lifebound_jobs.tables.spec import TableSpec
+from tests.support.tables import data, lives, records, refusal, repacked, warning_codes, workbook
 
 CLEAN = "time,status,model\n1500.5,failure,Pompe É\n600,suspension,Größe 2\n12250,failure,007\n"
 ROWS = [(1500.5, "failure", "Pompe É"), (600, "suspension", "Größe 2"), (12250, "failure", "007")]
@@ -172,6 +175,11 @@ def test_a_workbooks_dates_and_sheets():
 )
 def test_limits(table, limits, code):
     assert refusal(records, table, limits).code == code
+
+
+def test_size_is_checked_without_reading_cells():
+    check_size(TableSpec(**data("note\n" + '"a\nb\nc"\n\n' * 300)), Limits(rows=300))
+    assert refusal(check_size, TableSpec(**data("x\n" * 500)), Limits(rows=300)).code == "limit_rows"
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="only Linux enforces the cap on memory")

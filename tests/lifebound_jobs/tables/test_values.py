@@ -111,6 +111,13 @@ def test_rows_are_not_taken_for_failures_beside_a_column_that_may_say_otherwise(
     table = "time,flag\n5,1\n6,0\n"
     assert refusal(lives, table).field == "data.columns.status"
     assert lives(table, constants={"status": "failure"}).failed.all()
+    assert warning_codes(lives("time\n5\n")) == {"status_assumed"}
+
+
+def test_a_column_that_numbers_the_rows_is_no_count():
+    assert lives("n,time,status\n3,5,F\n2,6,S\n").count.tolist() == [3, 2]
+    assert lives("N°,time,status\n3,5,F\n2,6,S\n").count.tolist() == [1, 1]
+    assert lives("n,time,status\n1,5,F\n2,6,S\n3,7,F\n4,8,F\n").count.tolist() == [1] * 4
 
 
 def test_rival_columns_are_for_the_user_to_choose_between():
