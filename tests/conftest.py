@@ -85,3 +85,18 @@ def api(backend):
 def receiver():
     with receiving() as receiver:
         yield receiver
+
+
+@pytest.fixture
+def cut_into(monkeypatch):
+    """Call it with a count, and life jobs are cut into that many shards however small they are."""
+    from lifebound_jobs.kinds.life import study
+
+    def cut(count):
+        def ranges(stage):
+            return [(stage.replicates * n // count, stage.replicates * (n + 1) // count) for n in range(count)]
+
+        monkeypatch.setattr(study, "SHARD_SECONDS", 0)
+        monkeypatch.setattr(study, "_ranges", ranges)
+
+    return cut

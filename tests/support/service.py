@@ -13,7 +13,8 @@ from pathlib import Path
 
 import psutil
 
-from lifebound_jobs.store.tasks import JOBS_QUEUE, OUTBOUND_QUEUE, shard_queues
+from lifebound_jobs.store.tasks import JOBS_QUEUE, OUTBOUND_QUEUE, shard_queues, tasks
+from lifebound_jobs.store.turns import turns
 from lifebound_workers.leasing import work_on
 from tests.support.servers import wait_until
 
@@ -37,6 +38,14 @@ def work(backend, most=100_000, queues=QUEUES):
             return taken
         work_on(backend, task_id)
     return most
+
+
+def pass_time(backend, seconds):
+    """Age every lease, delay and turn in the ledger."""
+    with backend.database.write() as transaction:
+        aged = {name: tasks.c[name] - seconds for name in ("due_at", "published_at")}
+        transaction.execute(tasks.update().values(aged))
+        transaction.execute(turns.update().values(taken_at=turns.c.taken_at - seconds))
 
 
 class Command:
