@@ -1,5 +1,6 @@
 """The options that state a test plan, and the job fields they make."""
 
+from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -30,6 +31,27 @@ MaxTime = Annotated[float | None, _option("--max-time", "The test ends by this o
 RejectAt = Annotated[int | None, _option("--reject-at", "This many failures always reject.")]
 AcceptTimes = Annotated[str | None, _option("--accept-times", "Your own table, for 0, 1, ... failures.", "T,T,...")]
 RejectTimes = Annotated[str | None, _option("--reject-times", "Likewise, with - where there is none.", "-,T,...")]
+
+
+@dataclass(frozen=True)
+class PlanFlags:
+    """All of them, for a command that is decorated with ``reading.with_options``."""
+
+    target_mtbf: TargetMtbf = None
+    discrimination_ratio: Ratio = None
+    producer_risk: ProducerRisk = None
+    consumer_risk: ConsumerRisk = None
+    type: Type = None
+    min_time: MinTime = None
+    max_time: MaxTime = None
+    reject_at: RejectAt = None
+    accept_times: AcceptTimes = None
+    reject_times: RejectTimes = None
+    file: File = None
+
+    def job_fields(self, unit: str | None) -> dict[str, Any]:
+        """A job's ``plan`` and ``unit``."""
+        return {"plan": plan_fields(**asdict(self))} | given(unit=unit_of(self.file, unit))
 
 
 def plan_fields(file: Path | None, *, accept_times: str | None, reject_times: str | None, **fields: Any) -> Any:

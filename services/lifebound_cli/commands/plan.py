@@ -3,24 +3,15 @@ from typing import Annotated, Any
 import typer
 
 from lifebound.errors import InputError
-from lifebound_cli import options, plan_options
+from lifebound_cli import options, plan_options, reading
 
 app = typer.Typer(add_completion=False)
 
 
 @app.command(no_args_is_help=True)
+@reading.with_options
 def plan(
-    target_mtbf: plan_options.TargetMtbf = None,
-    ratio: plan_options.Ratio = None,
-    producer_risk: plan_options.ProducerRisk = None,
-    consumer_risk: plan_options.ConsumerRisk = None,
-    type: plan_options.Type = None,
-    min_time: plan_options.MinTime = None,
-    max_time: plan_options.MaxTime = None,
-    reject_at: plan_options.RejectAt = None,
-    accept_times: plan_options.AcceptTimes = None,
-    reject_times: plan_options.RejectTimes = None,
-    plan_file: plan_options.File = None,
+    plan: plan_options.PlanFlags,
     true_mtbfs: Annotated[
         str | None, typer.Option(metavar="T,T,...", help="Where to give the chance of acceptance and expected time.")
     ] = None,
@@ -48,21 +39,8 @@ def plan(
             vary=_axes(vary or []),
             confidence=confidence,
             sides=sides,
-            unit=plan_options.unit_of(plan_file, unit),
         )
-        job["plan"] = plan_options.plan_fields(
-            plan_file,
-            type=type,
-            target_mtbf=target_mtbf,
-            discrimination_ratio=ratio,
-            producer_risk=producer_risk,
-            consumer_risk=consumer_risk,
-            min_time=min_time,
-            max_time=max_time,
-            reject_at=reject_at,
-            accept_times=accept_times,
-            reject_times=reject_times,
-        )
+        job |= plan.job_fields(unit)
     execute(job, Output(as_json, plot, report, export), server=server)
 
 

@@ -12,6 +12,7 @@ _TEST = "Test"
 @app.command(no_args_is_help=True)
 @reading.with_options
 def qualify(
+    plan: plan_options.PlanFlags,
     source: reading.Source,
     file: reading.OptionalFile = None,
     failure_times: Annotated[
@@ -28,17 +29,6 @@ def qualify(
     exposure: Annotated[
         float | None, typer.Option(help="Give the continuity of service over this time.", rich_help_panel=_TEST)
     ] = None,
-    target_mtbf: plan_options.TargetMtbf = None,
-    ratio: plan_options.Ratio = None,
-    producer_risk: plan_options.ProducerRisk = None,
-    consumer_risk: plan_options.ConsumerRisk = None,
-    type: plan_options.Type = None,
-    min_time: plan_options.MinTime = None,
-    max_time: plan_options.MaxTime = None,
-    reject_at: plan_options.RejectAt = None,
-    accept_times: plan_options.AcceptTimes = None,
-    reject_times: plan_options.RejectTimes = None,
-    plan_file: plan_options.File = None,
     confidence: options.Confidence = None,
     sides: options.Sides = None,
     unit: options.Unit = None,
@@ -61,19 +51,6 @@ def qualify(
             exposure=exposure,
             confidence=confidence,
             sides=sides,
-            unit=plan_options.unit_of(plan_file, unit),
         )
-        job["plan"] = plan_options.plan_fields(
-            plan_file,
-            type=type,
-            target_mtbf=target_mtbf,
-            discrimination_ratio=ratio,
-            producer_risk=producer_risk,
-            consumer_risk=consumer_risk,
-            min_time=min_time,
-            max_time=max_time,
-            reject_at=reject_at,
-            accept_times=accept_times,
-            reject_times=reject_times,
-        )
+        job |= plan.job_fields(unit)
     execute(job, Output(as_json, plot, report, export, files=source.downloads), server=server)

@@ -1,5 +1,6 @@
 """A plan's two boundaries, and where a test's path meets them."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
@@ -32,6 +33,10 @@ class Boundaries:
 
     accept: Floats
     reject: Floats
+
+    @classmethod
+    def from_columns(cls, accept_times: Sequence[float], reject_times: Sequence[float | None]) -> "Boundaries":
+        return cls(np.array(accept_times), np.array([time or 0.0 for time in reject_times]))
 
     @property
     def reject_at(self) -> int:

@@ -163,7 +163,7 @@ class Plan:
 
     @cached_property
     def _boundaries(self) -> Boundaries:
-        return Boundaries(np.array(self.accept_times), np.array([time or 0.0 for time in self.reject_times]))
+        return Boundaries.from_columns(self.accept_times, self.reject_times)
 
     @cached_property
     def _lattice(self) -> Lattice:

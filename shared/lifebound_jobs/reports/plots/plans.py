@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from lifebound.qualification.boundaries import Boundaries
 from lifebound_jobs.kinds.plan.result import PlanResult, PlanSummary
 from lifebound_jobs.kinds.plan_sweep.result import SweptPlan
 from lifebound_jobs.reports.formats import heading, number, percent
@@ -19,20 +20,24 @@ MOST_VECTOR_POINTS = 2000
 TYPE_MARKERS = {"wald": "o", "exact": "D", "fixed": "s", "table": "^"}
 
 
-def draw_boundaries(axes: "Axes", plan: PlanSummary, unit: str | None) -> None:
-    counts = np.arange(plan.reject_at + 1)
-    right, bottom, top = plan.max_time * 1.1, -0.5 - plan.reject_at * 0.02, plan.reject_at * 1.1 + 0.5
-    marked = plan.reject_at <= MOST_MARKERS
+def draw_boundaries(axes: "Axes", plan: PlanSummary, unit: str | None, *, beside: Sequence[PlanSummary] = ()) -> None:
+    """The axes also leave room for the plans ``beside``, so that charts side by side share a scale."""
+    boundaries = [Boundaries.from_columns(one.accept_times, one.reject_times).closed() for one in (plan, *beside)]
+    most_failures = max(one.reject_at for one in boundaries)
+    right = 1.14 * max(one.max_time for one in boundaries)
+    bottom, top = -0.5 - most_failures * 0.02, most_failures * 1.1 + 0.5
+    accept, reject = boundaries[0].accept, boundaries[0].reject
+    counts = np.arange(len(reject))
     # Each count owns the band half a failure to either side of it, so the regions are staircases.
     edges = np.concatenate([[bottom], counts[1:] - 0.5, [top]])
-    accept, reject = np.array(plan.accept_times), np.array([time or 0.0 for time in plan.reject_times])
     accept_steps, reject_steps = np.append(accept, accept[-1]), np.append(reject[:-1], [right, right])
     axes.fill_betweenx(edges[:-1], accept_steps, right, step="post", color=GREEN, alpha=BAND_OPACITY, linewidth=0)
     axes.fill_betweenx(edges, 0, reject_steps, step="post", color=RED, alpha=BAND_OPACITY, linewidth=0)
+    marked, first_rejecting = most_failures <= MOST_MARKERS, int(np.argmax(reject > 0))
+    # A line needs the point before the first too: a fixed test has only one.
+    drawn = slice(first_rejecting if marked else first_rejecting - 1, None)
     axes.plot(accept, counts[:-1], "o" if marked else "-", color=GREEN, label="Accept on reaching")
-    axes.plot(
-        reject[reject > 0], counts[reject > 0], "X" if marked else "--", color=RED, markersize=6, label="Reject up to"
-    )
+    axes.plot(reject[drawn], counts[drawn], "X" if marked else "--", color=RED, markersize=6, label="Reject up to")
     axes.text(0.015, 0.975, "Reject", transform=axes.transAxes, color=RED, weight="bold", va="top")
     axes.text(0.99, 0.025, "Accept", transform=axes.transAxes, color=GREEN, weight="bold", ha="right")
     axes.set(xlim=(0, right), ylim=(bottom, top), xlabel=heading("Operating time", unit), ylabel="Failures")
