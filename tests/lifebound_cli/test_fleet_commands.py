@@ -31,10 +31,11 @@ def test_the_example_job_finds_what_was_simulated():
 
 
 def test_fleet_prints_the_ranking_and_saves_the_units(tmp_path):
-    arguments = ["--group-by", "part", "--horizon", "2190", "--preventive-cost", "1", "--failure-cost", "6", "--bounds", "fisher", "--target-mtbf", "20000", "--ratio", "2", "--producer-risk", "0.1", "--consumer-risk", "0.1"]
+    analyses = ["--group-by=part", "--horizon=2190", "--preventive-cost=1", "--failure-cost=6", "--bounds=fisher"]
+    plan = ["--target-mtbf=20000", "--ratio=2", "--producer-risk=0.1", "--consumer-risk=0.1"]
     files = [FLEET / "history.csv", "--assets", FLEET / "pumps.csv", "--in-service", tmp_path / "units.csv"]
-    output = CliRunner().invoke(app, ["fleet", *map(str, files), *arguments]).output
-    assert "the most of them in seal" in output
+    output = CliRunner().invoke(app, ["fleet", *map(str, files), *analyses, *plan]).output
+    assert "seal has the largest share" in output
     assert "Verdict" in output
     assert len((tmp_path / "units.csv").read_text(encoding="utf-8").splitlines()) == 1 + 36 * 3
 

@@ -17,6 +17,7 @@ def _life(help: str, metavar: str | None = None) -> Any:
 def fleet(
     file: reading.File,
     source: reading.Source,
+    plan: plan_options.PlanFlags,
     group_by: Annotated[
         list[str] | None, typer.Option(metavar="COLUMN", help="Analyse each value of this column apart. Repeatable.")
     ] = None,
@@ -30,12 +31,6 @@ def fleet(
     b_lives: Annotated[str | None, _life("The shares failed whose ages you want; 0.1 by default.", "P,P,...")] = None,
     known_shape: Annotated[float | None, _life("Assume this Weibull shape: for few failures, or none.")] = None,
     replicates: Annotated[int | None, _life("Samples to simulate for each group; 2,000 by default.")] = None,
-    target_mtbf: plan_options.TargetMtbf = None,
-    ratio: plan_options.Ratio = None,
-    producer_risk: plan_options.ProducerRisk = None,
-    consumer_risk: plan_options.ConsumerRisk = None,
-    type: plan_options.Type = None,
-    plan_file: plan_options.File = None,
     confidence: options.Confidence = None,
     sides: options.Sides = None,
     unit: options.Unit = None,
@@ -55,25 +50,16 @@ def fleet(
     from lifebound_cli.terminal import reporting_errors
 
     with reporting_errors(as_json=as_json):
-        plan = plan_options.plan_fields(
-            plan_file,
-            accept_times=None,
-            reject_times=None,
-            type=type,
-            target_mtbf=target_mtbf,
-            discrimination_ratio=ratio,
-            producer_risk=producer_risk,
-            consumer_risk=consumer_risk,
-        )
+        planned = plan.job_fields(unit)
         job = source.job_fields(file) | options.given(
             kind="fleet",
             group_by=group_by,
             horizon=horizon,
             costs=options.given(preventive=preventive_cost, failure=failure_cost),
-            qualification=options.given(plan=plan),
+            qualification=options.given(plan=planned["plan"]),
             confidence=confidence,
             sides=sides,
-            unit=unit,
+            unit=planned.get("unit"),
         )
         if rates or rates_only:
             job["failure_rate"] = {}

@@ -7,7 +7,6 @@ from itertools import product
 from typing import Any
 
 import numpy as np
-from scipy.optimize import minimize
 
 from lifebound.life.data import Floats, LifeData
 from lifebound.life.law import Law
@@ -39,6 +38,7 @@ class Likelihood:
         self._first_failure = float(data.upper.min())
         self._typical_age = float(np.exp(np.average(np.log(data.upper[failed]), weights=data.count[failed])))
 
+    @np.errstate(all="ignore")
     def laws(self, points: Floats) -> Law:
         shape = self._options.fixed_shape or np.exp(points[:, 1])
         variate = points[:, 0]
@@ -68,6 +68,8 @@ class Likelihood:
         """The likeliest point, and the covariance that the curvature there implies."""
         centre = self._fitted_point()
         if self._options.by_ranks:
+            from scipy.optimize import minimize
+
             # A rank fit can lie many standard errors from the likelihood's peak.
             centre = minimize(lambda point: -float(self.at(np.array([point]))[0]), centre, method="Nelder-Mead").x
         size, step = len(centre), 0.02 / math.sqrt(self._data.failure_count)

@@ -47,8 +47,7 @@ def likelihood_contour(data: LifeData, fitted: Law, options: FitOptions) -> Law:
     for _ in range(14):
         distance = np.where(np.isinf(outside), np.maximum(2 * inside, root), (inside + outside) / 2)
         points = centre + distance[:, None] * rays
-        with np.errstate(all="ignore"):
-            laws = likelihood.laws(points)
+        laws = likelihood.laws(points)
         within = (likelihood.at(points) >= floor) & (laws.fraction <= 1) & (laws.threshold >= -data.longest)
         inside, outside = np.where(within, distance, inside), np.where(within, outside, distance)
     return likelihood.laws(centre + inside[:, None] * rays)

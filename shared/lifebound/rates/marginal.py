@@ -8,7 +8,6 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.optimize import minimize_scalar
 from scipy.special import betaln, gammaln
 
 Floats = NDArray[np.float64]
@@ -73,6 +72,8 @@ def maximise(counts: Counts) -> Maximum:
     best = int(gains.argmax())
     if best == len(gains) - 1 or gains[best] < 1e-5:
         return Maximum(np.inf, 1.0, 0.0)
+    from scipy.optimize import minimize_scalar  # Slow to import, and the gateway never gets here.
+
     found = minimize_scalar(
         lambda log_shape: -profile(np.array([log_shape]))[0],
         bounds=(LOG_SHAPES[max(best - 1, 0)], LOG_SHAPES[best + 1]),

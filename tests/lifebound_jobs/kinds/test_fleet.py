@@ -141,8 +141,7 @@ def test_a_life_table_sorted_by_time_shows_no_false_trend():
 
 def test_the_forecast_counts_new_parts_and_says_what_it_leaves_out():
     job = history(400, renewed=[0, 90, 250, 400], gone=range(0, 100, 7), running=[0, 130, 300])
-    job["data"]["rows"].append({"asset": "unknown", "date": "2020-02-01", "event": "ignore"})
-    job["history"]["assets"] = {"rows": [{"asset": "unknown"}]}
+    job["history"] |= {"assets": {"rows": [{"asset": "unknown"}]}, "observed_from": "2020-01-01"}
     (group,) = fleet(**job, horizon=10).groups
     assert {unit.asset: unit.age for unit in group.at_risk} == {"renewed": 0, "gone": 302, "running": 100}
     assert {"unknown_ages_left_out", "assets_fallen_silent"} <= codes(group.warnings)

@@ -19,7 +19,7 @@ def group_advice(group: Group, meta: Mapping[str, Any], unit: str | None) -> Ite
             code="assets_fallen_silent",
             message=f"After failing often, {listed(silent, 5)} logged nothing for far too long. An asset that was "
             "retired, but is counted as running, makes lives look longer and the others look like bad actors: give "
-            "its retirement date in history.assets (--assets).",
+            "its retirement date in history.assets (--assets), or set history.silent_days (--silent-days).",
         )
     if group.trend:
         yield from _on_trend(group.trend)

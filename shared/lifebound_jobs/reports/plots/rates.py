@@ -79,7 +79,7 @@ def draw_assets(axes: "Axes", record: RateRecord, unit: str | None) -> None:
                 [rate.estimate or 0 for _, rate in rows], [row for row, _ in rows], marker, color=colour, label=label
             )
     own = [asset.own_rate.estimate or 0 for asset in assets]
-    axes.plot(own, range(len(assets)), "|", color=INK, markersize=9, label="Its own failures / exposure")
+    axes.plot(own, range(len(assets)), "|", color=INK, markersize=9, label="Own rate")
     if record.pooled_rate and record.pooled_rate.estimate:
         axes.axvline(record.pooled_rate.estimate, color=MUTED, linestyle="--", linewidth=1, label="Pooled rate")
     axes.set_yticks(range(len(assets)), [short(asset.asset) for asset in assets])
@@ -87,4 +87,4 @@ def draw_assets(axes: "Axes", record: RateRecord, unit: str | None) -> None:
     axes.set(xlabel=heading("Failure rate", per(unit)), ylabel=shown, xlim=(0, None), ylim=(-0.7, len(assets) - 0.3))
     axes.xaxis.set_major_formatter(tick)
     axes.grid(axis="y", visible=False)
-    axes.legend(loc="lower right")
+    axes.legend(loc="upper center", bbox_to_anchor=(0.45, -0.15), ncols=4, frameon=False, columnspacing=1)

@@ -52,6 +52,8 @@ def present(result: BurnInResult) -> View:
 
 def _on_delta(result: BurnInResult) -> str:
     explanation = result.comparison.explanation
+    if any(warning.code == "delta_at_limit" for warning in result.warnings):
+        return "Too many of the units have failed for an earlier burn-in to be measured from this plot."
     if explanation == "not_concave":
         upper = result.delta.upper
         bound = f" With {percent(result.confidence)} confidence, one removed at most {percent(upper)}." if upper else ""

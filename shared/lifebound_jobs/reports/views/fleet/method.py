@@ -28,7 +28,8 @@ def method(result: FleetResult) -> Iterator[str]:
     methods = result.provenance.methods
     if "distribution" in methods:
         bounds = f", with {methods['bounds'].replace('_', ' ')} bounds" if methods["bounds"] else ""
-        yield f"Each group's lives are fitted on their own: {methods['distribution']} by {methods['fit']}{bounds}."
+        how = "maximum likelihood" if methods["fit"] == "mle" else "rank regression"
+        yield f"Each group's lives are fitted to the {methods['distribution']} law by {how}{bounds}."
     if result.plan:
         yield "A verdict judges the group's operating time, pooled on one clock, against the plan."
     if result.horizon:

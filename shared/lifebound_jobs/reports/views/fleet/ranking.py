@@ -64,8 +64,8 @@ def _conclusion(result: FleetResult) -> Iterator[str]:
     first = result.ranking[0] if result.ranking else {}
     if totals.expected_failures is not None and result.horizon:
         yield (
-            f"About {_three_digits(totals.expected_failures)} failures are expected within "
-            f"{with_unit(result.horizon, unit)}, the most of them in {first['group']}."
+            f"About {_three_digits(totals.expected_failures)} first failures are expected within "
+            f"{with_unit(result.horizon, unit)}, and {first['group']} has the largest share."
         )
     elif result.b_lives and isinstance(life := first.get(b_life_column(result.b_lives[0])), float):
         yield f"{first['group']} has the shortest life, with a {b_name(result.b_lives[0])} of {with_unit(life, unit)}."
