@@ -2,20 +2,23 @@
 
 from collections.abc import Iterator
 
+from lifebound.life.bounds.calibrated import CalibratedBounds
 from lifebound.life.data import LifeData
 from lifebound.life.diagnostics import contradicting_shape
 from lifebound.life.estimate import PointFit
-from lifebound.life.fit import LifeFit
+from lifebound.life.fit import LifeFit, bounds_method
 from lifebound.life.options import BOUNDS_NAMES, RESAMPLING, FitOptions
 from lifebound.results import Advice
 
 FEW_FAILURES = 10
 VERY_FEW_FAILURES = 4
 FAILURES_FOR_PLAIN_BOUNDS = 50
-FAILURES_FOR_RATIO_BOUNDS = 10
+FAILURES_FOR_RATIO_BOUNDS = 15
 FAR = 2.0
 """An age this many times the oldest in the data is far past them."""
 MANY_REDRAWN = 0.05
+MANY_SPARSE = 0.05
+"""The share of samples with under two failures when fewer than five are expected."""
 FEW_IN_A_TAIL = 10
 
 _SHAPE_NEAR_ONE = {
@@ -125,7 +128,14 @@ def _on_extrapolation(fit: LifeFit, data: LifeData) -> Iterator[Advice]:
 
 
 def _on_bounds(fit: LifeFit, options: FitOptions) -> Iterator[Advice]:
-    if fit.bounds in (*RESAMPLING, "fisher") and fit.failures < FAILURES_FOR_PLAIN_BOUNDS:
+    if fit.distribution == "weibull3":
+        yield Advice(
+            "bounds_may_be_narrow",
+            "With a threshold, bounds do not keep their confidence at young ages: in simulation, lower bounds on "
+            "B10 were too high two to four times as often as stated. Before you sign for a "
+            "figure, take the lower of this bound and that of weibull.",
+        )
+    elif fit.bounds in (*RESAMPLING, "fisher") and fit.failures < FAILURES_FOR_PLAIN_BOUNDS:
         yield Advice(
             "bounds_may_be_narrow",
             f"With fewer than {FAILURES_FOR_PLAIN_BOUNDS} failures, {BOUNDS_NAMES[fit.bounds]} bounds tend to hold "
@@ -138,10 +148,11 @@ def _on_bounds(fit: LifeFit, options: FitOptions) -> Iterator[Advice]:
             "bounds_may_be_narrow",
             "With so few failures, likelihood-ratio bounds hold the truth a little less often than they state.",
         )
-    if fit.distribution == "weibull3" and fit.fit == "mle" and fit.law.shape <= 2:
+    if isinstance(method := bounds_method(fit), CalibratedBounds) and method.sparse_share > MANY_SPARSE:
         yield Advice(
-            "threshold_irregular",
-            "With a shape of 2 or less the usual theory does not hold for a threshold, so its bounds are approximate.",
+            "calibration_approximate",
+            f"Failures are so rare that {method.sparse_share:.0%} of the simulated samples had one or none. The bounds "
+            "are made at least as wide as likelihood-ratio ones, and their confidence is approximate.",
         )
     if fit.replicates and fit.redrawn and fit.redrawn > MANY_REDRAWN * fit.replicates:
         yield Advice(

@@ -11,7 +11,7 @@ from lifebound.compiled.streams import stream_key
 from lifebound.errors import InputError
 from lifebound.life.bounds.method import Part
 from lifebound.life.data import LifeData
-from lifebound.life.estimate import estimate
+from lifebound.life.estimate import estimate, for_replicates
 from lifebound.life.fit import finite
 from lifebound.life.fitting import seeded
 from lifebound.life.goodness import FitTest, fit_test
@@ -94,7 +94,8 @@ class Trial:
             return {}
         distances, fitted = np.full(stop - start, np.nan), self._point.law
         # Samples are drawn with a scale of 1 and no threshold.
-        model = self._point.model._replace(floor=float((self._point.model.floor - fitted.threshold) / fitted.scale))
+        model = for_replicates(self._point.model, self._data.failure_count)
+        model = model._replace(floor=float((model.floor - fitted.threshold) / fitted.scale))
         for replicate in range(start, stop):
             lives = self._test.simulate(np.random.default_rng([self._key, replicate]))
             fit = solve(lives, model)

@@ -81,7 +81,7 @@ def _knots(failed: Floats) -> Floats:
     wanted = np.clip(KNOT_SHARES * counted[-1], FEWEST_ON_A_SIDE, counted[-1] - FEWEST_ON_A_SIDE)
     before = np.unique(np.minimum(np.searchsorted(counted, wanted), len(ordered) - 2))
     last = ordered[before, UPPER]
-    return np.asarray(last + np.maximum(ordered[before + 1, LOWER], last)) / 2
+    return np.asarray((last + np.maximum(ordered[before + 1, LOWER], last)) / 2)
 
 
 def third_parameter(

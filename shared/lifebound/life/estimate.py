@@ -13,8 +13,6 @@ from lifebound.life.solver import existence
 from lifebound.life.solver.estimation import Model, solve
 from lifebound.life.solver.likelihood import Sample, surface, take_logs
 
-FINE_GRID_STEP = 0.1
-"""The one fit to the data can afford a closer scan than each replicate."""
 LIKELIHOOD_FLOOR = 100
 """The likelihood's threshold is sought down to this many times minus the longest life; the ranks' down to once."""
 
@@ -65,6 +63,8 @@ class PointFit:
 
 
 def model_of(data: LifeData, options: FitOptions) -> Model:
+    # With exact times from new, the derivative in the threshold is positive wherever the shape is under 1.
+    timed = not (data.has_intervals or data.has_late_entry)
     return Model(
         normal=options.distribution == "lognormal",
         known_slope=float(options.fixed_shape or 0),
@@ -73,7 +73,13 @@ def model_of(data: LifeData, options: FitOptions) -> Model:
         has_fraction=options.distribution == "weibull_limited",
         by_ranks=options.by_ranks,
         x_on_y=options.fit == "rank_x_on_y",
+        least_peak_slope=float(timed and options.distribution == "weibull3" and not options.by_ranks),
     )
+
+
+def for_replicates(model: Model, failures: int) -> Model:
+    """A coarser search, whose error is still a small part of the replicates' spread."""
+    return model._replace(grid_step=0.5, tolerance=0.02 / math.sqrt(failures))
 
 
 def lives_table(data: LifeData) -> Floats:
@@ -84,7 +90,7 @@ def estimate(data: LifeData, options: FitOptions) -> PointFit:
     model, lives = model_of(data, options), lives_table(data)
     if model.known_slope and not data.failure_count:
         return PointFit(Law(math.inf, model.known_slope), 0.0, model, lives)
-    solution = solve(lives, model._replace(grid_step=FINE_GRID_STEP))
+    solution = solve(lives, model)
     at_floor = solution.status == existence.AT_FLOOR
     if solution.status != existence.FITTED and not (at_floor and model.by_ranks):
         raise InputError("no_finite_estimate", _cause(solution.status, options), field="data")

@@ -18,7 +18,7 @@ from lifebound.life.bootstrap.resampling import unit_rows
 from lifebound.life.bootstrap.weibull import jackknife_weibull, refit_seconds, refit_weibull
 from lifebound.life.bounds.method import Part
 from lifebound.life.data import Floats, LifeData
-from lifebound.life.estimate import PointFit
+from lifebound.life.estimate import PointFit, for_replicates
 from lifebound.life.law import Law, Quantity, log_survival_at
 from lifebound.life.options import BoundsUsed, FitOptions
 from lifebound.life.solver.estimation import solve, solve_seconds
@@ -66,9 +66,8 @@ class Resampling:
             )
             return {"location": lines.location, "shape": lines.slope, "redrawn": np.array([lines.redrawn])}
         laws = np.empty((len(FIELDS), stop - start))
-        redrawn = refit(
-            self.point.lives, data.count.copy(), unit_rows(data.count), self.point.model, self.key, start, laws
-        )
+        model = for_replicates(self.point.model, data.failure_count)
+        redrawn = refit(self.point.lives, data.count.copy(), unit_rows(data.count), model, self.key, start, laws)
         return {name: laws[FIELDS.index(name)] for name in self._fields} | {"redrawn": np.array([redrawn])}
 
     def finish(self, parts: Iterable[Part], replicates: int) -> "ResampledBounds":

@@ -20,7 +20,6 @@ from lifebound.life.solver.likelihood import LOWER, UPPER, WEIGHT, Peak, Sample,
 from lifebound.life.solver.regression import rank_scores, regress
 from lifebound.life.solver.search import golden_narrow, golden_probe
 
-SEARCH_TOLERANCE = 1e-7
 FLAT = 1e-4
 """A line that rises by less than this across the data is on its way to a slope of zero, and is no maximum."""
 
@@ -35,8 +34,11 @@ class Model(NamedTuple):
     has_fraction: bool = False
     by_ranks: bool = False
     x_on_y: bool = False
-    grid_step: float = 0.5
+    grid_step: float = 0.1
     """Of the scan over the third parameter, on a logarithmic scale."""
+    tolerance: float = 1e-7
+    least_peak_slope: float = 0.0
+    """The scan over a threshold stops at a slope under this, where the likelihood is known to have no more peaks."""
 
 
 class Solution(NamedTuple):
@@ -141,22 +143,24 @@ def _search(lives: Floats, model: Model, table: Floats, carried: Floats) -> Solu
         first, start, end = threshold_range(lives, model.floor)
     steps = max(math.ceil((start - end) / model.grid_step), 8)
     step = (start - end) / steps
-    merits, starts = np.empty(steps + 1), np.empty((steps + 1, 2))
+    merits, starts = np.full(steps + 1, -math.inf), np.empty((steps + 1, 2))
     for index in range(steps + 1):
-        merits[index] = _trial(lives, model, first, start - index * step, table, carried).merit
-        starts[index, 0], starts[index, 1] = carried[0], carried[1]
+        here = _trial(lives, model, first, start - index * step, table, carried)
+        merits[index], starts[index, 0], starts[index, 1] = here.merit, carried[0], carried[1]
+        if here.slope < model.least_peak_slope:
+            break
     index = _best_of_scan(merits, model.has_threshold and not model.by_ranks)
     if index < 0:
         return _no_solution(NO_PEAK)
     at = start - index * step
     low, high = max(at - step, end), min(at + step, start)
     best = _trial(lives, model, first, at, table, starts[index])
-    while high - low > SEARCH_TOLERANCE:
+    while high - low > model.tolerance:
         probe = golden_probe(low, at, high)
         here = _trial(lives, model, first, probe, table, starts[index])
         low, at, high = golden_narrow(low, at, high, probe, here.merit > best.merit)
         best = here if here.merit > best.merit else best
-    if model.has_threshold and best.status == FITTED and start - at < 1e-3:
+    if model.has_threshold and best.status == FITTED and start - at < 1e-3 + model.tolerance:
         best = _trial(lives, model, first, start, table, starts[0])
         return Solution(AT_FLOOR, best.location, best.slope, best.threshold, best.fraction, best.merit)
     return best
@@ -187,5 +191,5 @@ def solve_seconds(lives: Floats, model: Model) -> float:
         ranking = lives[failed, WEIGHT].sum() * (120e-9 if model.normal else 25e-9)
         return float(1e-6 + ranking + 10e-9 * len(lives) + (5e-6 + 0.4e-6 * failed.sum()) * searched)
     rows = len(lives) + 5 * (lives[failed, LOWER] < lives[failed, UPPER]).sum()
-    per_row = 8e-6 if model.has_fraction else 3e-6 if searched else 0.25e-6 if model.normal else 0.08e-6
+    per_row = 8e-6 if model.has_fraction else 2e-6 if searched else 0.25e-6 if model.normal else 0.08e-6
     return float(1e-6 + rows * per_row)

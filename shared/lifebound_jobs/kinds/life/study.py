@@ -19,6 +19,10 @@ from lifebound_jobs.packet import Packet
 
 SHARD_SECONDS = 0.5
 MOST_IN_A_SHARD = 2**19
+FEWEST_IN_A_SHARD = 32
+"""Each shard first fits the data themselves, which costs as much as several replicates."""
+ROW_SECONDS = 1e-7
+"""A costly model counts against the limit on work as so many more rows."""
 MOST_CALIBRATION_VALUES = 140_000_000
 """Reduce holds four bytes for each replicate of each calibrated quantity, and must stay within a gigabyte."""
 
@@ -46,18 +50,16 @@ class Study:
     def plan(self, limits: Limits) -> tuple[dict[str, list[int]], list[Packet]]:
         """Each task's count of replicates and of shards, and the shards. A small job has none."""
         stages: dict[tuple[str, str], Stage] = {("fit", ""): self.analysis()}
-        counts = {("fit", ""): stages["fit", ""].replicates}
-        for task in [
-            *(("mode", name) for name in self.meta["fitted_modes"]),
-            *(("trial", name) for name in self.meta["compare"]),
-        ]:
-            # What cannot be fitted is reported when reduce meets it again.
-            with suppress(InputError):
-                stage = self.stage(*task)
-                counts[task], stages[task] = stage.replicates, stage
+        for role, names in (("mode", self.meta["fitted_modes"]), ("trial", self.meta["compare"])):
+            for name in names:
+                # What cannot be fitted is reported when reduce meets it again.
+                with suppress(InputError):
+                    stages[role, name] = self.stage(role, name)
         for stage in stages.values():
             _check_size(stage, limits)
-        limits.require("work", sum(counts.values()) * len(self.data.count), field="replicates")
+        rows = len(self.data.count)
+        work = sum(stage.replicates * max(rows, stage.seconds / ROW_SECONDS) for stage in stages.values())
+        limits.require("work", work, field="replicates")
         small = sum(stage.replicates * stage.seconds for stage in stages.values()) < SHARD_SECONDS
         sizes, shards = {}, []
         for (role, name), stage in stages.items():
@@ -68,15 +70,16 @@ class Study:
 
     def parts(self, role: str, name: str, stage: Stage, arriving: Iterator[Packet]) -> Iterable[Part]:
         """The task's own parts: the next to arrive, or if it had no shard, the one that is run here."""
-        if f"{role} {name}" not in self.meta["sizes"]:
-            return [stage.run(0, stage.replicates)]
         stage.replicates, shards = self.meta["sizes"][f"{role} {name}"]
         return (part.arrays for part in islice(arriving, shards)) if shards else [stage.run(0, stage.replicates)]
 
 
 def _ranges(stage: Stage) -> list[tuple[int, int]]:
     total = stage.replicates
-    count = min(max(math.ceil(total * stage.seconds / SHARD_SECONDS), math.ceil(total / MOST_IN_A_SHARD)), total)
+    count = min(
+        max(math.ceil(total * stage.seconds / SHARD_SECONDS), math.ceil(total / MOST_IN_A_SHARD)),
+        math.ceil(total / FEWEST_IN_A_SHARD),
+    )
     return [(total * index // count, total * (index + 1) // count) for index in range(count)]
 
 

@@ -23,7 +23,7 @@ _FITS = {
 }
 _BOUNDS = {
     "calibrated": "The bounds invert the profile likelihood at critical values found on samples simulated from the "
-    "fit and censored as the data were.",
+    "fit and censored as the data were. For the bootstrap's histograms and scatter, ask for percentile bounds.",
     "percentile": "The bounds are percentiles of fits to resamples of the units.",
     "shortest": "The bounds are the shortest intervals that hold that share of the fits to resamples of the units; "
     "the band is their percentiles.",
