@@ -116,8 +116,10 @@ def _rank_deviation(size: int, level: float) -> float:
 
 def _at(values: NDArray[np.float64], rank: float, deviation: float) -> tuple[float, float | None]:
     """The value at a rank, and the rank's standard deviation turned into the value's by the slope around it."""
-    deviation = max(deviation, 0.5)
-    low, high = max(rank - 2 * deviation, 0.0), min(rank + 2 * deviation, len(values) - 1.0)
+    deviation, last = max(deviation, 0.5), len(values) - 1.0
+    # The outermost values lie far apart, and would steepen the slope.
+    reach = max(min(2 * deviation, 2 / 3 * min(rank, last - rank)), 1.0)
+    low, high = max(rank - reach, 0.0), min(rank + reach, last)
     found = np.empty(3)
     select(values, np.array([low, rank, high]), np.empty(len(values)), found)
     before, value, after = found.tolist()

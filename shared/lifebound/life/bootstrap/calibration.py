@@ -16,7 +16,16 @@ from lifebound.compiled.lanes import WIDTH, Floats, empty_lanes, whole_blocks
 from lifebound.compiled.streams import Stream
 from lifebound.confidence import Tails
 from lifebound.life.bootstrap.bounds import Bounds, percentile
-from lifebound.life.bootstrap.roots import HOLD_MEAN, HOLD_POINT, HOLD_SLOPE, Targets, simulate_roots, true_z_of_mean
+from lifebound.life.bootstrap.roots import (
+    HOLD_MEAN,
+    HOLD_POINT,
+    HOLD_SLOPE,
+    INFINITE_ROOT,
+    ROOT_UNIT,
+    Targets,
+    simulate_roots,
+    true_z_of_mean,
+)
 from lifebound.life.bootstrap.simulation import Counts, Flags, design_of, most_terms
 
 SLOPE: Final = "slope"
@@ -24,7 +33,8 @@ MEAN: Final = "mean"
 Quantity = Literal["slope", "mean"] | float
 """A number is a point on the fitted line, by its z: the scale, a B-life and a reliability are all such points."""
 Law = Literal["weibull", "lognormal", "exponential"]
-Roots = NDArray[np.float32]
+Roots = NDArray[np.int16]
+"""A row for each quantity, for ``unpacked``, then one of failure counts."""
 
 MOST_FAILURES = 2000
 """A replicate's cost grows with the failures. Past this many, calibration moves a tail by about a tenth of a point."""
@@ -89,7 +99,7 @@ class Calibration:
         """Replicates ``start`` to ``stop``, a column each, for ``critical_values``."""
         first, blocks, asked = whole_blocks(start, stop)
         room = empty_lanes(3 * max(most_terms(self._design), 2)).reshape(3, -1, WIDTH)
-        roots = np.empty((len(self._targets.holds) + 1, blocks * WIDTH), dtype=np.float32)
+        roots = np.empty((len(self._targets.holds) + 1, blocks * WIDTH), dtype=np.int16)
         simulate_roots(self._design, self._targets, key, first, room, roots)
         return roots[:, asked]
 
@@ -101,10 +111,16 @@ class Calibration:
         """For each quantity, the values that root(q) takes at its lower and at its upper bound."""
         sparse = self.sparse_share(parts) > _SPARSE_SHARE
         found = [
-            _critical(np.concatenate([part[row] for part in parts], dtype=np.float64), tails, sparse)
-            for row in range(len(self._targets.holds))
+            _critical(unpacked([part[row] for part in parts]), tails, sparse) for row in range(len(self._targets.holds))
         ]
         return [found[row] for row in self._rows]
+
+
+def unpacked(parts: Sequence[Roots]) -> Floats:
+    roots = np.concatenate(parts, dtype=np.float64)
+    roots[roots == INFINITE_ROOT], roots[roots == -INFINITE_ROOT] = np.inf, -np.inf
+    roots *= ROOT_UNIT
+    return roots
 
 
 def _target(asked: Quantity | Claim, z_of_mean: float, pull: float) -> tuple[int, float]:

@@ -18,6 +18,7 @@ from lifebound.compiled.lanes import (
     Lanes,
     Mask,
     bits,
+    floor,
     load,
     maximum,
     minimum,
@@ -31,6 +32,10 @@ from lifebound.compiled.streams import Stream, branch
 from lifebound.life.bootstrap.simulation import Design, Sample, simulate
 
 FREE, HOLD_SLOPE, HOLD_POINT, HOLD_MEAN = range(4)
+
+ROOT_UNIT = 2.0**-11
+"""Roots are kept as whole multiples of this, which is finer than the Monte Carlo error of ten million replicates."""
+INFINITE_ROOT = 2**15 - 1
 
 _LAST_GAIN = 3e-3
 """Newton's predicted gain is added to the last value, which leaves an error near 1e-4 in the log-likelihood."""
@@ -68,7 +73,7 @@ class _Terms(NamedTuple):
 
 @kernel
 def simulate_roots(
-    design: Design, targets: Targets, key: Stream, first: int, room: Floats, roots: NDArray[np.float32]
+    design: Design, targets: Targets, key: Stream, first: int, room: Floats, roots: NDArray[np.int16]
 ) -> None:
     """Fill the columns of ``roots`` from block ``first`` on: a row for each target, then the failure count.
 
@@ -100,14 +105,14 @@ def simulate_roots(
             else:
                 held = _climb(terms, truth, hold, point, targets.slope, ~upright)[0]
                 excess = _held_level(design.normal, hold, point, targets.slope, tilt)[0] - level
-            size = sqrt(2 * maximum(best - held, 0.0))
+            size = sqrt(2 * maximum(best - held, 0.0)) / ROOT_UNIT
             _record(where(excess < 0, -size, size), scratch, roots, row, block)
         _record(sample.failures, scratch, roots, len(targets.holds), block)
 
 
 @inlined
-def _record(values: Lanes, scratch: Floats, roots: NDArray[np.float32], row: int, block: int) -> None:
-    store(scratch, 0, values)
+def _record(values: Lanes, scratch: Floats, roots: NDArray[np.int16], row: int, block: int) -> None:
+    store(scratch, 0, floor(minimum(maximum(values, -INFINITE_ROOT), INFINITE_ROOT) + 0.5))
     for lane in range(WIDTH):
         roots[row, block * WIDTH + lane] = scratch[0, lane]
 
