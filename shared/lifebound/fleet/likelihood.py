@@ -71,13 +71,16 @@ class Likelihood:
             from scipy.optimize import minimize
 
             # A rank fit can lie many standard errors from the likelihood's peak.
-            centre = minimize(lambda point: -float(self.at(np.array([point]))[0]), centre, method="Nelder-Mead").x
+            centre = minimize(self._misfit, centre, method="Nelder-Mead").x
         size, step = len(centre), 0.02 / math.sqrt(self._data.failure_count)
         offsets, to_quadratic = _stencil(size)
         values = self.at(centre + step * offsets)
         terms = to_quadratic @ np.maximum(values - values.max(), -1e3)
         curvatures, directions = np.linalg.eigh(-2 * terms[: size**2].reshape(size, size) / step**2)
         return centre, directions / np.maximum(curvatures, 0.25) @ directions.T
+
+    def _misfit(self, point: Floats) -> float:
+        return -float(self.at(point[None])[0])
 
     def _fitted_point(self) -> Floats:
         law = self._fitted

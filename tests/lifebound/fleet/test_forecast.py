@@ -40,7 +40,8 @@ def test_a_known_law_gives_the_poisson_binomial_quantiles():
 def test_an_exponential_fit_gives_the_negative_binomial_quantiles():
     data = LifeData([0.5] * 4, [1], suspension_counts=[10**7])
     found = fitted(data, 25, distribution="exponential").failures
-    assert (found.lower, found.upper) == pytest.approx(stats.nbinom(4, 1 / 26).interval(0.9), abs=2)
+    # As in the exact limits for a Poisson mean, the upper one allows for one more failure.
+    assert (found.lower, found.upper) == pytest.approx(stats.nbinom([4, 5], 1 / 26).ppf([0.05, 0.95]), abs=2)
 
 
 def test_a_rank_fit_has_the_same_interval():

@@ -125,6 +125,10 @@ def test_a_replacement_age_without_proven_wear_out_is_flagged():
     assert "wear_out_not_shown" in codes(result.warnings)
 
 
+def test_a_saving_too_small_to_matter_is_flagged():
+    assert "small_saving" in codes(fleet(table(a=VALVE_ROWS), costs={"preventive": 1, "failure": 1.3}).warnings)
+
+
 def test_shrinking_gaps_bring_a_warning_and_the_crow_amsaa_fit():
     result = fleet(**history(1000, old=np.round(1000 * np.linspace(0, 0.99, 25) ** 0.4)))
     assert result.groups[0].trend.crow_amsaa.shape.lower > 1

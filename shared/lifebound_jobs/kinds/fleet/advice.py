@@ -9,6 +9,7 @@ from lifebound_jobs.schema import Advice
 from lifebound_jobs.tables.cells import counted, listed
 
 FAR_PAST_THE_DATA = 1.5
+WORTHWHILE_SAVING = 0.02
 _ROUTINE = frozenset({"no_spread", "spread_uncertain", "single_asset"})
 """Left in the groups' rates: most fleets have these, and they would bury the rest."""
 
@@ -88,6 +89,11 @@ def _on_replacement(replacement: ReplacementRecord, life: GroupLife, unit: str |
             code="wear_out_not_shown",
             message="The bounds on the shape include 1, so wear-out is not shown and planned replacement may save "
             "nothing. Do not act on the replacement age yet.",
+        )
+    if replacement.saving < WORTHWHILE_SAVING:
+        yield Advice(
+            code="small_saving",
+            message="Planned replacement would save under 2% of the cost, which is hardly worth organising.",
         )
     if replacement.age > FAR_PAST_THE_DATA * life.longest_time:
         yield Advice(

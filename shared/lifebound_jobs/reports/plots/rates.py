@@ -33,7 +33,7 @@ def per(unit: str | None) -> str | None:
     return unit and f"per {unit.removesuffix('s') if len(unit) > 3 else unit}"
 
 
-def tick(value: float, position: int | None = None) -> str:
+def tick(value: float, position: float) -> str:
     """In one style along an axis, however small the rates."""
     return f"{value:,.12f}".rstrip("0").rstrip(".") if 1e-7 < abs(value) < 1e9 else f"{value:.3g}"
 
