@@ -27,14 +27,14 @@ from lifebound.life.bootstrap.roots import (
     true_z_of_mean,
 )
 from lifebound.life.bootstrap.simulation import Counts, Flags, design_of, most_terms
+from lifebound.life.bootstrap.tally import Tally, row_of, tally
 
 SLOPE: Final = "slope"
 MEAN: Final = "mean"
 Quantity = Literal["slope", "mean"] | float
 """A number is a point on the fitted line, by its z: the scale, a B-life and a reliability are all such points."""
 Law = Literal["weibull", "lognormal", "exponential"]
-Roots = NDArray[np.int16]
-"""A row for each quantity, for ``unpacked``, then one of failure counts."""
+Roots = Tally
 
 MOST_FAILURES = 2000
 """A replicate's cost grows with the failures. Past this many, calibration moves a tail by about a tenth of a point."""
@@ -96,7 +96,11 @@ class Calibration:
         """Roughly what a replicate costs, for sizing shards."""
 
     def run(self, key: Stream, start: int, stop: int) -> Roots:
-        """Replicates ``start`` to ``stop``, a column each, for ``critical_values``."""
+        """Replicates ``start`` to ``stop``, for ``critical_values``."""
+        return tally(self.roots(key, start, stop))
+
+    def roots(self, key: Stream, start: int, stop: int) -> NDArray[np.int16]:
+        """A column for each replicate. A row for each distinct quantity, for ``unpacked``, then the failure counts."""
         first, blocks, asked = whole_blocks(start, stop)
         room = empty_lanes(3 * max(most_terms(self._design), 2)).reshape(3, -1, WIDTH)
         roots = np.empty((len(self._targets.holds) + 1, blocks * WIDTH), dtype=np.int16)
@@ -105,19 +109,17 @@ class Calibration:
 
     def sparse_share(self, parts: Sequence[Roots]) -> float:
         """The share of replicates with one failure or none."""
-        return sum(int((part[-1] < 2).sum()) for part in parts) / sum(part.shape[1] for part in parts)
+        return float((row_of(parts, len(self._targets.holds)) < 2).mean())
 
     def critical_values(self, parts: Sequence[Roots], tails: Tails) -> list[Bounds]:
         """For each quantity, the values that root(q) takes at its lower and at its upper bound."""
         sparse = self.sparse_share(parts) > _SPARSE_SHARE
-        found = [
-            _critical(unpacked([part[row] for part in parts]), tails, sparse) for row in range(len(self._targets.holds))
-        ]
+        found = [_critical(unpacked(row_of(parts, row)), tails, sparse) for row in range(len(self._targets.holds))]
         return [found[row] for row in self._rows]
 
 
-def unpacked(parts: Sequence[Roots]) -> Floats:
-    roots = np.concatenate(parts, dtype=np.float64)
+def unpacked(packed: NDArray[np.int16]) -> Floats:
+    roots = packed.astype(np.float64)
     roots[roots == INFINITE_ROOT], roots[roots == -INFINITE_ROOT] = np.inf, -np.inf
     roots *= ROOT_UNIT
     return roots

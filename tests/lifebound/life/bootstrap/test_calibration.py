@@ -12,6 +12,7 @@ from lifebound.compiled.streams import branch, stream_key
 from lifebound.confidence import tails
 from lifebound.life.bootstrap.calibration import MEAN, SLOPE, Calibration, Claim, unpacked
 from lifebound.life.bootstrap.simulation import most_terms, simulate
+from lifebound.life.bootstrap.tally import row_of, tally
 from tests.benchmarks.coverage import misses
 from tests.benchmarks.coverage_cells import Cell
 
@@ -83,7 +84,7 @@ def roots_by_search(sample, normal, point):
 def test_roots_agree_with_a_plain_search(name, law):
     slope = 0.45 if (name, law) == ("five in a billion", "lognormal") else SHAPE
     source = calibration(DATA[name], law, [SLOPE, -1.0, MEAN][: 3 if slope == SHAPE else 2], slope)
-    roots = unpacked([source.run(KEY, 0, WIDTH)[:-1]])
+    roots = unpacked(source.roots(KEY, 0, WIDTH)[:-1])
     regular = [(lane, each) for lane, each in enumerate(first_samples(source._design)) if each[2] and each[5] > 0]
     assert regular
     for lane, sample in regular[:6]:
@@ -93,16 +94,16 @@ def test_roots_agree_with_a_plain_search(name, law):
 
 def test_a_sample_with_no_failure_is_kept_at_its_supremum():
     end = SHAPE * math.log(0.15)
-    roots = calibration(DATA["fixed end"], quantities=[SLOPE, end - 1, end + 1]).run(KEY, 0, 500)
-    empty = unpacked([roots[:-1, roots[-1] == 0]]).T
+    roots = calibration(DATA["fixed end"], quantities=[SLOPE, end - 1, end + 1]).roots(KEY, 0, 500)
+    empty = unpacked(roots[:-1, roots[-1] == 0]).T
     # A point before the end leaves every unit at least its hazard; one after it can leave them none.
     assert len(empty) > 20
     assert_allclose(empty**2, np.tile([0, 2 * 40 * math.exp(end - 1), 0], (len(empty), 1)), atol=0.01)
 
 
 def test_a_failure_that_no_unit_outlives_has_an_infinite_root():
-    roots, failures = calibration(LifeData([0.04], [0.05, 0.8]), quantities=[SLOPE]).run(KEY, 0, 500)
-    assert set(failures[unpacked([roots]) == np.inf]) == {1}
+    roots, failures = calibration(LifeData([0.04], [0.05, 0.8]), quantities=[SLOPE]).roots(KEY, 0, 500)
+    assert set(failures[unpacked(roots) == np.inf]) == {1}
 
 
 def failure_chance(end, entry=0.0):
@@ -124,7 +125,7 @@ def failure_chance(end, entry=0.0):
     ],
 )
 def test_samples_are_censored_as_the_data_were(data, expected):
-    failures = calibration(data).run(KEY, 0, 40_000)[-1].astype(float)
+    failures = calibration(data).roots(KEY, 0, 40_000)[-1].astype(float)
     assert failures.mean() == pytest.approx(expected, abs=4 * failures.std() / 200)
 
 
@@ -140,23 +141,29 @@ def test_a_test_stopped_at_a_failure_gets_the_exact_chi_square_bounds():
 @pytest.mark.parametrize("law", ["weibull", "lognormal", "exponential"])
 def test_shards_and_other_quantities_change_no_bit(law):
     source = calibration(DATA["staggered"], law, [-1.0, SLOPE, MEAN])
-    whole = source.run(KEY, 0, 200)
-    assert_array_equal(np.hstack([source.run(KEY, *ends) for ends in [(0, 1), (1, 37), (37, 200)]]), whole)
-    assert_array_equal(calibration(DATA["staggered"], law, [-1.0]).run(KEY, 0, 200)[0], whole[0])
+    whole = source.roots(KEY, 0, 200)
+    assert_array_equal(np.hstack([source.roots(KEY, *ends) for ends in [(0, 1), (1, 37), (37, 200)]]), whole)
+    assert_array_equal(calibration(DATA["staggered"], law, [-1.0]).roots(KEY, 0, 200)[0], whole[0])
+
+
+def test_tallies_lose_no_value():
+    table = np.random.default_rng(1).choice([-32767, -5, 0, 1, 32767], (3, 100)).astype(np.int16)
+    tallies = [tally(part) for part in np.hsplit(table, [1, 1, 40])]
+    assert_array_equal([np.sort(row_of(tallies, row)) for row in range(3)], np.sort(table))
 
 
 def test_with_few_failures_no_bound_is_narrower_than_the_normal_one():
     source = calibration(DATA["fixed end"], quantities=[0.0])
-    roots = source.run(KEY, 0, 4000)
-    [critical] = source.critical_values([roots], TWO)
-    assert np.quantile(unpacked(roots[:1]), 0.95) < 1.5
+    roots = source.roots(KEY, 0, 4000)
+    [critical] = source.critical_values([source.run(KEY, 0, 1500), source.run(KEY, 1500, 4000)], TWO)
+    assert np.quantile(unpacked(roots[0]), 0.95) < 1.5
     assert critical.lower == pytest.approx(stats.norm.ppf(0.95))
-    assert critical.upper == pytest.approx(np.quantile(unpacked(roots[:1]), 0.05), abs=0.01)
+    assert critical.upper == pytest.approx(np.quantile(unpacked(roots[0]), 0.05), abs=0.01)
 
 
 def test_without_censoring_a_claim_is_calibrated_at_its_share():
     claimed, plain = (calibration(DATA["complete"], quantities=[each]) for each in (Claim(-2.0, -4.0), -2.0))
-    assert_array_equal(claimed.run(KEY, 0, 50), plain.run(KEY, 0, 50))
+    assert_array_equal(claimed.roots(KEY, 0, 50), plain.roots(KEY, 0, 50))
 
 
 def test_the_stated_error_is_the_scatter_between_seeds():
