@@ -15,6 +15,8 @@ from lifebound_jobs.tables.cells import quoted
 _NUMBER = re.compile(r"[-+]?([0-9]+[.,]?[0-9]*|\.[0-9]+)(e[-+]?[0-9]{1,3})?", re.I)
 _SPACED_THOUSANDS = re.compile(r"[1-9][0-9]{0,2}(\s[0-9]{3})+([.,][0-9]+)?")
 _COMMA_THOUSANDS = re.compile(r"[1-9][0-9]{0,2}(,[0-9]{3})+(\.[0-9]+)?")
+_MAYBE_SPACED = re.compile(r"(^|\s)[1-9][0-9]{0,2}\s[0-9]{3}(?![0-9])")
+_MAYBE_LISTED = re.compile(r"[1-9][0-9.]*(,[0-9.]+)+")
 _LIST_BREAK = re.compile(r"[;\t\n]|,\s")
 _NO_VALUE = "-"
 
@@ -87,7 +89,7 @@ def _items(text: str) -> list[str]:
         alone = part == text.strip()
         if _SPACED_THOUSANDS.fullmatch(part) and not alone:
             items.append(part)
-        elif _SPACED_THOUSANDS.fullmatch(part) or (alone and re.fullmatch(r"[1-9][0-9.]*(,[0-9.]+)+", part)):
+        elif _MAYBE_SPACED.search(part) or (alone and _MAYBE_LISTED.fullmatch(part)):
             raise ValueError(f"{quoted(part)} could be one number or several. Put a semicolon after each number.")
         else:
             items += part.split()

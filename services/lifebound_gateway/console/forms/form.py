@@ -89,7 +89,7 @@ class Form:
                 continue
             if entered.required and not text:
                 self.errors[entered.path] = "This is needed."
-            elif not earlier or text != _shown(entered, earlier).strip():
+            elif not earlier or not _says_the_same(entered, text, _shown(entered, earlier)):
                 try:
                     put(document, entered.path, entered.entry.parse(text) if text else None)
                 except ValueError as error:
@@ -140,6 +140,11 @@ def _nearest(path: str, known: Mapping[str, str]) -> str:
 def _shown(field: Field, document: Mapping[str, Any]) -> str:
     value = at(document, field.path)
     return "" if value is None else field.entry.show(value)
+
+
+def _says_the_same(field: Field, text: str, other: str) -> bool:
+    """Tick boxes come back in the page's order."""
+    return set(text.splitlines()) == set(other.splitlines()) if field.entry.widget == "ticks" else text == other.strip()
 
 
 def at(document: Any, path: str) -> Any:

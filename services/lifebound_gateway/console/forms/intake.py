@@ -163,6 +163,11 @@ class Intake:
         return in_console_words(self.preview.warnings if self.preview else ())
 
     @property
+    def obstacle(self) -> str:
+        """Why the table cannot be read yet. It heads the step, even if it also stands beside a folded option."""
+        return next((text for path, text in self.form.errors.items() if path.startswith(("data", "history"))), "")
+
+    @property
     def role_menu(self) -> dict[str, dict[str, str]]:
         """This layout's roles, then the others', since choosing one of those changes the layout."""
         menu: dict[str, dict[str, str]] = {}

@@ -5,7 +5,6 @@ from typing import TYPE_CHECKING
 
 from lifebound_jobs.kinds.plan.result import PlanResult
 from lifebound_jobs.reports.formats import heading, number
-from lifebound_jobs.reports.plots.plans import draw_boundaries
 from lifebound_jobs.reports.plots.style import BLUE, MUTED, ORANGE
 
 if TYPE_CHECKING:
@@ -13,12 +12,6 @@ if TYPE_CHECKING:
 
 SHORT_NAMES = {"wald": "Wald", "exact": "Exact"}
 _LINES = {"wald": (ORANGE, "--"), "exact": (BLUE, "-")}
-
-
-def draw_on_shared_axes(plan: PlanResult, plans: Sequence[PlanResult], axes: "Axes") -> None:
-    draw_boundaries(axes, plan, plan.unit)
-    axes.set_xlim(right=1.1 * max(each.max_time for each in plans))
-    axes.set_ylim(top=1.1 * max(each.reject_at for each in plans) + 0.5)
 
 
 def draw_acceptance(plans: Sequence[PlanResult], axes: "Axes") -> None:

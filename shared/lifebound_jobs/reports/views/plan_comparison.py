@@ -7,7 +7,8 @@ from itertools import zip_longest
 from lifebound_jobs.kinds.kind import Cell
 from lifebound_jobs.kinds.plan.result import PlanResult
 from lifebound_jobs.reports.formats import heading, number, percent, with_unit
-from lifebound_jobs.reports.plots.plan_comparison import SHORT_NAMES, draw_acceptance, draw_on_shared_axes, draw_times
+from lifebound_jobs.reports.plots.plan_comparison import SHORT_NAMES, draw_acceptance, draw_times
+from lifebound_jobs.reports.plots.plans import draw_boundaries
 from lifebound_jobs.reports.view import Column, Plot, Table, View
 
 
@@ -61,7 +62,12 @@ def _plots(plans: Sequence[PlanResult]) -> list[Plot]:
     regions = "The test goes on until its path of failures against operating time enters a shaded region."
     return [
         *(
-            Plot(plan.type, f"Boundaries: {SHORT_NAMES[plan.type]}", regions, partial(draw_on_shared_axes, plan, plans))
+            Plot(
+                plan.type,
+                f"Boundaries: {SHORT_NAMES[plan.type]}",
+                regions,
+                partial(draw_boundaries, plan=plan, unit=plan.unit, beside=plans),
+            )
             for plan in plans
         ),
         Plot(

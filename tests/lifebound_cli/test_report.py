@@ -1,0 +1,48 @@
+import json
+
+import pytest
+from typer.testing import CliRunner
+
+from lifebound_cli.client import Client
+from lifebound_cli.main import app
+from tests.support.console import fleet_of, pdf_text
+from tests.support.jobs import result_in_process, submit, valves
+from tests.support.service import work
+
+
+def lifebound(*arguments):
+    return CliRunner().invoke(app, ["report", *map(str, arguments)])
+
+
+def test_a_saved_result_gives_the_report_of_one_group(tmp_path):
+    (tmp_path / "result.json").write_text(json.dumps(result_in_process(fleet_of(["A", "Pompe É"]))))
+    ran = lifebound(tmp_path / "result.json", "-o", tmp_path / "r.pdf", "--group", 1)
+    assert ran.exit_code == 0, ran.output
+    assert "Pompe É CONCLUSION B10 is" in pdf_text((tmp_path / "r.pdf").read_bytes())
+    assert lifebound(tmp_path / "result.json", "-o", tmp_path / "r.pdf", "--group", 2).exit_code == 2
+
+
+def test_a_services_job_gives_its_report(api, backend, tmp_path, monkeypatch):
+    job_id = submit(api, valves())
+    work(backend)
+    monkeypatch.setattr("httpx.Client", lambda **_: api)
+    monkeypatch.setattr(Client, "close", lambda _: None)
+    ran = lifebound(job_id, "--server", "http://localhost", "-o", tmp_path / "r.html")
+    assert ran.exit_code == 0, ran.output
+    assert job_id in (tmp_path / "r.html").read_text("utf-8")
+
+
+@pytest.mark.parametrize(
+    ("document", "output", "hint"),
+    [
+        (valves(), "r.pdf", "lifebound run"),
+        ({"kind": "life", "provenance": {}}, "r.pdf", "not a whole result"),
+        (valves(), "r.docx", ".html or .pdf"),
+        (None, "r.pdf", "--server"),
+    ],
+)
+def test_what_cannot_be_reported_on_is_refused_with_a_hint(tmp_path, document, output, hint):
+    if document:
+        (tmp_path / "given").write_text(json.dumps(document))
+    ran = lifebound(tmp_path / "given", "-o", tmp_path / output)
+    assert (ran.exit_code, hint in ran.output, (tmp_path / output).exists()) == (2, True, False)
