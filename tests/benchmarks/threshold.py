@@ -40,9 +40,7 @@ def misses(units, shape, samples=400):
 
 
 def print_coverage():
-    print(
-        "| Units | Shape | Samples fitted | Likelihood ratio | Ranks | Lower of the first and `weibull` |"
-    )
+    print("| Units | Shape | Samples fitted | Likelihood ratio | Ranks | Lower of the first and `weibull` |")
     print("| --- " * 6 + "|")
     for units, shape in ((25, 2.5), (60, 1.3)):
         fitted, shares = misses(units, shape)

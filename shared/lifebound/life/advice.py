@@ -16,6 +16,8 @@ FAILURES_FOR_PLAIN_BOUNDS = 50
 FAILURES_FOR_RATIO_BOUNDS = 15
 FAR = 2.0
 """An age this many times the oldest in the data is far past them."""
+UNSEEN = 0.05
+"""Fewer units than this expected to fail by an age, and the data say nothing of it."""
 MANY_REDRAWN = 0.05
 MANY_SPARSE = 0.05
 """The share of samples with under two failures when fewer than five are expected."""
@@ -124,6 +126,12 @@ def _on_extrapolation(fit: LifeFit, data: LifeData) -> Iterator[Advice]:
             "extrapolation",
             f"No unit was seen beyond an age of {_figure(data.longest)}, yet {listed} {'lie' if far[1:] else 'lies'} "
             "far past it. The bounds there assume that the model still holds and that no other failure mode sets in.",
+        )
+    if (rarest := min(dict(fit.b_lives), default=1.0)) * fit.units < UNSEEN:
+        yield Advice(
+            "extrapolation_to_rare",
+            f"B{100 * rarest:g} concerns one unit in {_figure(1 / rarest)}, and the data have {fit.units:,}. "
+            "It rests on the model alone: a few weak units would not have been seen.",
         )
 
 

@@ -35,6 +35,7 @@ def test_a_sound_analysis_draws_no_warning(data):
         ("bounds_may_be_narrow", VALVES, {"fit": "rank_y_on_x"}),
         ("many_redrawn", LifeData([3, 8], [9, 10, 12]), {"bounds": "percentile"}),
         ("calibration_approximate", LifeData([3, 8], [10], suspension_counts=[30]), {}),
+        ("extrapolation_to_rare", VALVES, {"b_lives": [0.001]}),
         ("few_replicates", VALVES, {"replicates": 50}),
         ("negative_threshold", LifeData(typical(30, 5) - 0.4), {"distribution": "weibull3", "fit": "rank_y_on_x"}),
         ("threshold_at_floor", LifeData(20 - typical(20, 0.8)), {"distribution": "weibull3", "fit": "rank_y_on_x"}),

@@ -57,11 +57,11 @@ def test_the_valves_need_no_shard():
 @pytest.mark.parametrize("fields", [{}, {"bounds": "bca"}, {"replicates": None, "precision": 0.05}], ids=str)
 def test_shards_change_nothing(monkeypatch, fields):
     request = (
-        job(rows_of(VALVES, mode=["seal", "stem"]), compare=["weibull", "weibull3"], compare_replicates=30) | fields
+        job(rows_of(VALVES, mode=["seal", "stem"]), compare=["weibull", "weibull3"], compare_replicates=40) | fields
     )
     whole = run_job(request, processes=1).result
-    monkeypatch.setattr(study, "SHARD_SECONDS", 1e-3)
-    assert len(KIND.split(parse_job(request), Environment()).shards) > 5
+    monkeypatch.setattr(study, "SHARD_SECONDS", 1e-5)
+    assert len(KIND.split(parse_job(request), Environment()).shards) > 20
     assert run_job(request, processes=1).result == whole
     assert whole.combined and len(whole.comparison) == 2
 

@@ -23,8 +23,9 @@ FEWEST_IN_A_SHARD = 32
 """Each shard first fits the data themselves, which costs as much as several replicates."""
 ROW_SECONDS = 1e-7
 """A costly model counts against the limit on work as so many more rows."""
-MOST_CALIBRATION_VALUES = 140_000_000
-"""Reduce holds four bytes for each replicate of each calibrated quantity, and must stay within a gigabyte."""
+TALLY_BYTES = 120_000
+MOST_TALLY_BYTES = 600_000_000
+"""Reduce holds each shard's tally of each calibrated bound, and must stay within a gigabyte."""
 
 Stage = Analysis | Trial
 
@@ -86,11 +87,11 @@ def _ranges(stage: Stage) -> list[tuple[int, int]]:
 def _check_size(stage: Stage, limits: Limits) -> None:
     limits.require("replicates", stage.replicates, field="replicates")
     if isinstance(stage, Analysis) and isinstance(stage.simulation, Calibrating):
-        most = MOST_CALIBRATION_VALUES // (len(stage.simulation.targets) + 1)
-        if stage.replicates > most:
+        each_bound = min(8 * stage.replicates, TALLY_BYTES * len(_ranges(stage)))
+        if 2 * len(stage.simulation.quantities) * each_bound > MOST_TALLY_BYTES:
             raise InputError(
                 "too_many_replicates",
-                f"Calibrating this many quantities leaves room for {most:,} replicates. Ask for fewer replicates, "
-                "B-lives or times.",
+                "Calibrating this many quantities on this many replicates takes too much memory. Ask for fewer "
+                "replicates, B-lives or times.",
                 field="replicates",
             )
