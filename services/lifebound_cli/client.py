@@ -1,10 +1,14 @@
 """A typed client for a Lifebound service."""
 
+import base64
 import json
 import os
 import time
 import uuid
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date
+from pathlib import Path
 from typing import Any, Self
 from urllib.parse import quote
 
@@ -12,18 +16,35 @@ import httpx
 from pydantic import ValidationError
 
 from lifebound.errors import InputError, LifeboundError
+from lifebound.results import Advice
+from lifebound_cli.files import read_file
 from lifebound_jobs.problems import Problem, ProblemError
 from lifebound_jobs.resources import Job
 
-__all__ = ["Client", "Job"]
+__all__ = ["Client", "Job", "Upload"]
 
 _RETRY_DELAYS = (0.2, 0.5, 1, 2, 4, 8)
 _PASSING_STATUSES = (502, 503, 504)
 
 
+@dataclass(frozen=True, kw_only=True)
+class Upload:
+    """The dataset's version after an upload, and what the upload did to it."""
+
+    name: str
+    version: int
+    rows: int
+    changed: bool
+    """False if nothing was new, in which case no version was made."""
+    added: int
+    removed: int
+    warnings: tuple[Advice, ...]
+
+
 class Client:
     """
     >>> with Client("http://127.0.0.1:8000") as client:
+    ...     client.upload("valves", "valves.csv")
     ...     job = client.wait(client.submit({"kind": "life", "data": {"dataset": "valves"}}).id)
     ...     result = client.result(job.id)
 
@@ -59,8 +80,8 @@ class Client:
 
     def submit(self, job: Mapping[str, Any], *, idempotency_key: str | None = None) -> Job:
         """Queue a job. It is queued once however often the call has to be repeated."""
-        headers = {"Idempotency-Key": idempotency_key or uuid.uuid4().hex, "Content-Type": "application/json"}
-        reply = self._send("POST", "/v1/jobs", repeatable=True, content=json.dumps(job), headers=headers)
+        headers = {"Idempotency-Key": idempotency_key or uuid.uuid4().hex}
+        reply = self._send("POST", "/v1/jobs", repeatable=True, document=job, headers=headers)
         return Job.model_validate_json(reply.content)
 
     def job(self, job_id: str) -> Job:
@@ -91,10 +112,46 @@ class Client:
         """One of ``Job.files``."""
         return self._send("GET", f"{_job_path(job_id)}/files/{quote(name, safe='')}").content
 
+    def report(self, job_id: str, *, format: str = "pdf", group: int | None = None) -> bytes:
+        """A finished job's report, as ``pdf`` or ``html``. ``group`` is the position of one of a fleet's groups."""
+        path = f"{_job_path(job_id)}/report.{quote(format, safe='')}"
+        return self._send("GET", path, params={} if group is None else {"group": group}).content
+
     def cancel(self, job_id: str) -> Job:
         return Job.model_validate_json(self._send("POST", f"{_job_path(job_id)}/cancel", repeatable=True).content)
 
-    def _send(self, method: str, path: str, *, repeatable: bool = False, **options: Any) -> httpx.Response:
+    def upload(
+        self,
+        name: str,
+        data: str | os.PathLike[str] | bytes | Sequence[Mapping[str, Any]],
+        *,
+        append: bool = False,
+        by_id: bool = False,
+        layout: str | None = None,
+        observed_until: str | date | None = None,
+        options: Mapping[str, Any] | None = None,
+    ) -> Upload:
+        """Make a dataset's next version from a file's path, a file's bytes or a list of rows.
+
+        With ``append`` the rows that are new are added; with ``by_id`` too, an order's rows replace those stored under
+        its ID. ``options`` say how to read the table, as in a job's ``data``: ``{"date_order": "dmy"}``.
+        """
+        table = {**(options or {}), **_table(data)}
+        change = {"data": table, "layout": layout, "observed_until": observed_until, "by_id": by_id}
+        path = f"/v1/datasets/{quote(name, safe='')}/append" if append else "/v1/datasets"
+        saved = self._send("POST", path, repeatable=True, document=change if append else change | {"name": name}).json()
+        return Upload(
+            **{field: saved["dataset"][field] for field in ("name", "version", "rows")},
+            **{field: saved[field] for field in ("changed", "added", "removed")},
+            warnings=tuple(Advice(warning["code"], warning["message"]) for warning in saved["warnings"]),
+        )
+
+    def _send(
+        self, method: str, path: str, *, repeatable: bool = False, document: object = None, **options: Any
+    ) -> httpx.Response:
+        if document is not None:
+            options["content"] = json.dumps(document, default=_plain)
+            options["headers"] = {"Content-Type": "application/json", **options.get("headers", {})}
         delays = list(_RETRY_DELAYS) if repeatable or method == "GET" else []
         while True:
             try:
@@ -113,6 +170,23 @@ class Client:
                 if not delays or reply.status_code not in _PASSING_STATUSES:
                     raise _error_in(reply)
             time.sleep(delays.pop(0))
+
+
+def _table(data: str | os.PathLike[str] | bytes | Sequence[Mapping[str, Any]]) -> dict[str, Any]:
+    if isinstance(data, str | os.PathLike):
+        return _table(read_file(Path(data), "data")) | {"filename": Path(data).name}
+    return {"content": base64.b64encode(data).decode()} if isinstance(data, bytes) else {"rows": list(data)}
+
+
+def _plain(value: Any) -> object:
+    """What programs have at hand that JSON lacks: dates, other mappings, and numpy's numbers and arrays."""
+    if isinstance(value, date):
+        return value.isoformat()
+    if isinstance(value, Mapping):
+        return dict(value)
+    if hasattr(value, "tolist"):
+        return value.tolist()
+    raise InputError("invalid_value", f"A {type(value).__name__} cannot be sent as JSON.")
 
 
 def _job_path(job_id: str) -> str:

@@ -77,6 +77,8 @@ def _source(connection: sa.Connection, spec: ScheduleSpec) -> Source | None:
 
 def _source_id(transaction: Transaction, spec: ScheduleSpec) -> str | None:
     source = _source(transaction.connection, spec)
+    if source and not sources.lock_source(transaction, source.id):
+        raise InputError("source_not_found", f"The source {source.name!r} has just been deleted.", field="source")
     return source.id if source else None
 
 

@@ -35,6 +35,7 @@ class Conclusions:
         figures["Failures to come"] = self.forecast.failures if self.forecast else None
         return Headline(
             group=self.name,
+            key=self.key,
             decision=self.verdict.decision if self.verdict else None,
             figures={name: figure for name, figure in figures.items() if figure},
         )

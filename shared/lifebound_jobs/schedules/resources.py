@@ -56,6 +56,7 @@ class Headline(Record):
     """A group's main figures in one run."""
 
     group: str
+    key: dict[str, str]
     decision: Decision | None = None
     figures: dict[str, Estimate]
     """Those that the job gives of each B-life (`B10`), `Shape`, `MTBF`, `Failure rate` and `Failures to come`."""

@@ -7,7 +7,7 @@ from pydantic import AfterValidator, Field
 
 from lifebound_jobs.schedules.cron import valid_cron
 from lifebound_jobs.schema import Name, Options, Positive, Probability, Text
-from lifebound_jobs.sources.spec import Zone
+from lifebound_jobs.tables.spec import Zone
 
 Notify = Literal["change", "always"]
 

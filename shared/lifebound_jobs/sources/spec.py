@@ -3,19 +3,18 @@
 from datetime import date
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, Field, ValidationError, field_validator, model_validator
+from pydantic import Field, ValidationError, field_validator, model_validator
 
 from lifebound.errors import InputError
 from lifebound_jobs.dataset_changes import DatasetName
 from lifebound_jobs.problems import invalid_request
 from lifebound_jobs.schema import Name, Options, Positive, Text
 from lifebound_jobs.tables.reading import Layout
-from lifebound_jobs.tables.spec import ReadOptions, _known_zone
+from lifebound_jobs.tables.spec import ReadOptions, Zone
 
 OWN_COLUMNS = ("asset", "site", "date", "event", "id", "work_type", "installed", "retired")
 """What every maintenance system gives, and so what no further field may be called."""
 
-Zone = Annotated[Name, AfterValidator(_known_zone)]
 Codes = Annotated[list[Name], Field(max_length=200)]
 Step = Annotated[str, Field(pattern=r"^\w+$", max_length=100)]
 Route = Annotated[str, Field(pattern=r"^[\w;=-]+(/[\w;=-]+)*$", max_length=200)]

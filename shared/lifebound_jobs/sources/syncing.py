@@ -81,6 +81,9 @@ class Harvest:
         new.changed = not last or last.data_hash != new.data_hash
         if last and not new.changed and last.observed_until == new.observed_until:
             new.dataset_version = last.dataset_version
+            if new.observed_until:
+                message = f"No new file has come, so observation still ends at {new.observed_until:%Y-%m-%d %H:%M} UTC."
+                new.warnings.append(Advice(code="no_new_file", message=message))
             return new
         new.dataset_version = datasets.last_number(connection, new.dataset) + 1
         facts = new.model_dump(include={"rows", "observed_until"}) | self.table.model_dump(exclude={"content"})

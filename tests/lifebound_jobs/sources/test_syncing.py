@@ -128,6 +128,12 @@ def test_an_unchanged_file_makes_no_new_version(api, backend, tmp_path, monkeypa
     assert [synced(api, backend, source)["dataset_version"] for _ in range(2)] == [1, 1]
     assert api.get("/v1/datasets/lives").json()["layout"] == "life"
 
+    (tmp_path / "log.txt").write_text("asset,date,event\nP1,2024-01-01,failure\n")
+    api.patch(source, json={"pattern": "*.txt"})
+    first, second = synced(api, backend, source), synced(api, backend, source)
+    assert (second["dataset_version"], second["observed_until"]) == (2, first["observed_until"])
+    assert [warning["code"] for warning in second["warnings"]] == ["no_new_file"]
+
 
 def test_the_connection_test_shows_the_first_rows_and_stores_nothing(api, source, plant):
     trial = api.post(f"{source}/test").json()
