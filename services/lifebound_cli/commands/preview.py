@@ -42,7 +42,7 @@ def preview(
         if as_json:
             print_json(seen.preview.model_dump(mode="json"))
             raise typer.Exit(2 if seen.error else 0)
-        _show(seen.preview)
+        show_preview(seen.preview)
         if seen.error:
             raise seen.error
 
@@ -60,7 +60,7 @@ def _save(seen: "Look", downloads: dict[str, Path]) -> None:
         say(f"Saved {path}", "dim", stderr=True)
 
 
-def _show(preview: "Preview") -> None:
+def show_preview(preview: "Preview") -> None:
     from lifebound_cli.terminal import print_table, say
     from lifebound_jobs.reports.view import Column, Table
     from lifebound_jobs.tables.reading import LAYOUT_NAMES, file_lines, summary_lines

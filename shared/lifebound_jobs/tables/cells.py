@@ -1,4 +1,4 @@
-"""Columns as their distinct values and a code for each row, so that a value is parsed once however often it occurs."""
+"""Columns as values and a code for each row, so that a value that occurs often is parsed once."""
 
 import re
 import unicodedata
@@ -66,6 +66,8 @@ def counted(number: int, noun: str, plural: str = "") -> str:
 
 @dataclass(frozen=True)
 class Column:
+    """``values`` are mostly, but not surely, distinct."""
+
     heading: str
     values: Sequence[Value]
     codes: NDArray[np.int32]

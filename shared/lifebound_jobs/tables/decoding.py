@@ -1,7 +1,9 @@
 """A text file's bytes to text."""
 
 import codecs
+import io
 import re
+from itertools import filterfalse
 
 from lifebound_jobs.tables.source import Source
 
@@ -16,7 +18,7 @@ _WESTERN = ("cp1252", "mac_roman", "cp850")
 _USUAL = frozenset("éèêëàâäçîïôöùûüßœÉÈÀÇÄÖÜáíóúñãõåæø°µ€£²³’–«»×\xa0")
 _BEYOND_ASCII = re.compile(rb"[\x80-\xff]")
 _FOREIGN_WORD = re.compile(rb"[\x80-\xff]{4}")
-_SAMPLE_LINES = 500
+_SAMPLE_LINES, _SAMPLE_BYTES = 500, 200_000
 
 
 def decode(content: bytes, source: Source) -> str:
@@ -51,12 +53,15 @@ def _marked_encoding(content: bytes) -> str | None:
 
 
 def _decode_legacy(content: bytes, source: Source) -> str:
-    lines = content.splitlines(keepends=True)
-    legacy = [line for line in lines if not line.isascii() and not _is_utf8(line)]
-    sample = b"".join(line[:1000] for line in legacy[:_SAMPLE_LINES])
+    legacy, sound = [], 0
+    for line in filterfalse(bytes.isascii, io.BytesIO(content)):
+        if _is_utf8(line):
+            sound += 1
+        else:
+            legacy.append(line)
+    sample = b"".join(legacy[:_SAMPLE_LINES])[:_SAMPLE_BYTES]
     encoding, plausible = _likeliest(sample)
     source.reading.encoding = encoding
-    sound = sum(not line.isascii() for line in lines) - len(legacy)
     if sound > len(legacy) or (sound and plausible):
         # Files joined together, or a stray byte: the letters that are valid UTF-8 stay so.
         source.note(f"The file is partly UTF-8 and partly {encoding}.")

@@ -19,8 +19,10 @@ Row = Sequence[Value]
 
 HEAD_ROWS = 100
 """How far down the headings are looked for."""
+_MOST_INDEXED = 30_000
 _BYTES_A_CELL = 16
-_BATCH_CELLS = 10_000
+BATCH_ROWS = 200
+"""Few enough not to wake the garbage collector, which would walk through every distinct value so far."""
 _FIGURE = re.compile(r"[-+]?[.,]?\d[\d\s.,:/'TZeE+-]*")
 _RULE = re.compile(r"[-=_*+|:`\s]*")
 _TOTAL = re.compile(
@@ -53,33 +55,51 @@ class Table:
         return alike[0] if len(alike) == 1 else None
 
 
+class _ColumnBuilder:
+    def __init__(self) -> None:
+        self.values: list[Value] = []
+        self.codes = array("i")
+        self._index: dict[Value, int] | None = defaultdict(count().__next__)
+
+    def extend(self, cells: Row) -> None:
+        if self._index is None:
+            self.codes.extend(range(len(self.values), len(self.values) + len(cells)))
+            self.values += cells
+            return
+        self.codes.fromlist(list(map(self._index.__getitem__, cells)))
+        # Timestamps and order numbers hardly repeat, and looking for repeats would cost more than it saves.
+        if len(self._index) > max(_MOST_INDEXED, 0.9 * len(self.codes)):
+            self.values, self._index = list(self._index), None
+
+    def column(self, heading: str) -> Column:
+        return Column(heading, self.values or list(self._index or ()), np.array(self.codes, dtype=np.int32))
+
+
 class TableBuilder:
-    """Codes rows of one width a batch at a time, so that only distinct values stay in memory."""
+    """Codes rows of one width a batch at a time, so that a repeated value stays in memory once."""
 
     def __init__(self, width: int, source: Source) -> None:
         source.limits.require("columns", width, field=source.path)
         self._source = source
-        self._values: list[dict[Value, int]] = [defaultdict(count().__next__) for _ in range(width)]
-        self._codes = [array("i") for _ in range(width)]
+        self._columns = [_ColumnBuilder() for _ in range(width)]
         self._numbers = array("q")
-        self.batch_size = max(1, _BATCH_CELLS // max(1, width))
 
     def add(self, numbers: Iterable[int], rows: Sequence[Row]) -> None:
         self._numbers.extend(numbers)
         self._source.limits.require("rows", len(self._numbers), field=self._source.path)
-        check_cell_count(len(self._numbers) * len(self._codes), self._source)
-        for values, codes, cells in zip(self._values, self._codes, zip(*rows, strict=True), strict=False):
-            codes.fromlist(list(map(values.__getitem__, cells)))
+        check_cell_count(len(self._numbers) * len(self._columns), self._source)
+        for column, cells in zip(self._columns, zip(*rows, strict=True), strict=False):
+            column.extend(cells)
 
     def table(self, headings: Sequence[str]) -> Table:
-        columns = [
-            Column(name, list(values), np.array(codes, dtype=np.int32))
-            for name, heading, values, codes in zip(
-                distinct_headings(headings), headings, self._values, self._codes, strict=True
-            )
-            if heading or any(map(text_of, values))
+        """A column with neither a heading nor a value is none."""
+        columns = map(_ColumnBuilder.column, self._columns, distinct_headings(headings))
+        kept = [
+            column
+            for column, heading in zip(columns, headings, strict=True)
+            if heading or any(map(text_of, column.values))
         ]
-        return Table(columns, np.array(self._numbers, dtype=np.int64))
+        return Table(kept, np.array(self._numbers, dtype=np.int64))
 
 
 def check_cell_count(cells: int, source: Source) -> None:
@@ -147,7 +167,7 @@ def table_of(rows: Iterable[Row], source: Source) -> Table:
     builder = TableBuilder(len(header), source)
     rest, first = chain(head[start:], rest), start + 1
     overlong: list[int] = []
-    while batch := list(islice(rest, builder.batch_size)):
+    while batch := list(islice(rest, BATCH_ROWS)):
         numbers, first = range(first, first + len(batch)), first + len(batch)
         if set(map(len, batch)) == {len(header)}:
             builder.add(numbers, batch)

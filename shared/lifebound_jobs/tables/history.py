@@ -110,7 +110,7 @@ def history_of(log: Records, environment: Environment, options: HistoryOptions, 
 
     time = log.numbers["date"] if "date" in log.numbers else log.numbers["meter"]
     # An event from before the asset's installation date belongs to whatever stood there before.
-    early = (time < assets.fact("installed")[assets.of_log]) & (event <= Event.INSTALLED)
+    early = (time < assets.fact("installed")[assets.of_log]) & (event <= Event.INSTALLED) & ("date" in log.numbers)
     retired = _retirements(assets, time, observation, options, warnings)
     events = _events(assets, time, np.where(early, Event.IGNORE, event), retired)
     if options.parts == "all":

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from lifebound_jobs.tables.cells import Value, listed, text_of
-from lifebound_jobs.tables.grid import Table, TableBuilder, check_cell_count, table_of
+from lifebound_jobs.tables.grid import BATCH_ROWS, Table, TableBuilder, check_cell_count, table_of
 from lifebound_jobs.tables.source import Source
 
 _ENVELOPES = ("rows", "data", "member", "d", "results", "value", "records", "items")
@@ -39,8 +39,8 @@ def table_of_objects(rows: Sequence[Mapping[str, Any]], source: Source) -> Table
     """Rows count from 1. A key that a row lacks is an empty cell."""
     keys = list(dict.fromkeys(key for row in rows for key in row))
     builder = TableBuilder(len(keys), source)
-    for start in range(0, len(rows), builder.batch_size):
-        batch = ([_value(row.get(key)) for key in keys] for row in rows[start : start + builder.batch_size])
+    for start in range(0, len(rows), BATCH_ROWS):
+        batch = ([_value(row.get(key)) for key in keys] for row in rows[start : start + BATCH_ROWS])
         filled = {number: cells for number, cells in enumerate(batch, start + 1) if cells.count("") < len(cells)}
         builder.add(filled, list(filled.values()))
     return builder.table([text_of(key) for key in keys])

@@ -159,13 +159,8 @@ def _meters(assets: Assets, event: Integers, seen: Observation, warnings: list[A
     log, everyone = assets.log, np.arange(len(assets.names))
     time, reading = log.numbers.get("date", log.numbers["meter"]), log.numbers["meter"]
     log.refuse_where((reading < 0) | (reading > 1e15), "invalid_value", "This is no meter reading.", "meter")
-    read_first, installed = np.full(len(everyone), np.inf), assets.fact("installed")
-    np.fmin.at(read_first, assets.of_log, np.where(np.isnan(reading), np.nan, time))
-    np.fmin.at(installed, assets.of_log, np.where(event == Event.INSTALLED, time, np.nan))
-    zeroed = everyone[installed < read_first] if "date" in log.numbers or not seen.new else everyone
-    if len(zeroed) and "date" in log.numbers:
-        log.sources[0].note(f"The meter of {counted(len(zeroed), 'asset')} was taken to read 0 at installation.")
-    columns = [(assets.of_log, time, reading), (zeroed, np.nan_to_num(installed[zeroed]), np.zeros(len(zeroed)))]
+    zeroed = _zeroed(assets, event, seen)
+    columns = [(assets.of_log, time, reading), (everyone, np.nan_to_num(zeroed), np.where(np.isnan(zeroed), np.nan, 0))]
     if assets.register:
         final = assets.register.number("meter")
         assets.register.refuse_where(
@@ -190,3 +185,16 @@ def _meters(assets: Assets, event: Integers, seen: Observation, warnings: list[A
         message = f"The meter reading of {counted(int(unread.sum()), 'event')} was interpolated between its neighbours."
         warnings.append(Advice(code="readings_interpolated", message=message))
     return meters
+
+
+def _zeroed(assets: Assets, event: Integers, seen: Observation) -> Floats:
+    """When each asset's meter stood at zero; NaN if that is not known."""
+    log, size = assets.log, len(assets.names)
+    if "date" not in log.numbers:
+        return np.full(size, 0 if seen.new else np.nan, dtype=np.float64)
+    read_first, installed = np.full(size, seen.end), assets.fact("installed")
+    np.fmin.at(read_first, assets.of_log, np.where(np.isnan(log.numbers["meter"]), np.nan, log.numbers["date"]))
+    np.fmin.at(installed, assets.of_log, np.where(event == Event.INSTALLED, log.numbers["date"], np.nan))
+    if assumed := int((installed < read_first).sum()):
+        log.sources[0].note(f"The meter of {counted(assumed, 'asset')} was taken to read 0 at installation.")
+    return np.where(installed < read_first, installed, np.nan)

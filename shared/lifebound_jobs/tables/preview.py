@@ -118,7 +118,7 @@ def understand(
 def _column(column: Column, role: str | None) -> ColumnPreview:
     commonest = np.argsort(-np.bincount(column.codes, minlength=len(column.values)), kind="stable")[:SHOWN_VALUES]
     values = dict.fromkeys(text_of(column.values[code])[:_SHOWN_LETTERS] for code in commonest.tolist())
-    return ColumnPreview(heading=column.heading, role=role, distinct=len(column.values), values=list(values))
+    return ColumnPreview(heading=column.heading, role=role, distinct=len(set(column.values)), values=list(values))
 
 
 def _sample(table: Table, rows: int) -> Sample:

@@ -19,6 +19,7 @@ DATE_ROLES = ("date", "installed", "retired")
 NUMBER_ROLES = ("time", "count", "lower", "upper", "entry", "meter", "duty", "failures", "exposure", "fraction_failed")
 LABEL_ROLES = ("asset", "part", "mode", "site")
 WORD_ROLES = ("status", "event")
+_HASH_BATCH = 10_000
 
 
 @dataclass(frozen=True)
@@ -106,10 +107,12 @@ def provenance(*tables: Records) -> dict[str, Any]:
     for records in tables:
         for role, numbers in sorted(records.numbers.items()):
             digest.update(role.encode() + np.where(np.isnan(numbers), np.nan, numbers + 0.0).astype("<f8").tobytes())
-        texts = [(role, labels.names, labels.codes) for role, labels in sorted(records.labels.items())]
-        texts += [("", texts_of(column.values), column.codes) for column in records.others.values()]
-        for role, names, codes in texts:
-            digest.update("\0".join([role, *names]).encode() + codes.astype("<i4").tobytes())
+        for role, labels in sorted(records.labels.items()):
+            digest.update("\0".join([role, *labels.names]).encode() + labels.codes.astype("<i4").tobytes())
+        for column in records.others.values():
+            texts = np.array(texts_of(column.values), dtype=object)
+            for start in range(0, len(records), _HASH_BATCH):
+                digest.update("\0".join(["", *texts[column.codes[start : start + _HASH_BATCH]]]).encode())
     stored = next((source for records in tables for source in records.sources if source.dataset), None)
     return {
         "data_hash": digest.hexdigest(),

@@ -199,3 +199,10 @@ def test_what_holds_no_table_is_refused(content):
 def test_the_reader_loads_nothing_heavy():
     code = "import sys, lifebound_jobs.tables.preview; print({'numba', 'scipy', 'matplotlib'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
+
+
+def test_a_long_column_of_distinct_values_is_kept_whole():
+    times = [*range(1, 31_001), 7, 7]
+    read = lives("time,status,tag\n" + "".join(f"{time},F,t{time}\n" for time in times), keep={"tag": ["t7", "t3099*"]})
+    assert read.time.tolist() == [7, 3099, *range(30_990, 31_000), 7, 7]
+    assert read.groups(["tag"])[-1].index.tolist() == [0, 12, 13]

@@ -165,6 +165,8 @@ def test_meter_readings():
 def test_a_meter_with_no_dates():
     table = "asset,odometer,event\nA,0,installed\nA,900,failure\nA,1000,reading\nB,300,failure\nB,500,reading\n"
     assert told(lives(table)) == ["A 900F", "A 100+", "B 200+"]
+    register = data("asset,installed,meter\nA,2020-01-01,1200\nB,2020-01-01,\n")
+    assert told(lives(table, {"assets": register})) == ["A 900F", "A 300+", "B 200+"]
     assert told(lives(table, {"unknown_age": "new"})) == ["A 900F", "A 100+", "B 300F", "B 200+"]
 
 
