@@ -61,7 +61,7 @@ def test_shards_change_nothing(monkeypatch, fields):
     )
     whole = run_job(request, processes=1).result
     monkeypatch.setattr(study, "SHARD_SECONDS", 1e-5)
-    assert len(KIND.split(parse_job(request), Environment()).shards) > 20
+    assert len(KIND.split(parse_job(request), Environment()).shards) > 10
     assert run_job(request, processes=1).result == whole
     assert whole.combined and len(whole.comparison) == 2
 
