@@ -55,6 +55,12 @@ def test_equal_lives_are_kept_as_often_as_one_file_has_them(api):
     assert (counts(appended), appended.json()["warnings"][0]["code"]) == ((2, 2, 2, 0), "equal_rows")
 
 
+def test_a_file_may_come_in_a_form(api):
+    saved = api.put("/v1/datasets/pumps", files={"file": ("log.csv", ENGLISH)}).json()
+    assert (saved["added"], saved["reading"]["files"][0]["name"]) == (2, "log.csv")
+    assert api.put("/v1/datasets/pumps", files={"file": ("log.csv", ENGLISH)}, data={"sheet": "A"}).status_code == 422
+
+
 def test_uploading_again_replaces_unless_nothing_differs(api):
     api.put("/v1/datasets/pumps", content=ENGLISH)
     assert counts(api.put("/v1/datasets/pumps", content=ENGLISH.replace(",", ";"))) == (1, 0, 2, 0)

@@ -8,6 +8,7 @@ from urllib.parse import quote
 from fastapi import APIRouter, Body, Depends, Path, Query, Request, Response
 from pydantic import ValidationError
 
+from lifebound.errors import InputError
 from lifebound_gateway.access import ADMIN_ONLY
 from lifebound_gateway.dependencies import Before, Limit, TheBackend, TheCaller
 from lifebound_gateway.downloads import download, returns_file
@@ -49,6 +50,17 @@ def _change(**fields: Any) -> Change:
         raise invalid_request(error.errors(include_url=False, include_input=False)) from None
 
 
+async def _content(request: Request) -> tuple[bytes, str | None]:
+    """The body, or the one file in it if it is a form."""
+    if not request.headers.get("Content-Type", "").startswith("multipart/form-data"):
+        return await request.body(), None
+    async with request.form() as form:
+        parts = [part for _, part in form.multi_items()]
+        if len(parts) != 1 or isinstance(parts[0], str):
+            raise InputError("invalid_value", "A form must hold one file and nothing else; options go in the address.")
+        return await parts[0].read(), parts[0].filename
+
+
 async def _file(
     request: Request,
     backend: TheBackend,
@@ -58,13 +70,13 @@ async def _file(
     observed_until: ObservedUntil = None,
     by_id: ById = False,
 ) -> Change:
-    content = await request.body()
+    content, sent_name = await _content(request)
     backend.settings.limits.require("upload_bytes", len(content))
     try:
         data = ReadOptions.model_validate_json(options).model_dump(exclude_unset=True)
     except ValidationError as error:
         raise invalid_request(error.errors(include_url=False, include_input=False), within="options") from None
-    data |= {"content": base64.b64encode(content).decode(), "filename": filename}
+    data |= {"content": base64.b64encode(content).decode(), "filename": filename or sent_name}
     return _change(data=data, layout=layout, observed_until=observed_until, by_id=by_id)
 
 

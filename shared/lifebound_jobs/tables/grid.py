@@ -28,6 +28,7 @@ _RULE = re.compile(r"[-=_*+|:`\s]*")
 _TOTAL = re.compile(
     r"(grand |sub|sous-)?(totals?|totaux|sum|summe|gesamt|gesamtsumme|gesamtergebnis)( g.n.ral)?\s*:?", re.I
 )
+_UNIT = re.compile(r"[-–]?|[(\[]\D*[)\]]|h|hrs|hours|days|km|cycles", re.I)
 _FOOTER = re.compile(
     r"(generated|exported|printed|created|source|end of|page \d|notes?\b|export|g.n.r.|imprim|erstellt|quelle|seite \d)"
     r"|\(?\d[\d,. ]* (rows?|records?|lignes?|zeilen)\b|[^\W\d]\S* \S+ \S",
@@ -197,7 +198,7 @@ def _fitted(rows: Iterable[tuple[int, Row]], width: int, overlong: list[int]) ->
 
 
 def _without_furniture(table: Table, header: Row, source: Source) -> Table:
-    """Blank rows, rules and repeated headings are no data. Totals and closing remarks are accounted for."""
+    """Blank rows, rules, units and repeated headings are no data. Totals and closing remarks are accounted for."""
     if not table.columns or not len(table.rows):
         return table
     headings = {text_of(cell) for cell in header}
@@ -208,6 +209,8 @@ def _without_furniture(table: Table, header: Row, source: Source) -> Table:
         repeated = repeated[column.take(repeated).where(headings.__contains__)]
     kept = np.full(len(table.rows), True)
     kept[blank] = kept[repeated] = False
+    if len(table.columns) > 1 and all(_UNIT.fullmatch(text_of(column.cell(0))) for column in table.columns):
+        kept[0] = False
     remarks = []
     for position in np.flatnonzero(kept)[::-1][:HEAD_ROWS].tolist():
         cells = [text for column in table.columns if (text := text_of(column.cell(position)))]

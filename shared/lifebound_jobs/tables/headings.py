@@ -46,7 +46,8 @@ _HEADINGS = {
         date, ausvn, debut panne, debut de panne, storungsbeginn, storbeginn; reported date, reportdate, notif date,
         notification date, date d avis, meldungsdatum, date d intervention, date intervention; actual finish, actfinish,
         completion date; bsc start date, basic start date, eckstarttermin""",
-    "fallback_date": "fallback date; reported date, reportdate, notif date, notification date, meldungsdatum",
+    "fallback_date": """fallback date; reported date, reportdate, notif date, notification date, meldungsdatum;
+        actual finish, actfinish""",
     "time_of_day": """time of day; start malfn t, malfunction start time, auztv, heure debut panne, storungsbeginn
         uhrzeit; time, heure, uhrzeit, zeit, event time""",
     "event": f"""event; event type, evenement, type d evenement, ereignis, ereignisart; {FAILED_FLAGS}; work type, order

@@ -1,5 +1,6 @@
 """What the words of a status or an event column mean."""
 
+import re
 from collections.abc import Mapping
 
 from lifebound_jobs.tables.cells import Column, fold, text_of
@@ -14,7 +15,8 @@ _WORDS = {
         "suspension": """suspension, suspensions, suspended, susp, s, censored, right censored, running, still running,
             survived, survivor, working, in service, operating, alive, unfailed, not failed, no failure, ok, runout,
             suspendu, suspendue, censure, censuree, en service, en marche, en fonctionnement, survivant, zensiert,
-            suspendiert, in betrieb, intakt, uberlebt, nicht ausgefallen, kein ausfall, durchlaufer, lauft, c""",
+            suspendiert, in betrieb, intakt, uberlebt, nicht ausgefallen, kein ausfall, durchlaufer, lauft, c,
+            lauft noch, noch in betrieb, toujours en service, non defaillant""",
         "ignore": "ignore",
     },
     "event": {
@@ -23,7 +25,8 @@ _WORDS = {
         "replaced": """replaced, replacement, replace, renewed, renewal, overhaul, preventive, preventative,
             preventive replacement, preventive maintenance, planned replacement, preventif, maintenance preventive,
             remplacement, remplace, remplacee, remplacement preventif, ersetzt, austausch, ausgetauscht, tausch,
-            getauscht, wechsel, praventiv, praeventiv, vorbeugend, vorbeugender austausch, pm""",
+            getauscht, wechsel, praventiv, praeventiv, vorbeugend, vorbeugender austausch, pm,
+            entretien preventif, vorbeugende wartung, vorbeugende instandhaltung, praventive wartung, wartung""",
         "installed": """installed, installation, install, commissioned, commissioning, put in service, start up,
             mise en service, mis en service, installe, installee, pose, inbetriebnahme, installiert, einbau,
             eingebaut""",
@@ -45,6 +48,7 @@ _KNOWN = {
     role: {word: meaning for meaning, words in meanings.items() for word in folded_set(words)}
     for role, meanings in _WORDS.items()
 }
+_LEGEND = re.compile(r"(?<![\w-])([0-9]) ?[=:] ?([^\d,;/()\[\]]+)")
 _FAILED_FLAGS, _SUSPENDED_FLAGS = folded_set(FAILED_FLAGS), folded_set(SUSPENDED_FLAGS)
 
 
@@ -61,17 +65,38 @@ def meaning_of(role: str, word: str) -> str | None:
 
 def known_words(role: str, column: Column) -> Mapping[str, str]:
     """Words to meanings for this column. Yes and no mean something only under a heading that asks a question."""
-    heading = stem(column.heading)
-    if heading in _FAILED_FLAGS:
-        yes, no = "failure", "suspension" if role == "status" else "ignore"
-    elif heading in _SUSPENDED_FLAGS and role == "status":
-        yes, no = "suspension", "failure"
-    else:
+    answers = _answers(role, column.heading)
+    if legend := _LEGEND.findall(column.heading):
+        return _KNOWN[role] | _from_legend(role, legend, answers)
+    if not answers:
         return _KNOWN[role]
     keys = {word_key(text_of(value)) for value in column.values[:20]}
     if keys <= {"t", "f"}:
-        return {"t": yes, "f": no}
-    ticks = {"": no} if keys <= {"x", ""} else {}
+        return {"t": answers["true"], "f": answers["false"]}
+    ticks = {"": answers["no"]} if keys <= {"x", ""} else {}
     # A lone letter could answer the heading as well as name a status: F is false, S is si.
     words = {word: meaning for word, meaning in _KNOWN[role].items() if len(word) > 1 or keys <= {"f", "s"}}
-    return words | dict.fromkeys(YES, yes) | dict.fromkeys(NO, no) | ticks
+    return words | answers | ticks
+
+
+def _answers(role: str, heading: str) -> dict[str, str]:
+    if stem(heading) in _FAILED_FLAGS:
+        yes, no = "failure", "suspension" if role == "status" else "ignore"
+    # "Censure", like "censor", is coded both ways in the literature; "censuré" is not.
+    elif stem(heading) in _SUSPENDED_FLAGS and role == "status" and not re.match(r"censure\b", heading, re.I):
+        yes, no = "suspension", "failure"
+    else:
+        return {}
+    return dict.fromkeys(YES, yes) | dict.fromkeys(NO, no)
+
+
+def _from_legend(role: str, legend: list[tuple[str, str]], answers: Mapping[str, str]) -> dict[str, str]:
+    """As in ``Status (1 = failed)``, where 0 is then the other status."""
+    meanings = {
+        digit: meaning for digit, word in legend if (meaning := answers.get(fold(word)) or meaning_of(role, word))
+    }
+    if role == "status" and len(legend) == 1:
+        for digit, meaning in list(meanings.items()):
+            if digit in "01" and meaning != "ignore":
+                meanings["1" if digit == "0" else "0"] = "suspension" if meaning == "failure" else "failure"
+    return meanings

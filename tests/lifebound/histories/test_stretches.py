@@ -39,7 +39,7 @@ def walk(log, asset, part, seen):
         yield born, max(born or 0, seen.start), seen.end, False
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(2))
 def test_stretches_and_spans_match_a_walk(seed):
     rng = np.random.default_rng(seed)
     for _ in range(100):

@@ -73,6 +73,11 @@ SPELLINGS = {
     "protected zeros": CLEAN.replace("007", '"=""007"""'),
     "censored flags": CLEAN.replace("status", "censored").replace("failure", "0").replace("suspension", "1"),
     "failed ticks": CLEAN.replace("status", "Failed?").replace("failure", "X").replace("suspension", ""),
+    "a legend": CLEAN.replace("status", "Status (0=failed)").replace("failure", "0").replace("suspension", "1"),
+    "a legend for a flag": CLEAN.replace("status", "Failed (0 = yes)")
+    .replace("failure", "0")
+    .replace("suspension", "1"),
+    "a row of units": CLEAN.replace("model\n", "model\n[h],-,\n"),
     "status by its words": CLEAN.replace("status", "Befund"),
     "SAP list": SAP_LIST.encode("utf-16"),
     "JSON": json.dumps(OBJECTS),

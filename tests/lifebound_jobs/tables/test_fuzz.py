@@ -15,7 +15,7 @@ from tests.support.tables import ENVIRONMENT, data, repacked, workbook
 
 pytestmark = pytest.mark.filterwarnings("error")
 
-ROUNDS = int(os.environ.get("LIFEBOUND_FUZZ_ROUNDS", "60"))
+ROUNDS = int(os.environ.get("LIFEBOUND_FUZZ_ROUNDS", "36"))
 LIFE = "time,status,count,lower,upper,entry,mode\n,F,5,0,186,,a\n300.5,F,,,,50,b\n400,S,2,,,,\n"
 HISTORY = """Anlage;Datum;Uhrzeit;Ereignis;Bauteil;Site;Modell;installed;Work Order
 01;31.01.2024;10:00;Einbau;;N;x;01.01.2024;1

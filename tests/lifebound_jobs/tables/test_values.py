@@ -90,7 +90,7 @@ def test_a_number_unlike_the_others_is_refused(cell):
     assert (error.code, error.row) == ("invalid_number", 4)
 
 
-@pytest.mark.parametrize("heading", ["status", "event", "censor"])
+@pytest.mark.parametrize("heading", ["status", "event", "censor", "Censure", "Failed (1=maybe)"])
 def test_zeros_and_ones_need_a_meaning(heading):
     table = f"time,{heading}\n5,1\n6,0\n"
     error = refusal(lives, table)
