@@ -33,6 +33,8 @@ from lifebound_jobs.reports.views.fleet import present_group
 from lifebound_jobs.resources import Job
 from lifebound_jobs.schema import Advice, JobResult
 
+_PAIRED_SCALE = 0.82
+"""For plots that stand two to a line, as they do in a report that details its groups."""
 _TEMPLATES = Path(__file__).with_name("templates")
 
 
@@ -58,6 +60,7 @@ class _Report:
     kind: str
     subject: str
     date: str
+    reference: str
     labels: list[tuple[str, str]]
     data_summary: list[tuple[str, str]]
     findings: _Findings
@@ -84,7 +87,7 @@ def report(
         view, warnings = present_group(result, group), result.warnings_for(group)
     elif isinstance(result, FleetResult) and 1 < result.totals.groups <= MOST_DETAILED_GROUPS:
         groups = [
-            _findings(present_group(result, each), [*each.problems, *each.all_warnings()], 0.7)
+            _findings(present_group(result, each), [*each.problems, *each.all_warnings()], _PAIRED_SCALE)
             for each in result.groups
         ]
     date = job.finished_at if job and job.finished_at else datetime.now(UTC)
@@ -92,9 +95,10 @@ def report(
         kind=KIND_TITLES[result.kind],
         subject=result.labels.get(TITLE_LABEL, ""),
         date=moment(date),
+        reference=f"job {job.id}" if job else "",
         labels=[(name, text) for name, text in result.labels.items() if name != TITLE_LABEL],
         data_summary=list(view.data_summary),
-        findings=_findings(view, warnings),
+        findings=_findings(view, warnings, _PAIRED_SCALE if groups else 1),
         groups=groups,
         method=list(view.method),
         provenance=provenance_lines(result, job),

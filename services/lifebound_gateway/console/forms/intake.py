@@ -156,7 +156,7 @@ class Intake:
         if self.preview is None:
             return []
         lines = summary_lines(self.preview.reading) or file_lines(self.preview.file)
-        return [line for line in lines if line[0] not in ("Columns", "Words")]
+        return [line for line in lines if line[0] not in ("Columns", "Other columns", "Words")]
 
     @property
     def warnings(self) -> list[str]:

@@ -19,11 +19,12 @@
     set text(size: 8pt, fill: muted)
     grid(
       columns: (1fr, auto),
-      [Lifebound · #report.kind · #report.date],
+      [Lifebound · #report.kind · #report.date #if report.reference != "" [· #report.reference]],
       [Page #counter(page).display() of #counter(page).final().first()],
     )
   },
 )
+#set table.cell(breakable: false)
 #show heading: set text(weight: 600)
 #show heading.where(level: 1): it => block(
   above: 1.5em, below: 0.7em, width: 100%, inset: (bottom: 5pt), stroke: (bottom: 0.6pt + rule), sticky: true,
@@ -82,6 +83,8 @@
   #block(above: 0.4em, aside(plot.description))
 ]
 
+#let paired(plots) = grid(columns: (1fr, 1fr), gutter: 4mm, ..plots.map(plot => picture(plot, 100%)))
+
 #let checks(findings) = ruled(
   (2fr, 3fr), ("Assumption", "What the data say"), findings.checks.map(dictionary.values).flatten(),
 )
@@ -105,20 +108,12 @@
 ]
 
 #if report.findings.figures.len() > 0 [= Plots]
-#for plot in report.findings.figures { picture(plot, 132mm) }
+#if report.groups.len() > 0 { paired(report.findings.figures) } else {
+  for plot in report.findings.figures { picture(plot, 132mm) }
+}
 
 #if report.findings.tables.len() > 0 [= Results]
 #for shown in report.findings.tables { figures(shown) }
-
-#for group in report.groups {
-  pagebreak(weak: true)
-  heading[Group: #group.title]
-  verdict(group)
-  grid(columns: (1fr, 1fr), gutter: 4mm, ..group.figures.map(plot => picture(plot, 100%)))
-  for shown in group.tables { figures(shown) }
-  [== Assumptions and their checks]
-  checks(group)
-}
 
 #if report.method.len() > 0 [= Method]
 #for paragraph in report.method { par(paragraph) }
@@ -127,6 +122,16 @@
   = Assumptions and their checks
   #checks(report.findings)
 ]
+
+#for group in report.groups {
+  pagebreak(weak: true)
+  heading[Group: #group.title]
+  verdict(group)
+  paired(group.figures)
+  for shown in group.tables { figures(shown) }
+  [== Assumptions and their checks]
+  checks(group)
+}
 
 = Provenance
 #facts(report.provenance)
@@ -138,6 +143,10 @@
 
 #block(breakable: false, above: 1.5em)[
   = Approval
+  // This may fall on a page of its own, so it says what is being signed.
+  #text(weight: 600, report.findings.title). #report.findings.conclusion
+  #if report.findings.warnings.len() > 0 [The warnings at the head of this report are part of this conclusion.]
+
   #table(
     columns: (26mm, 3fr, 2fr, 3fr),
     rows: (auto, 14mm),
