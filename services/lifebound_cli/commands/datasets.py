@@ -57,7 +57,7 @@ def upload(
 @app.command()
 def show(name: Name, version: Version = None, server: Server = HERE, as_json: Json = False) -> None:
     """Show a dataset's first rows, and what they amount to."""
-    from lifebound_cli.commands.preview import _show as show_preview
+    from lifebound_cli.commands.preview import show_preview
     from lifebound_jobs.tables.preview import Preview
 
     with connect(server, as_json) as service:

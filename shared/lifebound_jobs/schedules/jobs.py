@@ -1,18 +1,18 @@
 """The job that a schedule submits."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any, TypeVar
+from typing import Any
 
 from lifebound.errors import InputError
+from lifebound_jobs.environment import Environment
 from lifebound_jobs.kinds.fleet.request import FleetRequest
 from lifebound_jobs.kinds.life.request import LifeOptions
-from lifebound_jobs.requests import data_specs, parse_job
+from lifebound_jobs.requests import data_specs, parse_job, pin
 from lifebound_jobs.schedules.groups import b_name
+from lifebound_jobs.schedules.resources import Schedule
 from lifebound_jobs.schedules.spec import Requirement
-from lifebound_jobs.schema import JobRequest, Options, Seeded
+from lifebound_jobs.schema import JobRequest
 from lifebound_jobs.tables.spec import HistoryOptions
-
-Part = TypeVar("Part", bound=Options)
 
 _MOST_LABELS = 50
 _SEED_DIGITS = 13
@@ -36,18 +36,11 @@ def scheduled_request(job: Mapping[str, Any], dataset: str | None) -> JobRequest
     return request
 
 
-def stamped(request: JobRequest, schedule_id: str, name: str) -> JobRequest:
+def stamped(request: JobRequest, schedule: Schedule, environment: Environment) -> JobRequest:
     """With labels that lead back to the schedule, and with one seed for all its runs: same data, same result."""
-    labels = {"title": name} | request.labels | {"schedule": schedule_id}
+    labels = {"title": schedule.name} | request.labels | {"schedule": schedule.id}
     request = request.model_copy(update={"labels": labels}) if len(labels) <= _MOST_LABELS else request
-    return _seeded(request, int(schedule_id[-_SEED_DIGITS:], 16))
-
-
-def _seeded(options: Part, seed: int) -> Part:
-    updates: dict[str, Any] = {name: _seeded(part, seed) for name, part in options if isinstance(part, Seeded)}
-    if isinstance(options, Seeded) and options.seed is None:
-        updates["seed"] = seed
-    return options.model_copy(update=updates)
+    return pin(request, environment, seed=int(schedule.id[-_SEED_DIGITS:], 16))
 
 
 def check_requirements(requirements: Sequence[Requirement], request: JobRequest) -> None:

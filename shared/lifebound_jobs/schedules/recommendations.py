@@ -82,13 +82,13 @@ def _inspections(review: Review) -> Iterator[Recommendation]:
     """In a group that falls short: the units most at risk, or else the assets that have failed most."""
     group, standing = review.group, review.standing
     if standing.decision == "reject" or standing.mtbf_fallen:
-        reason, shortfall = "mtbf_not_met", "its target MTBF"
+        reason, shortfall = "mtbf_not_met", "falls short of its target MTBF"
     elif not all(side.above for side in standing.requirements.values()):
-        reason, shortfall = "requirement_missed", "a required B-life"
+        reason, shortfall = "requirement_missed", "is not shown to reach a required B-life"
     else:
         return
     advice: dict[str, Any] = {"action": "inspect", "reason": reason, "priority": 3}
-    why = f"its group falls short of {shortfall}"
+    why = f"its group {shortfall}"
     at_risk = [unit for unit in group.at_risk if unit.asset and unit.risk is not None][:MOST_INSPECTIONS]
     for unit in at_risk:
         text = f"Inspect {_named(unit)}: {why}, and it is among the likeliest to fail next."

@@ -95,7 +95,7 @@ def _launch(backend: Backend, run: Run) -> None:
         schedule = schedules.get_schedule(connection, run.schedule_id)
         sync = _fresh_rows(sources.get_sync(connection, run.sync_id or "")) if run.status == "syncing" else None
     request = scheduled_request(schedule.job, sync.dataset if sync else None)
-    accepted = accept(backend, stamped(request, schedule.id, schedule.name))
+    accepted = accept(backend, stamped(request, schedule, backend.environment))
     facts = {name: getattr(sync, name) for name in ("dataset_version", "observed_until", "warnings")} if sync else {}
     with backend.transaction() as transaction:
         if runs.advance(transaction, run.id, run.status, "running", summary=runs.summary_of(run, **facts)):

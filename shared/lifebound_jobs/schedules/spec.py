@@ -1,5 +1,6 @@
 """A schedule, as its owner states it."""
 
+import json
 from collections.abc import Mapping
 from typing import Annotated, Any, Literal
 
@@ -10,6 +11,14 @@ from lifebound_jobs.schema import Name, Options, Positive, Probability, Text
 from lifebound_jobs.tables.spec import Zone
 
 Notify = Literal["change", "always"]
+
+
+def _storable(job: dict[str, Any]) -> dict[str, Any]:
+    try:
+        json.dumps(job, ensure_ascii=False, allow_nan=False).encode()
+    except ValueError:
+        raise ValueError("it must hold only finite numbers and valid Unicode") from None
+    return job
 
 
 class Requirement(Options):
@@ -31,7 +40,7 @@ class ScheduleSpec(Options):
     cron: Annotated[Name, AfterValidator(valid_cron)]
     """Minute, hour, day, month and weekday, as in `0 6 * * mon-fri`; or `@daily` and its like."""
     timezone: Zone = "UTC"
-    job: dict[str, Any]
+    job: Annotated[dict[str, Any], AfterValidator(_storable)]
     """Any job. With a source it may leave out `data`."""
     source: Name | None = None
     """The name or ID of a source to sync before each run."""

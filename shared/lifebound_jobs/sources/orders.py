@@ -127,7 +127,8 @@ def _rows(
     for key, asset in sorted(register.items()):
         # With no date for its retirement, an asset is credited only with the service that its orders prove.
         retired = None if asset.in_service else asset.retired or last_seen.get(key, start)
-        yield row(key, start, "ignore") | {"installed": _text(asset.installed), "retired": _text(retired)}
+        dates = {"installed": _text(asset.installed), "retired": _text(retired)}
+        yield row(key, start, "ignore") | {"work_type": "(asset)"} | dates
 
 
 def _text(moment: datetime | None) -> str | None:

@@ -67,7 +67,7 @@ class Remote:
         query = urlencode(
             {name: value for name, value in options.items() if value is not None}, safe="$,", quote_via=quote
         )
-        return self._base.copy_with(path=f"{self._base.path.rstrip('/')}/{route}", query=query.encode())
+        return httpx.URL(f"{str(self._base).rstrip('/')}/{route}?{query}")
 
     def following(self, current: httpx.URL, link: object, kept: Sequence[str]) -> httpx.URL:
         """A next-page link's query on the route that was asked for, with the ``kept`` options if it dropped them.
@@ -130,7 +130,7 @@ class Remote:
         status, name, complaint = reply.status_code, self.vendor.name, ""
         with suppress(ValueError, RecursionError, LookupError, TypeError):
             complaint = self._quoted(str(self.vendor.complaint(json.loads(body))))
-        answer = f"{status}: {complaint.rstrip('.')}" if complaint else str(status)
+        answer = f"{status}: {complaint}" if complaint else str(status)
         if status in (HTTPStatus.UNAUTHORIZED, HTTPStatus.FORBIDDEN) or any(
             code in complaint for code in self.vendor.bad_credentials
         ):
@@ -153,7 +153,7 @@ class Remote:
         for secret in self._hidden:
             text = text.replace(secret, "***")
         printable = "".join(letter if letter.isprintable() else " " for letter in text[:_LONGEST_COMPLAINT])
-        return " ".join(printable.split())
+        return " ".join(printable.split()).rstrip(".")
 
     def collect(self, pages: Callable[[], Iterator[Page]], key: Sequence[str], wanted: Sequence[str]) -> list[Entry]:
         """Every entry once, with its ``wanted`` fields.

@@ -16,9 +16,9 @@ OWN_COLUMNS = ("asset", "site", "date", "event", "id", "work_type", "installed",
 """What every maintenance system gives, and so what no further field may be called."""
 
 Codes = Annotated[list[Name], Field(max_length=200)]
-Step = Annotated[str, Field(pattern=r"^\w+$", max_length=100)]
-Route = Annotated[str, Field(pattern=r"^[\w;=-]+(/[\w;=-]+)*$", max_length=200)]
-Fields = Annotated[dict[Name, Annotated[str, Field(pattern=r"^\w+$", max_length=100)]], Field(max_length=30)]
+Identifier = Annotated[str, Field(pattern=r"^[A-Za-z0-9_]+$", max_length=100)]
+Route = Annotated[str, Field(pattern=r"^[A-Za-z0-9_;=-]+(/[A-Za-z0-9_;=-]+)*$", max_length=200)]
+Fields = Annotated[dict[Name, Identifier], Field(max_length=30)]
 
 
 class AnySource(Options):
@@ -89,8 +89,8 @@ class MaximoSource(SystemSource):
     asset_fields: Fields = {"assettype": "assettype", "manufacturer": "manufacturer", "location": "location"}
     """Columns to group by, each to an asset's attribute."""
     route: Route = "api"
-    order_object: Step = "mxapiwodetail"
-    asset_object: Step = "mxapiasset"
+    order_object: Identifier = "mxapiwodetail"
+    asset_object: Identifier = "mxapiasset"
 
 
 class SapSource(SystemSource):

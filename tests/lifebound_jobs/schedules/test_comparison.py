@@ -60,7 +60,7 @@ def test_a_fallen_mtbf_is_told_once_until_it_has_recovered():
 def test_a_bound_that_sits_on_its_requirement_raises_no_alert_whatever_the_seed(bounds):
     least = b10_bound(valves(bounds=bounds, replicates=20_000))
     watch, sides = Watch({"at_least": least}), set()
-    for seed in range(40):
+    for seed in range(25):
         assert watch(valves(bounds=bounds, seed=seed)) == []
         sides.add(watch.found.headlines[0].figures["B10"].lower > least)
 

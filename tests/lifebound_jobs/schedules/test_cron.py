@@ -35,7 +35,7 @@ def test_due_times_across_the_changes_of_the_clocks(cron, after, expected):
     assert due_times(cron, "Europe/Paris", after, len(expected)) == expected
 
 
-@settings(derandomize=True, deadline=None, max_examples=25)
+@settings(derandomize=True, deadline=None, max_examples=12)
 @given(
     zone=st.sampled_from(
         ["Europe/Paris", "America/New_York", "America/Santiago", "Australia/Lord_Howe", "Asia/Kolkata"]

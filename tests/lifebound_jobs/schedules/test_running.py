@@ -1,3 +1,4 @@
+import json
 from concurrent.futures import ThreadPoolExecutor
 from datetime import UTC, datetime, timedelta
 from threading import Barrier
@@ -248,4 +249,6 @@ def test_what_could_never_run_is_refused_at_once(api, maximo):
     ):
         reply = api.post("/v1/schedules", json=definition(**fields))
         assert (reply.status_code, reply.json()["field"]) == (422, field)
+    torn = json.dumps(definition(job=valves(data={"rows": [row | {"note": "\ud800"} for row in VALVE_ROWS]})))
+    assert api.post("/v1/schedules", content=torn, headers={"Content-Type": "application/json"}).status_code == 422
     assert api.get("/v1/schedules").json()["items"] == []
