@@ -89,9 +89,10 @@ def _by_site(asset: Labels, site: Labels, warnings: list[Advice]) -> Labels:
 def _warn_of_lost_zeros(names: list[str], warnings: list[Advice]) -> None:
     seen: dict[str, str] = {}
     for name in names:
-        if name.isdigit() and (twin := seen.setdefault(name.lstrip("0"), name)) != name:
+        digits = name.removesuffix(".0")
+        if digits.isdigit() and (twin := seen.setdefault(digits.lstrip("0"), name)) != name:
             message = (
-                f"{quoted(twin)} and {quoted(name)} count as two assets. If a spreadsheet dropped the leading zeros, "
+                f"{quoted(twin)} and {quoted(name)} count as two assets. If a program took the names for numbers, "
                 "make them one with data.values.asset (--value asset:OLD=NEW)."
             )
             warnings.append(Advice(code="similar_assets", message=message))
