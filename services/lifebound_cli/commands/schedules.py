@@ -1,9 +1,10 @@
+from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from lifebound_cli import deliveries, options
+from lifebound_cli import deliveries, options, reading
 from lifebound_cli.service_options import HERE, Json, Limit, Server, Wait, Yes, connect
 
 if TYPE_CHECKING:
@@ -17,12 +18,19 @@ _FILE_HELP = "JSON: a schedule's fields, or a job alone. Options prevail over it
 _SHOWN = 20
 
 Which = Annotated[str, typer.Argument(metavar="SCHEDULE", help="Its name or ID.")]
-Name = Annotated[str | None, typer.Option(help="What to call it.")]
-Cron = Annotated[str | None, typer.Option(help="When it runs, such as '0 6 * * mon' or @daily.")]
-Timezone = Annotated[str | None, typer.Option(metavar="ZONE", help="Such as Europe/Paris; UTC by default.")]
-Source = Annotated[str | None, typer.Option(help="A source to sync before each run.")]
-CallbackUrl = Annotated[str | None, typer.Option(metavar="URL", help="Where to post alerts.")]
-Notify = Annotated[str | None, typer.Option(metavar="change|always", help="When to post; on a change by default.")]
+
+
+@dataclass(frozen=True)
+class Fields:
+    name: Annotated[str | None, typer.Option("--name", help="What to call it.")] = None
+    cron: Annotated[str | None, typer.Option("--cron", help="When it runs, such as '0 6 * * mon' or @daily.")] = None
+    timezone: Annotated[str | None, typer.Option("--timezone", help="Such as Europe/Paris; UTC by default.")] = None
+    source: Annotated[str | None, typer.Option("--source", help="A source to sync before each run.")] = None
+    callback_url: Annotated[str | None, typer.Option("--callback-url", help="Where to post alerts.")] = None
+    notify: Annotated[str | None, typer.Option("--notify", help="When to post: change (the default) or always.")] = None
+
+    def given(self) -> dict[str, str | None]:
+        return {name: value or None for name, value in options.given(**asdict(self)).items()}
 
 
 @app.command("list")
@@ -46,45 +54,31 @@ def list_(server: Server = HERE, as_json: Json = False) -> None:
 
 
 @app.command()
+@reading.with_options
 def create(
     file: Annotated[Path, typer.Argument(metavar="FILE", help=_FILE_HELP)],
-    name: Name = None,
-    cron: Cron = None,
-    timezone: Timezone = None,
-    source: Source = None,
-    callback_url: CallbackUrl = None,
-    notify: Notify = None,
+    chosen: Fields,
     server: Server = HERE,
     as_json: Json = False,
 ) -> None:
     """Add a schedule."""
-    given = options.given(
-        name=name, cron=cron, timezone=timezone, source=source, callback_url=callback_url, notify=notify
-    )
     with connect(server, as_json) as service:
-        fields = {"name": file.stem} | _fields_in(file) | given
+        fields = {"name": file.stem} | _fields_in(file) | chosen.given()
         service.show(service.call("POST", "schedules", document=fields), _describe)
 
 
 @app.command()
+@reading.with_options
 def edit(
     schedule: Which,
+    chosen: Fields,
     file: Annotated[Path | None, typer.Argument(metavar="[FILE]", help=_FILE_HELP)] = None,
-    name: Name = None,
-    cron: Cron = None,
-    timezone: Timezone = None,
-    source: Source = None,
-    callback_url: CallbackUrl = None,
-    notify: Notify = None,
     server: Server = HERE,
     as_json: Json = False,
 ) -> None:
     """Change what is given, and keep the rest. An empty --source or --callback-url removes it."""
-    given = options.given(
-        name=name, cron=cron, timezone=timezone, source=source, callback_url=callback_url, notify=notify
-    )
     with connect(server, as_json) as service:
-        fields = (_fields_in(file) if file else {}) | {field: value or None for field, value in given.items()}
+        fields = (_fields_in(file) if file else {}) | chosen.given()
         service.show(service.call("PATCH", *_route(service, schedule), document=fields), _describe)
 
 
