@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator
 
+from scipy.special import betaincinv
+
 from lifebound.life.bounds.calibrated import CalibratedBounds
 from lifebound.life.data import LifeData
 from lifebound.life.diagnostics import contradicting_shape
@@ -22,6 +24,8 @@ MANY_REDRAWN = 0.05
 MANY_SPARSE = 0.05
 """The share of samples with under two failures when fewer than five are expected."""
 FEW_IN_A_TAIL = 10
+NEAR_THE_END = 0.1
+"""In units of the standard variate: about a tenth of the failures come later."""
 
 _SHAPE_NEAR_ONE = {
     "weibull": "these data show neither wear-out nor early failures, and give no ground for replacing parts by age",
@@ -46,6 +50,7 @@ def advise(fit: LifeFit, data: LifeData, options: FitOptions, point: PointFit) -
     yield from _on_third_parameter(fit, point)
     yield from _on_extrapolation(fit, data)
     yield from _on_bounds(fit, options)
+    yield from _on_end_of_test(fit, data, options)
 
 
 def _figure(value: float) -> str:
@@ -173,4 +178,21 @@ def _on_bounds(fit: LifeFit, options: FitOptions) -> Iterator[Advice]:
             "few_replicates",
             f"Fewer than {FEW_IN_A_TAIL} of the {fit.replicates:,} replicates lie beyond each bound, so another seed "
             "would move the bounds. Ask for more, or for a precision.",
+        )
+
+
+def _on_end_of_test(fit: LifeFit, data: LifeData, options: FitOptions) -> Iterator[Advice]:
+    """Where every survivor stopped at one age, the reliability there is a binomial share, whatever the law."""
+    if fit.bounds != "calibrated" or fit.sides == "upper" or options.fixed_shape or data.has_late_entry:
+        return
+    end = data.longest
+    if not options.times or fit.failures >= FAILURES_FOR_PLAIN_BOUNDS or ((data.lower == end) == data.failed).any():
+        return
+    if any(0 <= fit.law.standardised(end) - fit.law.standardised(time) <= NEAR_THE_END for time in options.times):
+        exact = float(betaincinv(fit.units - fit.failures, fit.failures + 1, options.tail))
+        yield Advice(
+            "bound_at_end_of_test",
+            f"The reliability at the end of the test, {_figure(end)}, rests on a count of failures, which moves in "
+            "steps. Its lower bound holds on average, but for some true values is too high about twice as often as "
+            f"stated. The exact binomial bound, which holds for all, is {exact:.6g}.",
         )

@@ -12,6 +12,7 @@ from lifebound.life.options import FitOptions
 from lifebound.life.solver import existence
 from lifebound.life.solver.estimation import Model, solve
 from lifebound.life.solver.likelihood import Sample, surface, take_logs
+from lifebound.life.solver.profile import LEAST_SLOPE
 
 LIKELIHOOD_FLOOR = 100
 """The likelihood's threshold is sought down to this many times minus the longest life; the ranks' down to once."""
@@ -91,6 +92,8 @@ def estimate(data: LifeData, options: FitOptions) -> PointFit:
     if model.known_slope and not data.failure_count:
         return PointFit(Law(math.inf, model.known_slope), 0.0, model, lives)
     solution = solve(lives, model)
+    if solution.slope < LEAST_SLOPE and not model.by_ranks:
+        solution = solution._replace(status=existence.NO_AGEING)
     at_floor = solution.status == existence.AT_FLOOR
     if solution.status != existence.FITTED and not (at_floor and model.by_ranks):
         raise InputError("no_finite_estimate", _cause(solution.status, options), field="data")
