@@ -7,11 +7,15 @@ import argparse
 import json
 import sys
 import zlib
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
-from lifebound import InputError, fit_life
+from lifebound import InputError
+from lifebound.life.fitting import Analysis
+from lifebound.life.law import Quantity
+from lifebound.life.options import FitOptions
 from tests.benchmarks.coverage_cells import FURTHER_CELLS, MAIN_CELLS
 
 METHODS = {
@@ -24,6 +28,7 @@ METHODS = {
     "Ranks, percentile": {"bounds": "percentile", "fit": "rank_y_on_x"},
 }
 QUANTITIES = ("Shape", "Scale", "Mean life", "B10", "R(t)")
+COMPARED = ("B10", "Shape")
 REPLICATES = 399
 
 
@@ -34,35 +39,44 @@ def misses(cell, method, samples):
     """
     generator = np.random.default_rng(zlib.crc32(repr(cell).encode()))
     time = float(cell.law.ppf(cell.failures / cell.units / 2))
-    truths = {"Mean life": cell.law.mean(), "B10": cell.law.ppf(0.1), "R(t)": cell.law.sf(time)}
-    if cell.distribution == "weibull":
-        truths |= {"Shape": cell.shape, "Scale": 1.0}
-    elif cell.distribution == "lognormal":
-        truths |= {"Shape": 1 / cell.shape, "Scale": 0.0}
-    options = METHODS[method] | {"distribution": cell.distribution, "times": [time], "replicates": REPLICATES}
-    outside = {name: [] for name in truths}
+    truths = _truths(cell, time)
+    names = [name for name in (QUANTITIES if method == "Calibrated" else COMPARED) if name in truths]
+    quantities, values = zip(*(truths[name] for name in names), strict=True)
+    options = FitOptions(**METHODS[method], distribution=cell.distribution, times=[time], replicates=REPLICATES)
+    outside = []
     for seed in range(samples):
         try:
-            fit = fit_life(cell.sample(generator), seed=seed, **options)
+            found = _bounds(cell.sample(generator), replace(options, seed=seed), quantities)
         except InputError:
             continue
-        for name, truth in truths.items():
-            bounds = _bounds(fit, name, time)
-            too_high = bounds.lower is not None and bounds.lower > truth
-            outside[name].append((too_high, bounds.upper is not None and bounds.upper < truth))
-    rates = {name: (100 * np.mean(each, axis=0)).tolist() for name, each in outside.items()}
-    return rates | {"refused": samples - len(outside["B10"])}
+        outside.append([_sides_missed(*pair) for pair in zip(found, values, strict=True)])
+    rates = 100 * np.mean(outside, axis=0)
+    return dict(zip(names, rates.tolist(), strict=True)) | {"refused": samples - len(outside)}
 
 
-def _bounds(fit, name, time):
-    parameters = fit.parameters
-    return {
-        "Shape": parameters.shape or parameters.sigma,
-        "Scale": parameters.scale or parameters.mu,
-        "Mean life": fit.mean_life,
-        "B10": fit.b_life(0.1),
-        "R(t)": fit.reliability(time),
-    }[name]
+def _truths(cell, time):
+    parameters = {
+        "weibull": {"Shape": (Quantity("shape"), cell.shape), "Scale": (Quantity("scale"), 1.0)},
+        "lognormal": {"Shape": (Quantity("sigma"), 1 / cell.shape), "Scale": (Quantity("mu"), 0.0)},
+    }
+    return parameters.get(cell.distribution, {}) | {
+        "Mean life": (Quantity("mean_life"), cell.law.mean()),
+        "B10": (Quantity("b_life", 0.1), cell.law.ppf(0.1)),
+        "R(t)": (Quantity("reliability", time), cell.law.sf(time)),
+    }
+
+
+def _bounds(data, options, quantities):
+    """The stages of ``fit_life``. Its diagnostics take longer than a few hundred replicates, and are left out there."""
+    analysis = Analysis(data, options, band=False)
+    if analysis.simulation:
+        return analysis.simulation.finish([analysis.run(0, REPLICATES)], REPLICATES).bounds(quantities)
+    fit = analysis.complete()
+    return [fit.b_life(each.at) if each.name == "b_life" else getattr(fit.parameters, each.name) for each in quantities]
+
+
+def _sides_missed(bounds, truth):
+    return bounds.lower is not None and bounds.lower > truth, bounds.upper is not None and bounds.upper < truth
 
 
 def meets_target(cell, tails):
@@ -96,7 +110,7 @@ def tables(results, methods):
             for cell in _cells("Calibrated")
         ]
         yield _table("Calibrated bounds", QUANTITIES, rows)
-    for name in ("B10", "Shape"):
+    for name in COMPARED:
         rows = [
             (cell, [_entry(cell, results[_key(cell, method)][name], judged=False) for method in methods])
             for cell in MAIN_CELLS

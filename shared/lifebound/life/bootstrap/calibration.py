@@ -58,7 +58,7 @@ class Claim(NamedTuple):
 
 
 def band_points(first: float, last: float) -> list[float]:
-    """The points to calibrate for a band between two values of z."""
+    """The log times to calibrate for a band between these two."""
     return [float(z) for z in np.linspace(first, last, _BAND_POINTS)]
 
 

@@ -173,6 +173,17 @@ def test_the_stated_error_is_the_scatter_between_seeds():
     )
 
 
+def test_a_bound_at_the_end_of_a_test_comes_with_the_exact_binomial_one():
+    def warnings(data, time):
+        fit = fit_life(data, times=[time], replicates=200, seed=1)
+        return [each.message for each in fit.warnings if each.code == "bound_at_end_of_test"]
+
+    [message] = warnings(DATA["fixed end"], 0.15)
+    assert f"{stats.binomtest(38, 40).proportion_ci(0.9).low:.6g}" in message
+    assert not warnings(DATA["fixed end"], 0.1)
+    assert not warnings(DATA["staggered"], 1.5)
+
+
 def test_bounds_hold_their_confidence_on_five_lives():
     rates = misses(Cell("complete", 5, 5, 1.5), "Calibrated", 600)
     assert rates.pop("refused") == 0
