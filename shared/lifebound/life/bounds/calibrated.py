@@ -37,6 +37,7 @@ class Calibrating:
         return self._calibration.seconds
 
     def _claim(self, quantity: Quantity, bound: float) -> Claim:
+        share: Floats | float
         law = self.point.law
         match quantity.name:
             case "shape" | "sigma":
