@@ -19,6 +19,7 @@ from lifebound_jobs.settings import Settings
 from lifebound_jobs.store import tasks
 from lifebound_jobs.store.database import Transaction, new_id, now
 from lifebound_jobs.store.jobs import REQUEST, count_unfinished, job_from, job_labels, jobs, put_blobs
+from lifebound_jobs.tables.loading import check_size
 
 log = logging.getLogger(__name__)
 
@@ -60,6 +61,9 @@ def accept(backend: Backend, request: JobRequest) -> AcceptedJob:
     pinned = pin(request, backend.environment)
     if len(sent) <= LARGEST_CHECKED_REQUEST and not any(spec.dataset for spec in data_specs(pinned)):
         kind_named(pinned.kind).check(pinned, backend.environment)
+    else:
+        for spec in data_specs(pinned):
+            check_size(spec, backend.settings.limits)
     return AcceptedJob(pinned, sent if pinned is request else _encode(pinned), hashlib.sha256(sent).hexdigest())
 
 

@@ -20,12 +20,18 @@ from lifebound_cli.launcher.embedded_broker import broker_binary
 from lifebound_jobs.settings import Settings
 from lifebound_jobs.store.database import Database
 from lifebound_jobs.store.tasks import tasks
-from tests.support.cluster import family, kill, sharded_valves
+from tests.support.cluster import family, kill
 from tests.support.jobs import result_in_process, valves
 from tests.support.servers import LocalPostgres, free_port, wait_until
 from tests.support.service import Command
 
 ROOT = Path(__file__).parents[2]
+HUGE_JOB = valves(
+    data={"rows": [{"time": time, "status": "failure"} for time in range(1, 501)]},
+    bounds="calibrated",
+    replicates=10_000_000,
+)
+"""Minutes of work, of which only a few shards are ever done."""
 
 
 class Compose:
@@ -99,7 +105,10 @@ def test_the_services_start_closed_run_a_job_and_drain_on_sigterm(compose, recei
         assert (job.submitted_by, client.result(job.id)) == ("admin", expected)
         (message,) = wait_until(lambda: receiver.messages(compose.env_file["LIFEBOUND_WEBHOOK_SECRET"]))
         assert message["data"]["result"] == expected
-        unfinished = client.submit(sharded_valves(12)).id
+        unfinished = client.submit(HUGE_JOB).id
+        wait_until(lambda: client.job(unfinished).shards.total, interval=0.1)
+        assert client.wait(client.submit(valves()).id, timeout=240).status == "succeeded"
+        assert client.job(unfinished).progress < 0.5, "A small job waited behind a huge one"
 
     check_that_the_worker_drains(compose, worker)
     check_that_the_gateway_drains(compose, gateway, key, unfinished)

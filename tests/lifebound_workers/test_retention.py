@@ -3,23 +3,27 @@ from datetime import timedelta
 import pytest
 import sqlalchemy as sa
 
-from lifebound_jobs.store.database import now
+from lifebound_jobs.store.database import metadata
 from lifebound_jobs.store.deliveries import deliveries, queue_delivery
 from lifebound_jobs.store.jobs import job_blobs, jobs
 from lifebound_workers import retention
 from lifebound_workers.sweeper import sweep
+from tests.support.backups import listed, restore_release
 from tests.support.jobs import submit, valves
 from tests.support.service import work
 
 pytestmark = pytest.mark.both_databases
 
+MOMENTS = ("created_at", "finished_at")
+
 
 def age(backend, days):
-    """Make everything at least this old."""
-    then = now() - timedelta(days=days)
+    """Move everything into the past."""
     with backend.transaction() as transaction:
-        for column in (jobs.c.created_at, jobs.c.finished_at, deliveries.c.created_at):
-            transaction.execute(column.table.update().where(column > then).values({column: then}))
+        for column in (each for table in metadata.sorted_tables for each in table.c if each.name in MOMENTS):
+            for moment in transaction.connection.scalars(sa.select(column).where(column.is_not(None))).all():
+                earlier = {column: moment - timedelta(days=days)}
+                transaction.execute(column.table.update().where(column == moment).values(earlier))
 
 
 def stored(backend, column):
@@ -49,7 +53,7 @@ def test_only_what_is_old_and_settled_goes(api, backend, receiver, monkeypatch):
         queue_delivery(transaction, receiver.url, "alert", b"{}")
     work(backend)
     unfinished = submit(api, valves())
-    age(backend, 31)
+    age(backend, 2)
     recent = submit(api, valves())
     api.post(f"/v1/jobs/{recent}/cancel")
     age(backend, 29)
@@ -58,3 +62,16 @@ def test_only_what_is_old_and_settled_goes(api, backend, receiver, monkeypatch):
     assert stored(backend, jobs.c.id) == stored(backend, job_blobs.c.job_id) == {still_calling, unfinished, recent}
     assert stored(backend, deliveries.c.job_id) == {still_calling, None}
     assert stored(backend, deliveries.c.status) == {"pending"}
+
+
+@pytest.mark.settings(retention_days=30, sweep_seconds=300)
+def test_uploads_and_each_sources_latest_copy_and_last_good_sync_stay(api, backend):
+    restore_release(api, backend)
+    age(backend, 10_000)
+    assert len(listed(api, "/v1/datasets/maximo/versions")) == 2
+    retention.delete_expired(backend)
+    assert [each["version"] for each in listed(api, "/v1/datasets/maximo/versions")] == [2]
+    assert [each["version"] for each in listed(api, "/v1/datasets/valves/versions")] == [2, 1]
+    assert [each["status"] for each in listed(api, "/v1/sources/maximo/syncs")] == ["succeeded"]
+    assert [each["status"] for each in listed(api, "/v1/sources/sql/syncs")] == ["failed", "succeeded"]
+    assert [each["last_run"] for each in listed(api, "/v1/schedules")] == [None, None]

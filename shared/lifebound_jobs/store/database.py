@@ -145,6 +145,9 @@ def _postgresql_engine(url: sa.URL, settings: Settings) -> sa.Engine:
     engine = sa.create_engine(
         url.set(drivername="postgresql+psycopg"),
         connect_args={name: value for name, value in _NETWORK_TIMEOUTS.items() if name not in url.query},
+        # Opened as needed and then kept: a busy gateway would otherwise open and close one for most requests.
+        pool_size=15,
+        max_overflow=0,
         pool_pre_ping=True,
         hide_parameters=True,
     )
