@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from lifebound.rates.fitting import AssetRate
 from lifebound_jobs.reports.formats import number, with_unit
+from lifebound_jobs.schedules.decline import Decline, Mark
 from lifebound_jobs.schedules.groups import Conclusions, b_name
 from lifebound_jobs.schedules.resources import Change, ChangeType
 from lifebound_jobs.schedules.spec import Requirement
@@ -43,17 +44,25 @@ class Review:
         yield self.change("verdict", message, before=before, after=verdict.decision)
 
     def _fallen_mtbf(self) -> Iterator[Change]:
-        if (verdict := self.group.verdict) is None:
+        verdict, target, standing = self.group.verdict, self.group.target_mtbf, self.standing
+        if verdict is None or target is None:
             return
-        since, had_fallen = verdict.since_decision, self.standing.mtbf_fallen
-        if verdict.decision != "accept" or since is None or since.confidence_below_target < _NO_EVIDENCE:
-            self.standing.mtbf_fallen = False
-        elif not had_fallen and any(warning.code == "mtbf_fallen" for warning in verdict.warnings):
-            self.standing.mtbf_fallen, mtbf = True, since.operating_time / since.failures
+        if verdict.decision != "accept" or (since := verdict.since_decision) is None:
+            standing.mtbf_fallen, standing.best = False, Mark()
+            return
+        decline = Decline.since(standing.best, Mark.model_validate(since), target)
+        standing.best = decline.best
+        # Old orders that are entered late also come between two runs. Their own dates show no worsening.
+        borne_out = since.confidence_below_target > _NO_EVIDENCE or verdict.checks.trend.finding == "worsening"
+        if not decline.failures:
+            standing.mtbf_fallen = False
+        elif not standing.mtbf_fallen and borne_out and decline.is_shown():
+            standing.mtbf_fallen = True
             message = (
-                f"the MTBF since acceptance has fallen below the target, to {self._time(mtbf)} "
-                f"({counted(since.failures, 'failure')} in {self._time(since.operating_time)})."
+                f"the MTBF has fallen below the target of {self._time(target)}: the record has gained "
+                f"{counted(decline.failures, 'failure')} in its last {self._time(decline.operating_time)}."
             )
+            mtbf = decline.operating_time / decline.failures
             yield self.change("mtbf_fallen", message, before=verdict.mtbf.estimate, after=mtbf)
 
     def _requirements(self) -> Iterator[Change]:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from lifebound_jobs.kinds.failure_rate.result import RateRecord
 from lifebound_jobs.kinds.fleet.result import FleetResult, ForecastRecord, ReplacementRecord, UnitAtRisk, group_name
 from lifebound_jobs.kinds.life.result import LifeRecord
-from lifebound_jobs.kinds.qualification.result import VerdictRecord
+from lifebound_jobs.kinds.qualification.result import QualificationResult, VerdictRecord
 from lifebound_jobs.schedules.resources import Headline
 from lifebound_jobs.schema import Estimate, JobResult
 
@@ -20,6 +20,7 @@ class Conclusions:
     forecast: ForecastRecord | None = None
     replacement: ReplacementRecord | None = None
     at_risk: Sequence[UnitAtRisk] = ()
+    target_mtbf: float | None = None
 
     @property
     def name(self) -> str:
@@ -49,10 +50,10 @@ def groups_of(result: JobResult) -> Iterator[Conclusions]:
     if isinstance(result, FleetResult):
         for group in result.groups:
             analyses = group.life, group.qualification, group.failure_rate, group.forecast, group.replacement
-            yield Conclusions(group.key, *analyses, group.at_risk)
+            yield Conclusions(group.key, *analyses, group.at_risk, result.plan.target_mtbf if result.plan else None)
     elif isinstance(result, LifeRecord):
         yield Conclusions(life=result)
-    elif isinstance(result, VerdictRecord):
-        yield Conclusions(verdict=result)
+    elif isinstance(result, QualificationResult):
+        yield Conclusions(verdict=result, target_mtbf=result.plan.target_mtbf)
     elif isinstance(result, RateRecord):
         yield Conclusions(rates=result)

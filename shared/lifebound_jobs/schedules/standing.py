@@ -8,6 +8,7 @@ import math
 from typing import Literal, Self
 
 from lifebound.qualification.boundaries import Decision
+from lifebound_jobs.schedules.decline import Mark
 from lifebound_jobs.schema import Estimate, Record
 
 NOISE_ERRORS = 4
@@ -57,6 +58,8 @@ class Advised(Record):
 class GroupStanding(Record):
     decision: Decision = "continue"
     mtbf_fallen: bool = False
+    best: Mark = Mark()
+    """Where, since acceptance, it was furthest ahead of its target MTBF."""
     shape: Side | None = None
     requirements: dict[str, Side] = {}
     bad_actors: list[str] = []

@@ -3,6 +3,7 @@ import pytest
 
 from lifebound_jobs.runner import run_job
 from lifebound_jobs.schedules.comparison import compare
+from lifebound_jobs.schedules.decline import RISK, Decline, Mark
 from lifebound_jobs.schedules.spec import Requirement
 from lifebound_jobs.schedules.standing import Side, Standing, next_side
 from tests.support.jobs import VALVE_ROWS, valves
@@ -54,6 +55,41 @@ def test_a_fallen_mtbf_is_told_once_until_it_has_recovered():
     assert watch(qualification(failures + [17_000 + n for n in range(1, 11)], 17_100)) == []
     assert watch(qualification(failures, 30_000)) == []
     assert watch(qualification(failures + [30_000 + n for n in range(1, 41)], 30_100)) == ["mtbf_fallen"]
+
+
+def test_good_years_do_not_hide_a_fall_and_old_orders_entered_late_make_none():
+    steady = [5000 + 2500 * n for n in range(40)]
+    collapse = steady + [105_000 + 100 * n for n in range(1, 21)]
+    backfilled = sorted(steady + [6000 + 5000 * n for n in range(20)])
+
+    for failures, told in ((collapse, ["mtbf_fallen"]), (backfilled, [])):
+        watch = Watch()
+        assert [watch(qualification(steady, 105_000)), watch(qualification(failures, 107_000))] == [[], told]
+    assert run_job(qualification(collapse, 107_000), processes=1).result.since_decision.mtbf.estimate > 1000
+
+
+def test_a_run_of_bad_luck_that_one_look_would_doubt_is_no_fall():
+    watch, unlucky = Watch(), qualification([4500, 4600, 4700], 4800)
+
+    assert "mtbf_fallen" in [warning.code for warning in run_job(unlucky, processes=1).result.warnings]
+    assert [watch(qualification([], 4450)), watch(unlucky)] == [[], []]
+
+
+@pytest.mark.parametrize(("mtbf", "least", "most"), [(1, 0, RISK), (0.5, 1, 1)])
+def test_a_fall_is_shown_rarely_at_the_target_however_often_one_looks(mtbf, least, most):
+    def ever_shown(gaps):
+        best, time = Mark(), 0
+        for failures, gap in enumerate(gaps):
+            time += gap
+            # Just before a failure the record is at its best, and just after it at its worst.
+            best = Decline.since(best, Mark(failures=failures, operating_time=time), 1).best
+            if Decline.since(best, Mark(failures=failures + 1, operating_time=time), 1).is_shown():
+                return True
+        return False
+
+    records = np.random.default_rng(1).exponential(mtbf, (150, 100)).tolist()
+
+    assert least <= np.mean([ever_shown(gaps) for gaps in records]) <= most
 
 
 @pytest.mark.parametrize("bounds", ["percentile", "calibrated"])
