@@ -70,7 +70,10 @@ def edit_source(
     backend: TheBackend, source: TheSource, fields: Annotated[dict[str, Any], Body(examples=[{"page_size": 100}])]
 ) -> Source:
     """Change the fields that are sent, and keep the others."""
-    return replace_source(backend, source, source.definition() | fields)
+    with backend.database.write() as transaction:
+        sources.lock_source(transaction, source.id)
+        spec = checked_source(sources.get_source(transaction.connection, source.id).definition() | fields)
+        return sources.replace_source(transaction, source.id, spec)
 
 
 @router.delete("/{source_id}", status_code=HTTPStatus.NO_CONTENT, dependencies=[ADMIN_ONLY])

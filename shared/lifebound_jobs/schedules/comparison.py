@@ -5,11 +5,12 @@ from collections.abc import Iterable, Sequence
 
 from lifebound_jobs.schedules.changes import Review
 from lifebound_jobs.schedules.groups import groups_of
-from lifebound_jobs.schedules.recommendations import recommend
+from lifebound_jobs.schedules.recommendations import overdue_left_out, recommend
 from lifebound_jobs.schedules.resources import Comparison
 from lifebound_jobs.schedules.spec import Requirement
 from lifebound_jobs.schedules.standing import GroupStanding, Standing
 from lifebound_jobs.schema import Advice, JobResult
+from lifebound_jobs.tables.cells import counted
 
 MOST_HEADLINES = 100
 
@@ -19,7 +20,7 @@ def compare(
 ) -> tuple[Comparison, Standing]:
     """``pages`` are one result, with its groups a slice at a time. A first run has nothing to differ from."""
     standing = before.model_copy(deep=True) if before else Standing()
-    found, unmatched = Comparison(), dict(enumerate(requirements, 1))
+    found, unmatched, left_out = Comparison(), dict(enumerate(requirements, 1)), 0
     for result in pages:
         found.unit = result.unit
         for group in groups_of(result):
@@ -30,6 +31,7 @@ def compare(
             changes = changes + newly_due if before else []
             found.changes += changes
             found.recommendations += recommendations
+            left_out += overdue_left_out(review)
             if len(found.headlines) < MOST_HEADLINES * (2 if changes else 1):
                 found.headlines.append(group.headline())
             unmatched = {number: each for number, each in unmatched.items() if not each.applies_to(group.key)}
@@ -38,4 +40,10 @@ def compare(
         Advice(code="requirement_unused", message=f"Requirement {number} names no group of this result: {each.group}.")
         for number, each in unmatched.items()
     ]
+    if left_out:
+        message = (
+            f"The recommendations leave out {counted(left_out, 'unit')} past the cheapest replacement age. Raise the "
+            "job's most_at_risk, and give every unit an asset name. The job's file in_service.csv lists them all."
+        )
+        found.warnings.append(Advice(code="replacements_left_out", message=message))
     return found, standing

@@ -38,11 +38,7 @@ def replace(backend: Backend, schedule_id: str, spec: ScheduleSpec) -> Schedule:
     """Its runs stay, and the next is compared with them."""
     _check(backend, spec)
     with backend.database.write() as transaction:
-        old = schedules.lock_schedule(transaction, schedule_id)
-        same_times = (old.cron, old.timezone, old.paused) == (spec.cron, spec.timezone, spec.paused)
-        next_run_at = old.next_run_at if same_times else _first_due(spec)
-        schedules.replace_schedule(transaction, schedule_id, spec, _source_id(transaction, spec), next_run_at)
-        return schedules.get_schedule(transaction.connection, schedule_id)
+        return _replace(transaction, schedules.lock_schedule(transaction, schedule_id), spec)
 
 
 def edit(backend: Backend, schedule_id: str, fields: Mapping[str, Any]) -> Schedule:
@@ -51,7 +47,18 @@ def edit(backend: Backend, schedule_id: str, fields: Mapping[str, Any]) -> Sched
         spec = parse_schedule(schedules.get_schedule(connection, schedule_id).definition() | dict(fields))
     if fields.keys() == {"paused"}:
         return set_paused(backend, schedule_id, spec.paused)
-    return replace(backend, schedule_id, spec)
+    _check(backend, spec)
+    with backend.database.write() as transaction:
+        # Merged again, so that a pause or another edit that came during the check is not undone.
+        old = schedules.lock_schedule(transaction, schedule_id)
+        return _replace(transaction, old, parse_schedule(old.definition() | dict(fields)))
+
+
+def _replace(transaction: Transaction, old: Schedule, spec: ScheduleSpec) -> Schedule:
+    same_times = (old.cron, old.timezone, old.paused) == (spec.cron, spec.timezone, spec.paused)
+    next_run_at = old.next_run_at if same_times else _first_due(spec)
+    schedules.replace_schedule(transaction, old.id, spec, _source_id(transaction, spec), next_run_at)
+    return schedules.get_schedule(transaction.connection, old.id)
 
 
 def set_paused(backend: Backend, schedule_id: str, paused: bool) -> Schedule:

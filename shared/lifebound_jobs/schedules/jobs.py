@@ -16,10 +16,14 @@ from lifebound_jobs.tables.spec import HistoryOptions
 
 _MOST_LABELS = 50
 _SEED_DIGITS = 13
+_MOST_AT_RISK = 1000
+"""Only the units that a result lists can be recommended for replacement."""
 
 
 def scheduled_request(job: Mapping[str, Any], dataset: str | None) -> JobRequest:
     """``dataset`` is what the source fills. A job that would not see its new rows is refused."""
+    if job.get("kind") == "fleet" and job.get("costs"):
+        job = {"most_at_risk": _MOST_AT_RISK, **job}
     if dataset is None:
         return parse_job(dict(job))
     data = job.get("data") or {}
@@ -34,6 +38,14 @@ def scheduled_request(job: Mapping[str, Any], dataset: str | None) -> JobRequest
         message = "Leave out observed_until: each sync sets it, and a fixed one would hide all that came after it."
         raise InputError("job_ignores_source", message, field="history.observed_until")
     return request
+
+
+def on_version(request: JobRequest, dataset: str | None, version: int | None) -> JobRequest:
+    """Reading what the run's own sync stored, whatever has been stored since."""
+    data = getattr(request, "data", None)
+    if data is None or data.dataset != dataset:
+        return request
+    return request.model_copy(update={"data": data.model_copy(update={"version": version})})
 
 
 def stamped(request: JobRequest, schedule: Schedule, environment: Environment) -> JobRequest:

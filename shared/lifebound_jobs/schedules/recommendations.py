@@ -5,7 +5,7 @@ import uuid
 from collections.abc import Iterator
 from typing import Any
 
-from lifebound_jobs.kinds.fleet.result import UnitAtRisk
+from lifebound_jobs.kinds.fleet.result import ReplacementRecord, UnitAtRisk
 from lifebound_jobs.reports.formats import with_unit
 from lifebound_jobs.schedules.changes import Review, excess
 from lifebound_jobs.schedules.resources import Change, Recommendation
@@ -54,10 +54,20 @@ def _named(unit: UnitAtRisk) -> str:
     return f"{unit.part} of {unit.asset}" if unit.part else str(unit.asset)
 
 
-def _replacements(review: Review) -> Iterator[Recommendation]:
+def _policy(review: Review) -> ReplacementRecord | None:
     """Replacing early pays only if the part wears out."""
     policy = review.group.replacement
-    if not (policy and policy.age) or not (policy.wear_out_shown is None or review.standing.wears_out):
+    return policy if policy and (policy.wear_out_shown is None or review.standing.wears_out) else None
+
+
+def overdue_left_out(review: Review) -> int:
+    """The units that are due for replacement, but that the result does not name."""
+    named = sum(unit.count for unit in review.group.at_risk if unit.asset and unit.overdue)
+    return policy.overdue - named if (policy := _policy(review)) else 0
+
+
+def _replacements(review: Review) -> Iterator[Recommendation]:
+    if not ((policy := _policy(review)) and policy.age):
         return
     for unit in review.group.at_risk:
         if unit.asset and unit.overdue:

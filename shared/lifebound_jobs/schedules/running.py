@@ -5,12 +5,14 @@ from contextlib import suppress
 from datetime import datetime
 from http import HTTPStatus
 
+import sqlalchemy as sa
+
 from lifebound.errors import LifeboundError
 from lifebound_jobs.backend import Backend
 from lifebound_jobs.problems import ConflictError, NotFoundError, Problem, ProblemError, problem, problem_from
 from lifebound_jobs.schedules.alerts import announce
 from lifebound_jobs.schedules.cron import next_due
-from lifebound_jobs.schedules.jobs import scheduled_request, stamped
+from lifebound_jobs.schedules.jobs import on_version, scheduled_request, stamped
 from lifebound_jobs.schedules.resources import Run, RunStatus, Schedule
 from lifebound_jobs.sources.resources import Sync
 from lifebound_jobs.store import runs, schedules, sources, tasks
@@ -93,19 +95,24 @@ def abandon(transaction: Transaction, run: Run, stage: str, reason: Problem, sta
 def _launch(backend: Backend, run: Run) -> None:
     with backend.database.read() as connection:
         schedule = schedules.get_schedule(connection, run.schedule_id)
-        sync = _fresh_rows(sources.get_sync(connection, run.sync_id or "")) if run.status == "syncing" else None
+        sync = _fresh_rows(connection, run) if run.status == "syncing" else None
     request = scheduled_request(schedule.job, sync.dataset if sync else None)
+    request = on_version(request, sync.dataset, sync.dataset_version) if sync else request
     accepted = accept(backend, stamped(request, schedule, backend.environment))
     facts = {name: getattr(sync, name) for name in ("dataset_version", "observed_until", "warnings")} if sync else {}
     with backend.transaction() as transaction:
+        schedules.lock_schedule(transaction, schedule.id)
         if runs.advance(transaction, run.id, run.status, "running", summary=runs.summary_of(run, **facts)):
             waiting = count_unfinished(transaction.connection, schedule.created_by)
             backend.settings.limits.require("queued_jobs", waiting + 1)
             runs.link(transaction, run.id, job_id=add_job(transaction, accepted, submitted_by=schedule.created_by).id)
 
 
-def _fresh_rows(sync: Sync) -> Sync:
+def _fresh_rows(connection: sa.Connection, run: Run) -> Sync:
     """Without them the job would read the old rows, and its result would pass for new."""
+    if run.sync_id is None:
+        raise ConflictError("source_not_found", "The source was deleted during the run, so nothing was analysed.")
+    sync = sources.get_sync(connection, run.sync_id)
     if sync.problem:
         detail = f"The sync failed, so nothing was analysed. {sync.problem.detail}"
         raise ProblemError(sync.problem.model_copy(update={"detail": detail}))

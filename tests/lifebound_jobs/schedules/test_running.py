@@ -4,11 +4,13 @@ from datetime import UTC, datetime, timedelta
 from threading import Barrier
 
 import pytest
+import sqlalchemy as sa
 
 from lifebound_jobs.schedules import editing, running
 from lifebound_jobs.store.jobs import jobs
 from lifebound_workers import comparisons
 from tests.support.jobs import VALVE_ROWS, valves
+from tests.support.servers import wait_until
 from tests.support.service import work
 from tests.support.sources import created, ran, settle
 from tests.support.systems import Maximo, allowed
@@ -191,6 +193,59 @@ def test_a_failed_sync_fails_the_run_aloud_and_old_rows_are_not_analysed(api, ba
     api.patch(schedule, json={"job": {"kind": "failure_rate", "data": {"dataset": "plant"}}})
     api.patch(source, json={"dataset": "elsewhere"})
     assert ran(api, backend, schedule)["problem"]["code"] == "job_ignores_source"
+
+
+def test_every_overdue_unit_is_recommended_or_the_run_says_how_many_are_not(api, backend):
+    old = [{"time": 1200 + n, "status": "suspension", "asset": f"V{n}"} for n in range(12)]
+    job = {"kind": "fleet", "data": {"rows": [row for row in VALVE_ROWS if row["status"] == "failure"] * 9 + old}}
+    job |= {"life": {"bounds": "fisher"}, "costs": {"preventive": 1, "failure": 10}}
+    schedule = schedule_of(api, job=job)
+    whole = ran(api, backend, schedule)
+    api.patch(schedule, json={"job": job | {"most_at_risk": 5}})
+    cut = ran(api, backend, schedule)
+
+    assert (len(whole["recommendations"]), whole["warnings"]) == (12, [])
+    assert len(cut["recommendations"]) == 5 and "leave out 7 units" in cut["warnings"][0]["message"]
+
+
+def test_a_run_reads_what_its_own_sync_stored(api, backend, maximo):
+    created(api, "sources", maximo.definition())
+    schedule = schedule_of(api, source="plant", job={"kind": "qualification", "plan": PLAN})
+    api.post(f"{schedule}/run")
+    work(backend)
+    stale = [{"asset": "P1", "date": f"2020-01-0{day}", "event": "failure"} for day in (1, 2)]
+    api.post("/v1/datasets", json={"name": "plant", "data": {"rows": stale}}).raise_for_status()
+    settle(backend)
+
+    (run,) = runs_of(api, schedule)
+    assert api.get(f"/v1/jobs/{run['job_id']}/result").json()["provenance"]["dataset_version"] == 1
+
+
+def test_an_edit_does_not_undo_a_pause_that_came_while_it_was_checked(api, backend, monkeypatch):
+    schedule = schedule_of(api)
+    monkeypatch.setattr(editing, "accept", lambda *_: editing.set_paused(backend, schedule.rpartition("/")[2], True))
+
+    edited = api.patch(schedule, json={"name": "Renamed"}).json()
+
+    assert (edited["name"], edited["paused"]) == ("Renamed", True)
+
+
+@pytest.mark.parametrize("database_url", ["postgresql"], indirect=True)
+def test_a_delete_that_meets_a_launch_waits_for_it_without_deadlock(api, backend, clock, monkeypatch):
+    schedule, add_job, deleting = schedule_of(api), running.add_job, []
+    clock(1, 6)
+    running.fire_schedules(backend)
+
+    def add_job_once_the_delete_waits(transaction, *arguments, **options):
+        deleting.append(pool.submit(api.delete, schedule))
+        wait_until(lambda: transaction.connection.scalar(sa.text("SELECT count(*) FROM pg_locks WHERE NOT granted")))
+        return add_job(transaction, *arguments, **options)
+
+    monkeypatch.setattr(running, "add_job", add_job_once_the_delete_waits)
+    with ThreadPoolExecutor(1) as pool:
+        running.move_runs(backend)
+
+    assert deleting[0].result().status_code == 204
 
 
 def test_a_job_that_fails_or_is_cancelled_ends_its_run(api, backend):
