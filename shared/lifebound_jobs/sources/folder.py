@@ -18,6 +18,7 @@ from lifebound_jobs.tables.selection import matches
 _UNFINISHED = (".*", "~*", "*~", "*.tmp", "*.temp", "*.part", "*.partial", "*.filepart", "*.crdownload", "*.lock")
 """What programs call a file while they write it, and their other scraps."""
 _WAITS = 3
+_CLOCK_SKEW_SECONDS = 3600
 
 
 class _File(NamedTuple):
@@ -35,10 +36,7 @@ def pull_folder(source: FileSource, session: Session) -> Pull:
     folder = session.settings.folder(source.folder)
     try:
         files = _settled_files(folder, source, session)
-        written = min(files[-1].written, time.time())
-        if source.max_age_hours and (hours := (time.time() - written) / 3600) > source.max_age_hours:
-            message = f"The newest file, {quoted(files[-1].name)}, is {hours:,.1f} hours old: no new one has come."
-            raise SourceError("source_stale", message, field="max_age_hours")
+        written = _time_written(files[-1], source)
         tables = [_table(folder, file, source, session) for file in files]
     except OSError as error:
         message = f"The folder {source.folder!r}, or a file in it, could not be read: {error.strerror}."
@@ -52,6 +50,17 @@ def pull_folder(source: FileSource, session: Session) -> Pull:
         # A file knows nothing of the time since it was written, which must not count as running without failure.
         complete_until=datetime.fromtimestamp(written, UTC),
     )
+
+
+def _time_written(newest: _File, source: FileSource) -> float:
+    age, name = time.time() - newest.written, quoted(newest.name)
+    if age < -_CLOCK_SKEW_SECONDS:
+        message = f"{name} is dated {-age / 3600:,.1f} hours ahead, so it would pass for new and hide newer files."
+        raise SourceError("source_file_postdated", f"{message} Set right its date, or the clock that gave it.")
+    if source.max_age_hours and age / 3600 > source.max_age_hours:
+        message = f"The newest file, {name}, is {age / 3600:,.1f} hours old: no new one has come."
+        raise SourceError("source_stale", message, field="max_age_hours")
+    return min(newest.written, time.time())
 
 
 def _has_ids(records: Records) -> bool:

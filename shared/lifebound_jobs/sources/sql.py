@@ -21,6 +21,8 @@ SAMPLE_ROWS = 200
 _BATCH_ROWS = 2000
 _LONGEST_CELL = 2**20
 _READING = {sqlite3.SQLITE_SELECT, sqlite3.SQLITE_READ, sqlite3.SQLITE_FUNCTION, sqlite3.SQLITE_RECURSIVE}
+_KEEPALIVES: dict[str, Any] = {"keepalives_idle": 30, "keepalives_interval": 10, "tcp_user_timeout": 120_000}
+"""The server enforces the time limit, so one that vanishes would hold a sync, and its schedule, for hours."""
 
 Answer = tuple[list[str], Callable[[int], Sequence[Sequence[Any]]]]
 """The headings, and a function that fetches up to so many further rows."""
@@ -95,7 +97,7 @@ def _ask_postgresql(url: sa.URL, source: SqlSource, session: Session) -> Iterato
 
     try:
         address = url.set(drivername="postgresql").render_as_string(hide_password=False)
-        connection = psycopg.connect(address, connect_timeout=math.ceil(min(10, session.seconds_left())))
+        connection = psycopg.connect(address, connect_timeout=math.ceil(min(10, session.seconds_left())), **_KEEPALIVES)
     except psycopg.Error as error:
         # The driver's own message names hosts and users, which are the operator's to know.
         if "authentication failed" in str(error) or "no password supplied" in str(error):

@@ -5,6 +5,7 @@ cancelled and deleted orders alike.
 """
 
 import hashlib
+from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Any
@@ -64,9 +65,9 @@ class Harvest:
         # The last sync counts only while the dataset still holds its rows.
         if last and not (latest and (latest.name, latest.version) == (last.dataset, last.dataset_version)):
             last = None
+        if last and last.began_at > new.began_at:
+            return last
         alike = last if last and last.definition_hash == new.definition_hash else None
-        if alike and alike.began_at > new.began_at:
-            return alike
         if (latest and self.table is None) or (alike and alike.received and not new.received):
             raise SourceError(
                 "source_emptied",
@@ -75,22 +76,33 @@ class Harvest:
             )
         if self.table is None:
             return new
-        if alike and new.received < alike.received / 2:
-            message = f"The source gave {new.received:,} entries, against {alike.received:,} the time before."
-            new.warnings.append(Advice(code="source_shrank", message=message))
-        new.changed = not last or last.data_hash != new.data_hash
+        new.changed = not (
+            last and latest and (last.data_hash, latest.headings) == (new.data_hash, self.table.headings)
+        )
+        if alike:
+            new.warnings += _doubts(alike, new)
         if last and not new.changed and last.observed_until == new.observed_until:
             new.dataset_version = last.dataset_version
-            if new.observed_until:
-                message = f"No new file has come, so observation still ends at {new.observed_until:%Y-%m-%d %H:%M} UTC."
-                new.warnings.append(Advice(code="no_new_file", message=message))
-            return new
-        new.dataset_version = datasets.last_number(connection, new.dataset) + 1
-        facts = new.model_dump(include={"rows", "observed_until"}) | self.table.model_dump(exclude={"content"})
-        made = {"version": new.dataset_version, "created_at": now(), "created_by": f"source {self.source.name}"}
-        version = Dataset.model_validate(facts | made | {"name": new.dataset})
-        datasets.add_version(transaction, version, self.table.content, extends=False)
+        else:
+            new.dataset_version = self._add_version(transaction, self.table)
         return new
+
+    def _add_version(self, transaction: Transaction, table: _Table) -> int:
+        name = self.outcome.dataset
+        number = datasets.last_number(transaction.connection, name) + 1
+        facts = self.outcome.model_dump(include={"rows", "observed_until"}) | table.model_dump(exclude={"content"})
+        made = {"name": name, "version": number, "created_at": now(), "created_by": f"source {self.source.name}"}
+        datasets.add_version(transaction, Dataset.model_validate(facts | made), table.content, extends=False)
+        return number
+
+
+def _doubts(last: Baseline, new: Baseline) -> Iterator[Advice]:
+    if new.received < last.received / 2:
+        message = f"The source gave {new.received:,} entries, against {last.received:,} the time before."
+        yield Advice(code="source_shrank", message=message)
+    if new.observed_until and last.observed_until and new.observed_until <= last.observed_until:
+        message = f"No new file has come, so observation ends at {new.observed_until:%Y-%m-%d %H:%M} UTC."
+        yield Advice(code="no_new_file", message=message)
 
 
 def harvest(source: Source, environment: Environment) -> Harvest:

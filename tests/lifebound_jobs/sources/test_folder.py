@@ -51,6 +51,15 @@ def test_the_newest_finished_file_is_read_and_observation_ends_when_it_was_writt
     assert code_of(pattern="*.xlsx") == "source_no_file"
 
 
+def test_a_file_from_the_future_does_not_pass_for_new(folder, monkeypatch):
+    monkeypatch.setenv("LIFEBOUND_SOURCE_SETTLE_SECONDS", "0")
+    drop(folder / "a.csv", "1,A,2024-01-01,failure,COMP", hours_ago=-0.1)
+    assert read().complete_until.timestamp() <= time.time()
+
+    drop(folder / "a.csv", "1,A,2024-01-01,failure,COMP", hours_ago=-1000)
+    assert code_of() == "source_file_postdated"
+
+
 def test_files_that_add_up_carry_edits_and_cancellations(folder):
     drop(folder / "1.csv", "1,A,2024-01-01,failure,COMP", "2,B,2024-01-02,failure,COMP", hours_ago=3)
     drop(folder / "2.csv", "3,C,2024-01-03,failure,COMP", "1,D,2024-01-01,failure,COMP", hours_ago=2)

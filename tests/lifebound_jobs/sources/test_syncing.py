@@ -1,3 +1,5 @@
+import os
+import time
 from datetime import UTC, datetime, timedelta
 
 import pytest
@@ -91,11 +93,12 @@ def test_a_source_may_begin_empty_but_not_fall_silent(api, backend, source, plan
     assert [warning["code"] for warning in synced(api, backend, source)["warnings"]] == ["source_shrank"]
 
 
-def test_a_slow_sync_does_not_undo_a_later_one(api, backend, source, plant):
+def test_a_slow_sync_does_not_undo_a_later_one_even_of_other_settings(api, backend, source, plant):
     with backend.transaction() as transaction:
         saved = sources.get_source(transaction.connection, "plant")
     slow = harvest(saved, backend.environment)
-    plant.order("4", "P1", "2024-04-01T00:00:00+00:00")
+    plant.order("4", "P1", "2024-04-01T00:00:00+00:00", "BRK")
+    api.patch(source, json={"failure_types": ["CM", "BRK"]})
     synced(api, backend, source)
 
     with backend.transaction() as transaction:
@@ -127,12 +130,19 @@ def test_an_unchanged_file_makes_no_new_version(api, backend, tmp_path, monkeypa
 
     assert [synced(api, backend, source)["dataset_version"] for _ in range(2)] == [1, 1]
     assert api.get("/v1/datasets/lives").json()["layout"] == "life"
+    for heading in ("model", "family"):
+        (tmp_path / "lives.csv").write_text(f"time,status,{heading}\n500,failure,A\n700,suspension,B\n")
+        assert synced(api, backend, source)["changed"]
+        assert heading in api.get("/v1/datasets/lives").json()["headings"]
 
     (tmp_path / "log.txt").write_text("asset,date,event\nP1,2024-01-01,failure\n")
     api.patch(source, json={"pattern": "*.txt"})
     first, second = synced(api, backend, source), synced(api, backend, source)
-    assert (second["dataset_version"], second["observed_until"]) == (2, first["observed_until"])
+    assert (second["dataset_version"], second["observed_until"]) == (4, first["observed_until"])
     assert [warning["code"] for warning in second["warnings"]] == ["no_new_file"]
+
+    os.utime(tmp_path / "log.txt", (time.time() - 86_400,) * 2)
+    assert [warning["code"] for warning in synced(api, backend, source)["warnings"]] == ["no_new_file"]
 
 
 def test_the_connection_test_shows_the_first_rows_and_stores_nothing(api, source, plant):
