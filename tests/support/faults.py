@@ -11,10 +11,12 @@ from collections import Counter, defaultdict
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import dataclass
+from datetime import UTC, datetime
 from functools import cache
 
 import httpx
 import psutil
+from standardwebhooks.webhooks import Webhook
 
 from lifebound_jobs.kinds.registry import kind_named
 from lifebound_jobs.resources import UNFINISHED
@@ -24,6 +26,7 @@ from tests.support.cluster import Cluster, family, kill, pool, sharded_valves, s
 from tests.support.jobs import result_in_process, valves
 from tests.support.receiver import receiving
 from tests.support.servers import wait_until
+from tests.support.service import WEBHOOK_SECRET
 
 LEASE_SECONDS = 2
 PATIENCE_SECONDS = 240
@@ -127,6 +130,7 @@ def run_faults(database, *, seed, faults, jobs_a_fault, kinds, **settings):
     ):
         caller = _Caller(cluster, receiver.url)
         try:
+            cluster.wait_until_ready()
             for fault, (sharded, *small) in zip(order, rounds, strict=True):
                 _wait_for_a_shard(cluster, caller.submit(sharded))
                 submitted = background.map(caller.submit, small)
@@ -185,8 +189,10 @@ class _Caller:
 
 def _audit(cluster, caller, receiver, expected, order):
     heard = defaultdict(list)
-    for (_, headers, _), message in zip(receiver.calls, receiver.messages(), strict=True):
-        heard[message["data"]["id"]].append((headers["webhook-id"], message))
+    for _, headers, body in receiver.calls:
+        if _is_signed(headers, body):
+            message = json.loads(body)
+            heard[message["data"]["id"]].append((headers["webhook-id"], message))
     wrongs, shards = [], 0
     if (stored := cluster.count(jobs)) != len(caller.accepted):
         wrongs.append(f"{len(caller.accepted)} jobs were accepted, but the ledger has {stored}")
@@ -209,6 +215,12 @@ def _audit(cluster, caller, receiver, expected, order):
     )
 
 
+def _is_signed(headers, body):
+    """By signing it again, since ``Webhook.verify`` refuses whatever is more than five minutes old."""
+    sent_at = datetime.fromtimestamp(int(headers["webhook-timestamp"]), UTC)
+    return headers["webhook-signature"] == Webhook(WEBHOOK_SECRET).sign(headers["webhook-id"], sent_at, body.decode())
+
+
 def _promises(job, result, undisturbed, callbacks):
     """A callback may arrive twice, but then with the same ID and body. A second finish would queue a second one."""
     queued = [(delivery["id"], delivery["status"]) for delivery in job["deliveries"]]
@@ -216,7 +228,7 @@ def _promises(job, result, undisturbed, callbacks):
         "succeed": job["status"] == "succeeded",
         "count each shard once": job["shards"]["done"] == job["shards"]["total"],
         "give the undisturbed result": result == undisturbed,
-        "call back": bool(callbacks),
+        "call back, signed": bool(callbacks),
         "finish once": all(
             queued == [(delivery_id, "delivered")] and message["data"]["finished_at"] == job["finished_at"]
             for delivery_id, message in callbacks
