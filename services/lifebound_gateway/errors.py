@@ -59,7 +59,9 @@ async def error_response(request: Request, error: Exception) -> Response:
 
 
 def is_console_visit(request: Request) -> bool:
-    return "text/html" in request.headers.get("Accept", "") and "Authorization" not in request.headers
+    """Some programs accept text/html unasked, so under /v1 it takes the XHTML that only a browser names."""
+    wanted = "application/xhtml+xml" if request.scope["path"].startswith("/v1/") else "text/html"
+    return wanted in request.headers.get("Accept", "") and "Authorization" not in request.headers
 
 
 def handle_errors(app: FastAPI) -> None:

@@ -5,7 +5,7 @@ from typer.testing import CliRunner
 
 from lifebound_cli.client import Client
 from lifebound_cli.main import app
-from tests.support.console import fleet_of, pdf_text
+from tests.support.console import Page, fleet_of, french_csv, pdf_text
 from tests.support.jobs import result_in_process, submit, valves
 from tests.support.service import work
 
@@ -46,3 +46,12 @@ def test_what_cannot_be_reported_on_is_refused_with_a_hint(tmp_path, document, o
         (tmp_path / "given").write_text(json.dumps(document))
     ran = lifebound(tmp_path / "given", "-o", tmp_path / output)
     assert (ran.exit_code, hint in ran.output, (tmp_path / output).exists()) == (2, True, False)
+
+
+def test_the_job_that_a_report_quotes_gives_its_result_again(api, backend, tmp_path):
+    (tmp_path / "pompes é.csv").write_bytes(french_csv())
+    job = Page.at(api, "/").read(file=("pompes é.csv", french_csv())).run({"life.replicates": "200"})
+    work(backend)
+    (tmp_path / "job.json").write_text(Page.at(api, f"/v1{job.path}/report.html").html.pre.text, "utf-8")
+    again = CliRunner().invoke(app, ["run", str(tmp_path / "job.json"), "--json"])
+    assert json.loads(again.stdout) == api.get(f"/v1{job.path}/result").json()

@@ -111,12 +111,12 @@ def _is_short(rows: Any) -> bool:
 
 
 def _indented(part: Any, margin: str = "") -> str:
-    """Whatever fits on one line stays on one."""
+    """Whatever fits on one line stays on one, and so does each item of a list."""
     line = json.dumps(part, ensure_ascii=False)
     if len(margin) + len(line) <= _JSON_WIDTH or not isinstance(part, dict | list):
         return line
     inner = margin + "  "
     if isinstance(part, list):
-        return "[\n" + ",\n".join(inner + _indented(item, inner) for item in part) + f"\n{margin}]"
+        return "[\n" + ",\n".join(inner + json.dumps(item, ensure_ascii=False) for item in part) + f"\n{margin}]"
     members = (f"{inner}{_indented(name)}: {_indented(value, inner)}" for name, value in part.items())
     return "{\n" + ",\n".join(members) + f"\n{margin}}}"

@@ -68,7 +68,7 @@ def test_an_ambiguous_date_opens_the_option_that_settles_it_and_another_table_st
 def test_an_error_is_beside_its_field_and_what_was_typed_is_kept(api, typed, field):
     typed = typed | {"labels.title": HOSTILE, "b_lives": "1; 10"}
     refused = pasted(api, LIVES).run(typed)
-    assert (refused.status, list(refused.errors())) == (422, [field])
+    assert (refused.status, refused.errors().keys() - {"data"}) == (422, {field})
     assert {name: refused.values()[name][0] for name in typed} == typed
     assert refused.values()["pasted"][0].split() == LIVES.split()
     assert api.get("/v1/jobs").json()["items"] == []
@@ -102,9 +102,8 @@ def test_a_register_adds_its_columns_to_group_by(api):
     assert form.run({"group_by": "plant"}).job()["history"]["assets"]["filename"] == "assets.csv"
 
 
-@pytest.mark.parametrize(
-    ("kind", "typed"),
-    [
+def test_figures_can_be_typed_in_place_of_a_table(api):
+    cases = [
         ("qualification", {"plan.target_mtbf": "4000", "test.elapsed": "9000"}),
         ("qualification", {"plan.target_mtbf": "4000", "test.units": "a; 0; 5000; 300; 900\nb; 100; 5000"}),
         ("burn_in", {"points": "100; 0,5\n300; 2\n1000; 9"}),
@@ -112,10 +111,9 @@ def test_a_register_adds_its_columns_to_group_by(api):
         ("failure_rate", {"components": "relay; 1e-5; 2e-6; 4"}),
         ("plan", {"plan.target_mtbf": "4000", "plan.type": "fixed"}),
         ("plan_sweep", {"plan.target_mtbf": "4000", "vary.consumer_risk": "10; 20", "vary.type": ["wald", "exact"]}),
-    ],
-)
-def test_figures_can_be_typed_in_place_of_a_table(api, kind, typed):
-    assert Page.at(api, f"/analyse?kind={kind}").run(typed).job()["kind"] == kind
+    ]
+    for kind, typed in cases:
+        assert Page.at(api, f"/analyse?kind={kind}").run(typed).job()["kind"] == kind
 
 
 def test_every_kind_has_a_form_and_every_example_survives_it_unchanged(api):

@@ -4,8 +4,6 @@ import csv
 import io
 from xml.etree import ElementTree
 
-import pytest
-
 from lifebound_jobs.reports.formats import number, percent
 from lifebound_jobs.reports.view import present
 from lifebound_jobs.runner import run_job
@@ -79,10 +77,11 @@ def test_a_fleets_groups_are_paged_sorted_searched_filtered_and_opened(api, back
     assert "Pompe É <script>" in pdf_text(api.get(group.html.select_one("a.primary")["href"]).content)
 
 
-@pytest.mark.parametrize("path", ["groups/0", "groups/-1", "groups/" + "9" * 30, "plots/none.svg", "tables/none.csv"])
-def test_what_a_result_lacks_is_not_found(api, backend, path):
+def test_what_a_result_lacks_is_not_found(api, backend):
+    cases = ["groups/0", "groups/-1", "groups/" + "9" * 30, "plots/none.svg", "tables/none.csv"]
     page = finished(api, backend, {"kind": "plan", "plan": PLAN})
-    assert Page.at(api, f"{page.path}/{path}").status == 404
+    for path in cases:
+        assert Page.at(api, f"{page.path}/{path}").status == 404
 
 
 def test_a_sweep_has_the_table_too(api, backend):

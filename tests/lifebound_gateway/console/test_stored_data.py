@@ -27,11 +27,10 @@ def test_an_upload_says_what_is_wrong(api):
     assert set(Page.at(api, "/upload").press("Save", {"name": "a/b"}).errors()) == {"data", "name"}
 
 
-@pytest.mark.parametrize(
-    ("type", "field"), [("maximo", "secret"), ("sap", "username"), ("sql", "query"), ("file", "folder")]
-)
-def test_each_type_of_source_says_what_it_needs(api, type, field):
-    assert field in Page.at(api, f"/source-form?type={type}").press("Save", {"name": "pumps"}).errors()
+def test_each_type_of_source_says_what_it_needs(api):
+    cases = [("maximo", "secret"), ("sap", "username"), ("sql", "query"), ("file", "folder")]
+    for type, field in cases:
+        assert field in Page.at(api, f"/source-form?type={type}").press("Save", {"name": "pumps"}).errors()
 
 
 @pytest.fixture

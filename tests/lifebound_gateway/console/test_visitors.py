@@ -1,7 +1,5 @@
 """Signing in, roles, error pages, security headers and the API reference."""
 
-import pytest
-
 from tests.support.console import BROWSER, Page, make_key
 from tests.support.jobs import submit, valves
 from tests.support.service import work
@@ -31,12 +29,13 @@ def test_the_cookie_is_secure_over_https(api, backend):
     assert "Secure" in reply.headers["Set-Cookie"]
 
 
-@pytest.mark.parametrize(
-    "address", ["//other.example", "/\\other.example", "/\t/other.example", "https://other.example"]
-)
-def test_signing_in_never_leads_to_another_site(api, backend, address):
-    reply = api.post("/sign-in", data={"key": make_key(backend, "read"), "next": address}, follow_redirects=False)
-    assert reply.headers["Location"] == "/"
+def test_signing_in_never_leads_to_another_site(api, backend):
+    cases = ["//other.example", "/\\other.example", "/\t/other.example", "https://other.example"]
+    key = make_key(backend, "read")
+    for address in cases:
+        api.cookies.clear()
+        reply = api.post("/sign-in", data={"key": key, "next": address}, follow_redirects=False)
+        assert reply.headers["Location"] == "/"
 
 
 def test_a_signed_in_form_needs_its_token(api, backend):
@@ -70,21 +69,22 @@ def test_a_read_only_key_sees_everything_and_is_offered_nothing_that_it_cannot_d
 def test_a_browser_gets_errors_as_pages_and_a_program_as_problems(api):
     page = Page.at(api, "/jobs/<b>")
     assert (page.status, page.text("[role=alert]")) == (404, "There is no job <b>.")
+    assert api.get("/v1/jobs/none", headers={"Accept": "text/html, */*"}).json()["code"] == "not_found"
     assert api.get("/jobs/none").json()["code"] == "not_found"
     assert api.get("/v1/jobs/none", headers=BROWSER | {"Authorization": "Bearer x"}).json()["code"] == "not_found"
 
 
-@pytest.mark.parametrize("address", [*PAGES, "/source-form", "/nowhere"])
-def test_pages_load_only_our_own_files_and_label_their_fields(api, address):
-    page = Page.at(api, address)
-    policy = page.reply.headers["Content-Security-Policy"]
-    assert "default-src 'none'" in policy and "frame-ancestors 'none'" in policy and "unsafe" not in policy
-    assert not page.html.select("[style], style, script:not([src])")
-    for tag in page.html.select("head [src], head [href]"):
-        assert api.get(source := tag.get("src") or tag["href"]).status_code == 200 and source.startswith("/static/")
-    labelled = {label["for"] for label in page.html.select("label[for]")}
-    for control in page.html.select("input:not([type=hidden]), select, textarea"):
-        assert control.get("id") in labelled or control.find_parent("label"), control
+def test_pages_load_only_our_own_files_and_label_their_fields(api):
+    for address in (*PAGES, "/source-form", "/nowhere"):
+        page = Page.at(api, address)
+        policy = page.reply.headers["Content-Security-Policy"]
+        assert "default-src 'none'" in policy and "frame-ancestors 'none'" in policy and "unsafe" not in policy
+        assert not page.html.select("[style], style, script:not([src])")
+        for tag in page.html.select("head [src], head [href]"):
+            assert api.get(source := tag.get("src") or tag["href"]).status_code == 200 and source.startswith("/static/")
+        labelled = {label["for"] for label in page.html.select("label[for]")}
+        for control in page.html.select("input:not([type=hidden]), select, textarea"):
+            assert control.get("id") in labelled or control.find_parent("label"), control
 
 
 def test_the_reference_has_every_route_and_no_broken_link(api):

@@ -71,5 +71,5 @@ def source_sections(type: str, settings: SourceSettings) -> list[Section]:
     connection = {"maximo": system, "sap": (*system, *account), "sql": query, "file": files}[type]
     return [
         Section("Connection", (*_NAMING, *connection)),
-        *([_EVENTS, _QUERY] if system[0] in connection else [_TABLE]),
+        *([_EVENTS, _QUERY] if type in ("maximo", "sap") else [_TABLE]),
     ]

@@ -59,5 +59,5 @@ def _type_of(schema: Schema | bool) -> Markup:
     name = {"binary": "file", "date-time": "date and time"}.get(
         schema.get("format", ""), schema.get("type", "anything")
     )
-    limits = ", ".join(f"{sign} {schema[key]:.10g}" for key, sign in _RANGES.items() if key in schema)
+    limits = ", ".join(f"{sign} {schema[key]:.16g}" for key, sign in _RANGES.items() if key in schema)
     return escape(f"{name} {limits}".strip())

@@ -97,7 +97,7 @@ def _view(backend: Backend, job_id: str, position: int | None) -> View:
     return _overview(backend, job.id)[1] if position is None else _group(backend, job, position)[0]
 
 
-@lru_cache(maxsize=4)
+@lru_cache(maxsize=2)
 def _overview(backend: Backend, job_id: str) -> tuple[JobResult, View]:
     """Kept for the page's plots, which are asked for next. A fleet's overview needs one group at most."""
     with backend.database.read() as connection:

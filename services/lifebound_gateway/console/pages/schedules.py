@@ -123,7 +123,9 @@ def _start(form: Form, backend: Backend) -> tuple[dict[str, Any], list[Section]]
     with backend.database.read() as connection:
         known = sources.list_sources(connection, limit=MOST_SOURCES)
         ran = None if form["edit"] else json.loads(jobs.blob(connection, form["from"], jobs.REQUEST))
-    definition = api.get_schedule(backend, form["edit"]).definition() if ran is None else {"job": job_to_repeat(ran)}
+    definition: dict[str, Any] = (
+        {"job": job_to_repeat(ran)} if ran else api.get_schedule(backend, form["edit"]).definition()
+    )
     dataset = at(definition, "job.data.dataset")
     filling = [source.name for source in known if source.dataset == dataset or source.name == definition.get("source")]
     definition.setdefault("source", next(iter(filling), None))

@@ -128,6 +128,10 @@ if (dataForm) {
     dataForm.elements.source.value = source;
     send(dataForm);
   };
+  // Going back may restore the file to an empty page, and choosing the same file again counts as cancelling.
+  const reread = () => dataForm.elements.file.files.length && send(dataForm);
+  window.addEventListener("pageshow", ({ persisted }) => persisted || reread());
+  dataForm.addEventListener("cancel", reread);
   for (const type of ["dragover", "dragleave", "drop"]) {
     document.addEventListener(type, (event) => {
       if (!event.dataTransfer.types.includes("Files") || event.target.id === "register") return;

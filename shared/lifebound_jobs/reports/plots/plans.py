@@ -42,6 +42,7 @@ def draw_boundaries(axes: "Axes", plan: PlanSummary, unit: str | None, *, beside
     axes.text(0.99, 0.025, "Accept", transform=axes.transAxes, color=GREEN, weight="bold", ha="right")
     axes.set(xlim=(0, right), ylim=(bottom, top), xlabel=heading("Operating time", unit), ylabel="Failures")
     axes.locator_params(axis="y", integer=True)
+    axes.locator_params(axis="x", nbins=6)
     axes.xaxis.set_major_formatter(_plain)
     _legend_below(axes)
 
@@ -118,7 +119,7 @@ def _mark_mtbfs(axes: "Axes", result: PlanResult, at_target: tuple[float, str], 
 
 def _legend_below(axes: "Axes") -> None:
     """Every part of these charts may hold data."""
-    axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.13), ncols=4, frameon=False)
+    axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.16), ncols=4, frameon=False)
 
 
 def _plain(value: float, position: float) -> str:

@@ -47,7 +47,7 @@
   #body
 ]
 
-#let ruled(columns, headings, cells, align: left, gap: 8pt) = table(
+#let ruled(headings, cells, columns: auto, align: left, gap: 8pt) = table(
   columns: columns,
   align: align,
   inset: (x, _) => (left: if x == 0 { 0pt } else { gap }, right: 0pt, y: 4.5pt),
@@ -61,13 +61,17 @@
   #set text(size: calc.clamp(12.5 - shown.headings.len() / 2, 6.5, 9.5) * 1pt)
   #let count = shown.headings.len()
   #let spaced = ruled.with(
-    count, shown.headings, shown.rows.flatten(),
+    shown.headings, shown.rows.flatten(), columns: count,
     align: (x, y) => (if shown.is_text.at(x) { left } else { right }) + (if y == 0 { bottom } else { top }),
   )
   // Each column is as wide as its cells, and what is left of the line is shared between the gaps.
   #layout(line => {
     let spare = calc.max(0pt, line.width - measure(spaced()).width - 0.1pt)
-    spaced(gap: 8pt + spare / calc.max(1, count - 1))
+    if shown.is_text.last() and spare > 0pt {
+      spaced(gap: 8pt + spare / (count + 2), columns: (auto,) * (count - 1) + (1fr,))
+    } else {
+      spaced(gap: 8pt + spare / calc.max(1, count - 1))
+    }
   })
   #if shown.note != "" { block(above: 0.6em, aside(shown.note)) }
 ]
@@ -86,7 +90,7 @@
 #let paired(plots) = grid(columns: (1fr, 1fr), gutter: 4mm, ..plots.map(plot => picture(plot, 100%)))
 
 #let checks(findings) = ruled(
-  (2fr, 3fr), ("Assumption", "What the data say"), findings.checks.map(dictionary.values).flatten(),
+  ("Assumption", "What the data say"), findings.checks.map(dictionary.values).flatten(), columns: (2fr, 3fr),
 )
 
 #grid(
@@ -133,8 +137,10 @@
   checks(group)
 }
 
-= Provenance
-#facts(report.provenance)
+#block(breakable: false, above: 1.5em)[
+  = Provenance
+  #facts(report.provenance)
+]
 #if report.request != "" [
   == To run it again
   #block(sticky: true, aside[Give this job, with the data and seed named above, to `lifebound run`.])
