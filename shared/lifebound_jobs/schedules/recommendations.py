@@ -19,7 +19,9 @@ def recommend(review: Review) -> tuple[list[Recommendation], list[Change]]:
     """One for each asset and part, the strongest; and a change for each replacement that has newly fallen due."""
     group, stood = review.group, review.standing.advised
     # The cheapest age moves from run to run. A unit that it passes to and fro keeps its ID until it is renewed.
-    ages = {_subject("replace", unit.asset, unit.part): unit.age for unit in group.at_risk}
+    # Of several units under one name, the oldest stands for them.
+    by_age = sorted(group.at_risk, key=lambda unit: unit.age)
+    ages = {_subject("replace", unit.asset, unit.part): unit.age for unit in by_age}
     advised = {
         subject: earlier
         for subject, earlier in stood.items()

@@ -142,6 +142,12 @@ def _doubts(
         found = f" The orders are of type {listed(sorted({name for name, _ in work_types}))}." if work_types else ""
         message = f"No order counts as a failure, with failure_types {listed(source.failure_types)}.{found}"
         yield Advice(code="no_failures", message=message)
+    if source.where and source.assets and not source.asset_where:
+        message = (
+            "The orders are narrowed by where, but every asset is read, and one whose orders are left out counts as "
+            "never failing. If where picks a site or a kind of asset, give asset_where to match."
+        )
+        yield Advice(code="assets_not_narrowed", message=message)
     for reason in (_NO_ASSET, _NO_DATE, *(() if source.asset_where else (_OTHER_ASSET,))):
         if lost := lost_failures[reason]:
             yield Advice(code="failures_left_out", message=f"{counted(lost, 'failure')} left out: {reason}.")

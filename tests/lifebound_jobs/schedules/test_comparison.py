@@ -184,7 +184,8 @@ def test_each_group_is_held_to_its_own_requirements_and_one_that_drops_out_is_re
 def test_a_unit_is_recommended_for_replacement_under_one_id_until_it_is_renewed():
     def aged(hours):
         unit = {"time": hours, "status": "suspension", "model": "A", "asset": "V-7"}
-        return fleet([*scaled(1, model="A"), unit], costs={"preventive": 1, "failure": 10}, horizon=100)
+        namesake = unit | {"time": 50}
+        return fleet([*scaled(1, model="A"), unit, namesake], costs={"preventive": 1, "failure": 10}, horizon=100)
 
     watch = Watch()
     assert [watch(aged(100)), watch(aged(1500))] == [[], ["replacement_due"]]

@@ -66,6 +66,7 @@ def test_filters_reach_the_server_and_only_the_chosen_assets_count(maximo):
         ("", "2024-01-01T00:00:00Z"),
     ]
     assert (pull.received, pull.warnings) == (3, [])
+    assert [each.code for each in pulled(maximo.definition(where='assetnum="P1"')).warnings] == ["assets_not_narrowed"]
 
 
 @pytest.mark.parametrize("heeds_public_uri", [True, False])
