@@ -33,6 +33,8 @@ RECENT_SECONDS = 300
 _QUANTILES = (0.5, 0.9, 0.99)
 _BUCKETS = (0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 10, 30, 300)
 
+_Series = dict[tuple[str, ...], float]
+
 
 class Metrics:
     """One app's own registry."""
@@ -123,11 +125,11 @@ def _jobs(connection: sa.Connection) -> Iterator[GaugeMetricFamily]:
     counts = _zeros(KIND_NAMES, endings) | Counter((job.kind, job.status) for job in recent)
     yield _gauge("recent_jobs", "Jobs that finished in the last five minutes.", ["kind", "status"], counts)
     seconds = [(job.finished_at - job.created_at).total_seconds() for job in recent if job.status == "succeeded"]
-    quantiles = {(str(share),): np.quantile(seconds, share) for share in _QUANTILES if seconds}
+    quantiles: _Series = {(str(share),): np.quantile(seconds, share) for share in _QUANTILES if seconds}
     yield _gauge("recent_job_seconds", "From submission to result, for those jobs.", ["quantile"], quantiles)
 
 
-def _zeros(*choices: Iterable[str]) -> dict[tuple[str, ...], float]:
+def _zeros(*choices: Iterable[str]) -> _Series:
     """An alert on a series that is absent never fires."""
     return dict.fromkeys(product(*choices), 0)
 

@@ -30,7 +30,7 @@ def oldest_ages(connection: sa.Connection) -> dict[str, float]:
     return {status: (now() - at).total_seconds() for status, at in connection.execute(oldest.group_by(jobs.c.status))}
 
 
-def finished_within(connection: sa.Connection, seconds: float) -> Sequence[sa.Row[Any]]:
+def finished_within(connection: sa.Connection, seconds: float) -> Sequence[sa.Row[*tuple[Any, ...]]]:
     columns = jobs.c.kind, jobs.c.status, jobs.c.created_at, jobs.c.finished_at
     return connection.execute(sa.select(*columns).where(jobs.c.finished_at > now() - timedelta(seconds=seconds))).all()
 
