@@ -83,8 +83,11 @@ class Harvest:
             new.warnings += _doubts(alike, new)
         if last and not new.changed and last.observed_until == new.observed_until:
             new.dataset_version = last.dataset_version
-        else:
-            new.dataset_version = self._add_version(transaction, self.table)
+            return new
+        new.dataset_version = self._add_version(transaction, self.table)
+        # An upload may have come in between.
+        if alike and latest and not new.changed and new.dataset_version == latest.version + 1:
+            datasets.share_with_next(transaction, latest.name, latest.version)
         return new
 
     def _add_version(self, transaction: Transaction, table: _Table) -> int:

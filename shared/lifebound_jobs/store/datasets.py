@@ -9,6 +9,7 @@ from lifebound_jobs.problems import ConflictError, NotFoundError
 from lifebound_jobs.schema import Record
 from lifebound_jobs.store.database import Database, Moment, Transaction, metadata
 from lifebound_jobs.tables.reading import Layout
+from lifebound_jobs.tables.stored import with_end
 
 # A row outlives its dataset's deletion, so that a version number, which results record, never means two tables.
 datasets = sa.Table(
@@ -29,6 +30,7 @@ dataset_versions = sa.Table(
     sa.Column("rows", sa.Integer, nullable=False),
     sa.Column("headings", sa.JSON, nullable=False),
     sa.Column("observed_until", Moment),
+    # Empty if the next version has the same rows.
     sa.Column("content", sa.LargeBinary, nullable=False),
 )
 
@@ -102,6 +104,11 @@ def add_version(transaction: Transaction, dataset: Dataset, content: bytes, *, e
     transaction.execute(dataset_versions.insert(), dataset.model_dump() | {"content": content})
 
 
+def share_with_next(transaction: Transaction, name: str, version: int) -> None:
+    """Drop a version's copy of rows that the next one has too. It then reads as that one, with its own end."""
+    transaction.execute(dataset_versions.update().filter_by(name=name, version=version).values(content=b""))
+
+
 def delete_dataset(transaction: Transaction, name: str) -> None:
     # The lock keeps out a writer, whose new version would bring the deleted rows back.
     transaction.execute(sa.select(datasets.c.name).where(datasets.c.name == name).with_for_update())
@@ -122,12 +129,20 @@ class StoredDatasets:
         raise InputError("dataset_not_found", _absence(name, wanted), field="data.dataset")
 
     def content(self, name: str, version: int) -> bytes:
-        chosen = sa.select(dataset_versions.c.content).filter_by(name=name, version=version)
+        own = dataset_versions.c
+        onward = dataset_versions.select().where(own.name == name, own.version >= version).order_by(own.version)
         with self._database.read() as connection:
-            content: bytes | None = connection.execute(chosen).scalar()
-        if content is None:
+            holder = connection.execute(onward.where(sa.func.length(own.content) > 0).limit(1)).first()
+            if holder and holder.version == version:
+                return bytes(holder.content)
+            sharing = onward.with_only_columns(own.observed_until).where(
+                own.version < (holder.version if holder else 0)
+            )
+            ends = connection.scalars(sharing).all()
+        # Past a version that has been deleted, the rows may be others.
+        if holder is None or len(ends) < holder.version - version:
             raise InputError("dataset_not_found", _absence(name, version), field="data.dataset")
-        return content
+        return with_end(holder.content, ends[0].timestamp() if ends[0] else None)
 
 
 def _absence(name: str, version: int | None) -> str:

@@ -62,13 +62,27 @@ def to_stored(records: Records, observed_until: float | None = None) -> tuple[by
         "columns": [{"heading": column.heading, "values": column.values} for column in table.columns],
     }
     codes = np.array([column.codes for column in table.columns], dtype="<i4")
-    return MARK + zlib.compress(Packet(meta, {"codes": codes}).to_bytes(), 1), table.headings
+    return _packed(Packet(meta, {"codes": codes})), table.headings
+
+
+def _packed(packet: Packet) -> bytes:
+    return MARK + zlib.compress(packet.to_bytes(), 1)
+
+
+def _unpacked(content: bytes) -> Packet:
+    if not content.startswith(MARK):
+        raise InputError("dataset_too_new", "This dataset was stored by a later Lifebound. Upgrade to read it.")
+    return Packet.from_bytes(zlib.decompress(content[len(MARK) :]))
+
+
+def with_end(content: bytes, observed_until: float | None) -> bytes:
+    """The same rows, observed until another time."""
+    packet = _unpacked(content)
+    return _packed(Packet({**packet.meta, "observed_until": observed_until}, packet.arrays))
 
 
 def from_stored(content: bytes) -> Stored:
-    if not content.startswith(MARK):
-        raise InputError("dataset_too_new", "This dataset was stored by a later Lifebound. Upgrade to read it.")
-    packet = Packet.from_bytes(zlib.decompress(content[len(MARK) :]))
+    packet = _unpacked(content)
     meta, codes = packet.meta, packet.arrays["codes"]
     columns = [
         Column(column["heading"], column["values"], codes[place]) for place, column in enumerate(meta["columns"])

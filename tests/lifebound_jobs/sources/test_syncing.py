@@ -8,6 +8,7 @@ import sqlalchemy as sa
 from lifebound_jobs.sources.syncing import harvest
 from lifebound_jobs.store import keys, sources
 from lifebound_jobs.store.database import metadata
+from lifebound_jobs.store.datasets import dataset_versions
 from tests.support.jobs import submit
 from tests.support.service import work
 from tests.support.sources import created, csv_rows, synced
@@ -47,6 +48,29 @@ def test_a_repeated_sync_moves_only_the_end_of_observation(api, backend, source)
     assert before <= ends[0] < ends[1] <= datetime.now(UTC)
     assert api.get("/v1/datasets/plant").json()["observed_until"] == second["observed_until"]
     assert api.get(source).json()["last_sync"] == second == api.get(f"{source}/syncs").json()["items"][0]
+
+
+@pytest.mark.both_databases
+def test_unchanged_rows_are_stored_once_and_every_version_reads_as_it_did(api, backend, source, plant):
+    contents = []
+    for version in range(1, 5):
+        if version == 4:
+            plant.orders.pop()
+        synced(api, backend, source)
+        contents.append(backend.environment.datasets.content("plant", version))
+
+    assert [backend.environment.datasets.content("plant", version) for version in range(1, 5)] == contents
+    with backend.database.read() as connection:
+        copies = sa.select(dataset_versions.c.version).where(dataset_versions.c.content != b"")
+        assert set(connection.scalars(copies)) == {3, 4}
+
+    with backend.database.write() as transaction:
+        transaction.execute(dataset_versions.delete().filter_by(version=1))
+    assert backend.environment.datasets.content("plant", 2) == contents[1]
+    assert api.get("/v1/datasets/plant/rows.csv?version=1").status_code == 404
+    with backend.database.write() as transaction:
+        transaction.execute(dataset_versions.delete().filter_by(version=3))
+    assert api.get("/v1/datasets/plant/rows.csv?version=2").json()["code"] == "dataset_not_found"
 
 
 def test_late_edited_cancelled_and_deleted_orders_are_picked_up(api, backend, source, plant):
