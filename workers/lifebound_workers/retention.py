@@ -54,8 +54,7 @@ def _expired(cutoff: datetime) -> dict[sa.Table, sa.ColumnElement[bool]]:
 
 def _delete_some(backend: Backend, table: sa.Table, expired: sa.ColumnElement[bool]) -> int:
     key = list(table.primary_key)
-    # Oldest first, since a version of a dataset may read its rows from a later one.
-    batch = sa.select(*key).where(expired).order_by(*key).limit(BATCH).with_for_update(skip_locked=True)
+    batch = sa.select(*key).where(expired).limit(BATCH).with_for_update(skip_locked=True)
     with backend.database.write() as transaction:
         deleted = transaction.execute(table.delete().where(sa.tuple_(*key).in_(batch)).returning(*key)).all()
     if deleted:
