@@ -12,10 +12,10 @@ import numpy as np
 from lifebound.compiled.streams import stream_key
 from lifebound.confidence import Sides
 from lifebound.life.advice import advise
-from lifebound.life.bounds.analytic import ChiSquareBounds, NormalBounds
+from lifebound.life.bounds.analytic import ChiSquareBounds, NoBounds, NormalBounds
 from lifebound.life.bounds.calibrated import Calibrating
 from lifebound.life.bounds.fisher import Information
-from lifebound.life.bounds.method import Bounds, Part, Simulation, choose
+from lifebound.life.bounds.method import Bounds, Part, Simulation, can_resample, choose
 from lifebound.life.bounds.profile import Section
 from lifebound.life.bounds.resampled import ResampledBounds, Resampling
 from lifebound.life.data import LifeData
@@ -91,7 +91,7 @@ class Analysis:
         self.simulation: Simulation | None = None
         if self.method == "calibrated":
             self.simulation = Calibrating(data, options, self.point, stream, band)
-        elif self.method in RESAMPLING:
+        elif self.method in RESAMPLING and can_resample(data, options):
             self.simulation = Resampling(data, options, self.point, self.method, stream)
 
     @cached_property
@@ -125,6 +125,8 @@ class Analysis:
 
     def _analytic_bounds(self) -> Bounds:
         point, tail = self.point, self.options.tail
+        if self.method in RESAMPLING:
+            return NoBounds()
         if self.method == "chi_square":
             return ChiSquareBounds(self.data, point.law.shape, tail)
         if self.method == "fisher":
@@ -183,7 +185,7 @@ class Analysis:
     def _parameter_correlations(self, resampled: ResampledBounds | None) -> tuple[ParameterCorrelation, ...]:
         """Over the bootstrap's refits if there are any, else from the information."""
         names = self.options.estimated
-        if len(names) < 2:
+        if len(names) < 2 or (self.options.by_ranks and not resampled):
             return ()
         matrix = (resampled or Information(self.point)).correlations(names)
         return tuple(

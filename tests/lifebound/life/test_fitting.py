@@ -271,3 +271,18 @@ def test_options_that_make_no_sense_are_refused_by_name(data, options, field):
     with pytest.raises(InputError) as refusal:
         fit_life(data, **options)
     assert refusal.value.field == field
+
+
+@pytest.mark.parametrize("data", [LifeData([10, 50]), LifeData([100], [50, 200, 300])])
+def test_too_few_failures_to_resample_take_likelihood_ratio_bounds(data):
+    fit = fit_life(data, bounds="percentile", seed=1)
+    assert fit.parameters == fit_life(data, bounds="likelihood_ratio").parameters
+    assert (fit.bounds, fit.ageing) == ("likelihood_ratio", "not_shown")
+
+
+@pytest.mark.parametrize(("failures", "distribution"), [([10, 12], "weibull"), ([10, 20, 50], "weibull3")])
+def test_a_rank_line_through_every_point_has_no_bounds(failures, distribution):
+    fit = fit_life(LifeData(failures), distribution=distribution, fit="rank_y_on_x", seed=1)
+    assert fit.correlation == pytest.approx(1)
+    assert (fit.b_life(0.1).lower, fit.b_life(0.1).upper, fit.ageing) == (None, None, "not_shown")
+    assert "no_bounds" in {warning.code for warning in fit.warnings}

@@ -10,7 +10,7 @@ from lifebound.life.bounds.fisher import Information
 from lifebound.life.data import Floats, LifeData
 from lifebound.life.estimate import PointFit
 from lifebound.life.law import Quantity
-from lifebound.life.options import BOUNDS_NAMES, BoundsUsed, FitOptions
+from lifebound.life.options import BOUNDS_NAMES, RESAMPLING, BoundsUsed, FitOptions
 from lifebound.results import Advice, Estimate
 
 Part = Mapping[str, NDArray[Any]]
@@ -37,8 +37,19 @@ class Simulation(Protocol):
     def finish(self, parts: Iterable[Part], replicates: int) -> Bounds: ...
 
 
+def can_resample(data: LifeData, options: FitOptions) -> bool:
+    """With fewer lives than this, the only resamples that can be fitted repeat the data's failures, and agree."""
+    return data.units > options.parameter_count and data.failure_count >= options.parameter_count
+
+
 def choose(data: LifeData, options: FitOptions, point: PointFit) -> tuple[BoundsUsed, Advice | None]:
     """The method asked for, or the best one that is defined and the reason."""
+    if options.by_ranks and not can_resample(data, options):
+        return "percentile", Advice(
+            "no_bounds",
+            "The line passes through every point, so resampling cannot show its error and there are no bounds. "
+            "Use fit mle, with a known shape (known_shape) if you have one.",
+        )
     if options.bounds is None and options.by_ranks:
         return "percentile", None
     if options.bounds is None and options.known_shape and not data.has_intervals:
@@ -66,6 +77,8 @@ def _fallback(
             return "likelihood_ratio", "calibration is not defined for failures known only to an interval"
         if data.failure_count > MOST_FAILURES:
             return "likelihood_ratio", f"with more than {MOST_FAILURES:,} failures, calibration changes nothing"
+    if wanted in RESAMPLING and not can_resample(data, options):
+        return "likelihood_ratio", "resamples of so few failures cannot show how far the fit may be out"
     if wanted == "fisher":
         if point.model.has_threshold and point.law.shape <= 2:
             return "likelihood_ratio", "with a threshold and a shape of 2 or less, the information is not finite"
