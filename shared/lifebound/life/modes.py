@@ -17,6 +17,12 @@ from lifebound.life.options import FitOptions, check_modes, checked_share, check
 from lifebound.results import Advice, Estimate
 
 LOG_TIME_RANGE = 700.0
+AREA_HAZARDS = (1e-4, 40.0)
+"""Reliability counts as 1 before the first of these cumulative hazards, and as 0 after the second."""
+AREA_TIMES = 200
+
+Hazard = Callable[[Floats], Floats]
+"""The cumulative hazard at each of some ages."""
 
 
 @dataclass(frozen=True)
@@ -44,7 +50,7 @@ class CombinedLife:
 
     @property
     def mean_life(self) -> Estimate:
-        """It has no bounds: the modes' bounds hold at each time, not for the whole curve at once."""
+        """The bounds are the areas under the band's sides. They err wide: a curve is seldom out at every age."""
         if all(fit.law.fraction < 1 for fit in self.fits):
             return Estimate(None)
         first, last = (min(fit.law.quantile(share) for fit in self.fits) for share in (1e-9, 1 - 1e-15))
@@ -52,7 +58,8 @@ class CombinedLife:
             return Estimate(None)
         log_times = np.linspace(math.log(max(first, last * 1e-40, 1e-300)), math.log(last), 20_001)
         area = np.trapezoid(np.exp(log_times - self._hazard(np.exp(log_times))), log_times)
-        return Estimate(finite(math.exp(log_times[0]) + area))
+        mean = math.exp(log_times[0]) + area
+        return Estimate(finite(mean), *self._sides_asked(lambda hazard_at: _area(hazard_at, mean)))
 
     def reliability(self, time: float) -> Estimate:
         band = self.band([checked_time(time, "time")])
@@ -64,11 +71,7 @@ class CombinedLife:
         start = min(float(fit.law.location) for fit in self.fits)
         estimate = _age_at(self._hazard, hazard, start)
         start = math.log(estimate) if 0 < estimate < math.inf else start
-        lower, upper = (
-            None if self.sides == unasked else finite(_age_at(self._hazard_bound(side), hazard, start))
-            for side, unasked in enumerate(("upper", "lower"))
-        )
-        return Estimate(finite(estimate), lower, upper)
+        return Estimate(finite(estimate), *self._sides_asked(lambda hazard_at: _age_at(hazard_at, hazard, start)))
 
     def band(self, times: ArrayLike) -> Band:
         time = checked_times(times)
@@ -77,8 +80,11 @@ class CombinedLife:
     def _hazard(self, times: Floats) -> Floats:
         return np.asarray(-sum(fit.law.log_survival(times) for fit in self.fits))
 
-    def _hazard_bound(self, side: int) -> Callable[[Floats], Floats]:
-        return lambda times: self._hazard_bounds(times)[side]
+    def _sides_asked(self, read: Callable[[Hazard], float]) -> tuple[float | None, float | None]:
+        """A life, read from the greatest cumulative hazard and from the least."""
+        lower = None if self.sides == "upper" else finite(read(lambda times: self._hazard_bounds(times)[0]))
+        upper = None if self.sides == "lower" else finite(read(lambda times: self._hazard_bounds(times)[1]))
+        return lower, upper
 
     def _hazard_bounds(self, times: Floats) -> Floats:
         """The greatest and the least cumulative hazard, as two rows. Past the cap, reliability is zero anyway."""
@@ -131,7 +137,17 @@ def combine(data: LifeData, outcomes: Mapping[str, LifeFit | InputError]) -> Mod
     return ModeFits(tuple(modes), CombinedLife(fits) if len(fits) == len(modes) else None)
 
 
-def _age_at(hazard_at: Callable[[Floats], Floats], hazard: float, log_start: float) -> float:
+def _area(hazard_at: Hazard, typical: float) -> float:
+    """∫ exp(−H(t)) dt, taken over ln t. ``typical`` is an age of about the right size."""
+    first, last = (_age_at(hazard_at, hazard, math.log(typical)) for hazard in AREA_HAZARDS)
+    if not 0 < last < math.inf:
+        return last
+    log_times = np.linspace(math.log(max(first, 1e-6 * min(typical, last))), math.log(last), AREA_TIMES)
+    heights = np.exp(log_times - hazard_at(np.exp(log_times)))
+    return float(heights[0] + np.trapezoid(heights, log_times))
+
+
+def _age_at(hazard_at: Hazard, hazard: float, log_start: float) -> float:
     """Where a rising cumulative hazard reaches a level: zero if it always has, infinite if it never does."""
     from scipy.optimize import brentq
 

@@ -53,3 +53,10 @@ def test_a_mode_with_no_fit_spoils_only_the_combination():
 def test_modes_are_not_split_on_inspection_data():
     with pytest.raises(InputError, match="interval"):
         fit_modes(LifeData.from_columns(lower=[0, 5], upper=[5, 9], mode=["a", "b"]))
+
+
+def test_a_single_exponential_mode_keeps_its_own_bounds_on_the_mean_life():
+    data = LifeData.from_columns(time=[90, 400, 1300, 1500, 1700], mode=["seal"] * 5)
+    fits = fit_modes(data, distribution="exponential", bounds="likelihood_ratio")
+    combined, own = fits.combined.mean_life, fits["seal"].fit.mean_life
+    assert (combined.lower, combined.upper) == pytest.approx((own.lower, own.upper), rel=1e-4)
