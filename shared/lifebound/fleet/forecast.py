@@ -22,10 +22,13 @@ class Forecast:
     horizon: float
     in_service: int
     failures: Estimate
-    """First failures within the horizon, Σ 1 − R(t+h)/R(t), and a prediction interval for their number."""
+    """First failures within the horizon, Σ 1 − R(t+h)/R(t), and a prediction interval for their number.
+
+    With no failure so far there is the interval alone.
+    """
     spares: int
     """The fewest that cover the first failures, at the confidence asked for."""
-    failures_with_replacements: float
+    failures_with_replacements: float | None
     """The number expected when every failed unit is replaced by a new one, which may fail in its turn."""
     warnings: tuple[Advice, ...]
 
@@ -53,11 +56,14 @@ def forecast(
         nothing = Estimate(0.0, None if outside.lower is None else 0.0, None if outside.upper is None else 0.0)
         advice = Advice("nothing_in_service", "No unit is still in service, so no failure is forecast.")
         return Forecast(horizon, 0, nothing, 0, 0.0, (advice,))
+    levels = np.array([outside.lower or 0.5, 1 - (outside.upper or 0.5), confidence])
+    lower, upper, spares = _count_quantiles(plausible, ages, counts, horizon, levels).tolist()
+    limits = None if outside.lower is None else lower, None if outside.upper is None else upper
+    if np.isinf(law.location):
+        return Forecast(horizon, units, Estimate(None, *limits), int(spares), None, ())
     steps = horizon * np.linspace(0, 1, RENEWAL_STEPS + 1)
     first_by_step = sum_over_rows(lambda age: risk(law, age, steps), counts, ages)
     expected = float(first_by_step[-1])
-    levels = np.array([outside.lower or 0.5, 1 - (outside.upper or 0.5), confidence])
-    lower, upper, spares = _count_quantiles(plausible, ages, counts, horizon, levels).tolist()
     total = expected + float(np.diff(first_by_step) @ _renewals(law, horizon)[::-1])
     warnings = []
     if total > expected * (1 + SECOND_FAILURES_MATTER):
@@ -66,8 +72,7 @@ def forecast(
             f"all, but the forecast and the spares count only the {expected:,.2f} first ones. Shorten the horizon."
         )
         warnings.append(Advice("second_failures", message))
-    failures = Estimate(expected, None if outside.lower is None else lower, None if outside.upper is None else upper)
-    return Forecast(horizon, units, failures, int(spares), total, tuple(warnings))
+    return Forecast(horizon, units, Estimate(expected, *limits), int(spares), total, tuple(warnings))
 
 
 def _count_quantiles(plausible: PlausibleLaws, ages: Floats, counts: Floats, horizon: float, levels: Floats) -> Floats:

@@ -9,6 +9,7 @@ from scipy.special import ndtri, softmax, stdtrit
 
 from lifebound.errors import InputError
 from lifebound.fleet.likelihood import IMPOSSIBLE, Likelihood
+from lifebound.life.bounds.analytic import log_exposure
 from lifebound.life.data import Floats, LifeData
 from lifebound.life.law import Law
 from lifebound.life.options import FitOptions
@@ -19,6 +20,8 @@ TAIL_FREEDOM = 4
 LEAST_SHAPE = 0.1
 """With a single failure the posterior has no finite mass unless the shape is kept from zero."""
 RAYS = 400
+HAZARDS = np.geomspace(1e-4, 40, 2000)
+"""A grid over the standard exponential law. Each point takes the probability just below it, which is the safe side."""
 
 
 @dataclass(frozen=True)
@@ -30,6 +33,8 @@ class PlausibleLaws:
 
 
 def plausible_laws(data: LifeData, fitted: Law, options: FitOptions) -> PlausibleLaws:
+    if not data.failure_count:
+        return _without_failure(data, fitted.shape)
     if options.parameter_count < 3:
         return _posterior(Likelihood(data, fitted, options), fitted)
     # A third parameter is often so weakly known that a prior would decide the answer. The worst case needs none.
@@ -51,6 +56,13 @@ def likelihood_contour(data: LifeData, fitted: Law, options: FitOptions) -> Law:
         within = (likelihood.at(points) >= floor) & (laws.fraction <= 1) & (laws.threshold >= -data.longest)
         inside, outside = np.where(within, distance, inside), np.where(within, outside, distance)
     return likelihood.laws(centre + inside[:, None] * rays)
+
+
+def _without_failure(data: LifeData, shape: float) -> PlausibleLaws:
+    """The two ends of the exact bounds on a Poisson mean: the hazard met so far is exponential, or it is zero."""
+    weights = np.zeros((len(HAZARDS) + 1, 2))
+    weights[:-1, 0], weights[-1, 1] = -np.diff(np.exp(-HAZARDS), prepend=1), 1
+    return PlausibleLaws(Law(np.append((log_exposure(data, shape) - np.log(HAZARDS)) / shape, np.inf), shape), weights)
 
 
 def _posterior(likelihood: Likelihood, fitted: Law) -> PlausibleLaws:

@@ -85,3 +85,11 @@ def test_the_interval_holds_its_confidence_in_simulation(case):
     low, high, out_of_spares, _ = forecast_misses(*case, 300)
     assert max(low, high) < 0.08
     assert 0.04 < out_of_spares < 0.14
+
+
+def test_no_failure_and_a_known_shape_give_the_geometric_quantiles():
+    found = fitted(LifeData(suspensions=[1], suspension_counts=[10**6]), 2, known_shape=2)
+    # The hazard to come is 3² − 1 times that met so far.
+    upper, spares = stats.nbinom(1, 1 / 9).ppf([0.95, 0.9])
+    assert (found.failures.estimate, found.failures.lower, found.failures.upper) == (None, 0, upper)
+    assert found.spares == spares

@@ -111,10 +111,13 @@ def test_a_breakdown_in_one_analysis_spoils_no_other(monkeypatch):
     assert group.forecast.in_service == 5
 
 
-def test_a_known_shape_with_no_failure_gives_a_bound_but_no_forecast():
+def test_a_known_shape_with_no_failure_gives_bounds_but_no_estimates():
     result = fleet(table(a=VALVE_ROWS[-5:], b=VALVE_ROWS), life={"known_shape": 2}, horizon=100)
     assert result.groups[0].life.b_lives[0].lower > 0
-    assert result.groups[0].problems[0].code == "no_failures"
+    unfailed, failed = (group.forecast for group in result.groups)
+    assert (unfailed.failures.estimate, unfailed.failures.lower, result.groups[0].problems) == (None, 0, [])
+    assert result.totals.expected_failures == failed.failures.estimate
+    assert "expect 0 to " in present_group(result, result.groups[0]).conclusion
     assert b"</svg>" in render(present(result).plots, "svg")
 
 

@@ -26,11 +26,10 @@ class Decisions:
     counts: NDArray[Any]
 
     def forecast(self, horizon: float) -> tuple[ForecastRecord, list[Advice]]:
-        self._require_failures()
-        fit = self.fit
+        fit, law = self.fit, self.analysis.point.law
         found = forecast(
-            fit.law,
-            plausible_laws(self.analysis.data, fit.law, self.analysis.options),
+            law,
+            plausible_laws(self.analysis.data, law, self.analysis.options),
             ages=self.ages,
             counts=self.counts,
             horizon=horizon,
@@ -40,8 +39,9 @@ class Decisions:
         return ForecastRecord.model_validate(found), [Advice.model_validate(each) for each in found.warnings]
 
     def replacement(self, costs: Costs) -> ReplacementRecord:
-        self._require_failures()
-        found = cheapest_age(self.fit.law, preventive_cost=costs.preventive, failure_cost=costs.failure)
+        if not self.fit.failures:
+            raise InputError("no_failures", "With no failure the life has a lower bound only, and no estimate to use.")
+        found = cheapest_age(self.analysis.point.law, preventive_cost=costs.preventive, failure_cost=costs.failure)
         return ReplacementRecord(
             **asdict(found),
             wear_out_shown=None if self.fit.ageing is None else self.fit.ageing == "wear_out",
@@ -52,7 +52,7 @@ class Decisions:
         self, names: Mapping[str, Sequence[str] | None], horizon: float | None, replacement_age: float | None
     ) -> list[UnitAtRisk]:
         """The likeliest to fail first, and among equals the oldest."""
-        risks = risk(self.fit.law, self.ages, horizon) if horizon and self.fit.failures else None
+        risks = risk(self.analysis.point.law, self.ages, horizon) if horizon and self.fit.failures else None
         # Rounding keeps the last digits of a constant hazard from deciding the order.
         order = np.lexsort([-self.ages] if risks is None else [-self.ages, -risks.astype(np.float32)])
         asset, part = names["asset"], names["part"]
@@ -67,7 +67,3 @@ class Decisions:
             )
             for row in order.tolist()
         ]
-
-    def _require_failures(self) -> None:
-        if not self.fit.failures:
-            raise InputError("no_failures", "With no failure the life has a lower bound only, and no estimate to use.")

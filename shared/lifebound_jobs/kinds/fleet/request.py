@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import AfterValidator, Field, model_validator
 
 from lifebound.errors import InputError
 from lifebound.life.options import FitOptions
@@ -14,7 +14,14 @@ from lifebound_jobs.tables.spec import DataSpec, HistoryOptions
 
 REPLICATES = 2000
 
-Amount = Annotated[float, Field(ge=1e-100, le=1e100)]
+
+def _of_usable_size(amount: float) -> float:
+    if not 1e-100 <= amount <= 1e100:
+        raise ValueError("must lie between 1e-100 and 1e100")
+    return amount
+
+
+Amount = Annotated[float, Field(gt=0), AfterValidator(_of_usable_size)]
 
 
 class Costs(Options):

@@ -38,10 +38,11 @@ class ForecastRecord(Record):
     in_service: int
     """The units that it counts: those in service whose age is known."""
     failures: Estimate
-    """First failures within the horizon, with a prediction interval that includes the fit's uncertainty."""
+    """First failures within the horizon, with a prediction interval that includes the fit's uncertainty. With
+    no failure so far, there is no estimate."""
     spares: int
     """The fewest that cover the first failures, at the job's confidence."""
-    failures_with_replacements: float
+    failures_with_replacements: float | None
     """The number expected when every failed unit is replaced by a new one, which may fail in its turn."""
 
 

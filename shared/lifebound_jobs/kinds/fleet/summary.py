@@ -72,7 +72,8 @@ def most_at_risk(groups: Sequence[Group]) -> list[GroupUnit]:
 
 def totals_of(groups: Sequence[Group]) -> Totals:
     decisions = [group.qualification.decision for group in groups if group.qualification]
-    forecasts = [group.forecast.failures.estimate or 0 for group in groups if group.forecast]
+    forecasts = [group.forecast.failures.estimate for group in groups if group.forecast]
+    expected = [estimate for estimate in forecasts if estimate is not None]
     return Totals(
         groups=len(groups),
         lives=sum(group.lives for group in groups),
@@ -84,5 +85,5 @@ def totals_of(groups: Sequence[Group]) -> Totals:
         wearing_out=sum(group.life.ageing == "wear_out" for group in groups if group.life),
         with_problems=sum(bool(group.problems) for group in groups),
         bad_actors=sum(len(group.failure_rate.bad_actors) for group in groups if group.failure_rate),
-        expected_failures=math.fsum(forecasts) if forecasts else None,
+        expected_failures=math.fsum(expected) if expected else None,
     )

@@ -120,10 +120,10 @@ def _tables(result: FleetResult) -> Iterator[Table]:
         "groups", "Groups, the most pressing first", item_columns(result), f"Bounds at {level} confidence.{rest}"
     )
     group = {"group": Column("Group")}
-    if _has(result, "expected_failures"):
+    if _has(result, "spares"):
         columns = group | {"in_service": Column("In service"), **_bounded("expected_failures", "Expected")}
         note = f"First failures only. The interval and the spares hold with {level} confidence."
-        yield table("forecast", "Failures to come", columns | {"spares": Column("Spares")}, note, "expected_failures")
+        yield table("forecast", "Failures to come", columns | {"spares": Column("Spares")}, note, "spares")
     if _has(result, "replacement_age"):
         columns = group | {
             "replacement_age": Column(heading("Replace at", result.unit)),
