@@ -1,7 +1,7 @@
 """How long to burn in, so that the units that pass reach a mission reliability."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -12,6 +12,7 @@ from lifebound.confidence import Sides
 from lifebound.errors import InputError
 from lifebound.fleet.plausible import likelihood_contour
 from lifebound.life.data import Floats, LifeData
+from lifebound.life.diagnostics import ThirdParameter, third_parameter
 from lifebound.life.estimate import estimate
 from lifebound.life.fit import finite
 from lifebound.life.law import Law
@@ -53,13 +54,16 @@ def burn_in_time(
     corrected Weibull, and gives none.
     """
     _check(basis, mission, reliability, distribution)
+    third = None
     if isinstance(basis, BurnInFit):
         shape, scale = basis.parameters.shape.estimate, basis.parameters.scale.estimate
         assert scale is not None
         law, contour, longest, distribution = Law(math.log(scale), shape), None, basis.points[-1].time, "weibull"
     else:
         options = FitOptions(distribution=distribution, confidence=confidence, sides=sides)
-        law, longest = estimate(basis, options).law, basis.longest
+        point = estimate(basis, options)
+        law, longest = point.law, basis.longest
+        third = third_parameter(basis, options, point, None)
         contour = likelihood_contour(basis, law, options)
     (time,), (lost,) = _first_to_reach(law, mission, reliability)
     times, losses = (None, None) if contour is None else _first_to_reach(contour, mission, reliability)
@@ -77,7 +81,7 @@ def burn_in_time(
         share_lost=bounded(lost, losses),
         distribution=distribution,
         parameters={name: float(getattr(law, name)) for name in ("shape", "scale", "threshold", "fraction")},
-        warnings=tuple(_advice(time, lost, mission, longest)),
+        warnings=(*_advice(time, lost, mission, longest), *(() if times is None else _on_fit(time, third))),
     )
 
 
@@ -128,3 +132,19 @@ def _advice(time: float, lost: float, mission: float, longest: float) -> list[Ad
     if lost > 0.2:
         advice.append(Advice("costly_burn_in", f"This burn-in would destroy {lost:.0%} of the units."))
     return advice
+
+
+def _on_fit(time: float, third: ThirdParameter | None) -> Iterator[Advice]:
+    if math.isinf(time):
+        return
+    if time and third and third.name == "fraction" and not third.earns_place:
+        yield Advice(
+            "fraction_not_needed",
+            "This burn-in rests on only some of the units being able to fail, which the data do not show "
+            f"(p = {third.p_value:.2g}). If all can, it may only wear them: try it with the weibull distribution.",
+        )
+    yield Advice(
+        "mission_bounds_approximate",
+        "The bounds on the mission's burn-in are approximate: in simulation, each side of 90% bounds missed up to 7% "
+        "of the time, not 5%.",
+    )

@@ -4,7 +4,6 @@ import math
 import secrets
 from collections.abc import Iterator
 from dataclasses import replace
-from numbers import Integral
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -19,7 +18,7 @@ from lifebound.errors import InputError
 from lifebound.life.bootstrap.bounds import percentile
 from lifebound.life.data import Floats, LifeData
 from lifebound.life.law import Law
-from lifebound.life.options import FEWEST_REPLICATES
+from lifebound.life.options import check_simulation
 from lifebound.results import Advice, Estimate
 
 TOLERANCE = 1e-10
@@ -48,9 +47,7 @@ def fit_burn_in(
         return fit_points(checked_points(points))
     if points is not None or not isinstance(data, LifeData):
         raise InputError("invalid_value", "Give either a LifeData or points=[(time, fraction), ...].", field="data")
-    if not isinstance(replicates, Integral) or replicates < FEWEST_REPLICATES:
-        message = f"replicates must be a whole number, {FEWEST_REPLICATES} or more."
-        raise InputError("invalid_value", message, field="replicates")
+    check_simulation(replicates, seed)
     require_enough(points_of_lives(data), "data")
     seed = secrets.randbelow(2**53) if seed is None else seed
     return fit_lives(data, bootstrap.run_replicates(data, seed, 0, replicates), outside, seed)
@@ -107,7 +104,7 @@ def fit_lives(data: LifeData, replicates: Floats, outside: Tails, seed: int) -> 
         fit.comparison, explanation=explanation, curvature_p_value=p_value, burn_in_straighter=straighter
     )
     fit = replace(fit, comparison=comparison, replicates=len(replicates), seed=seed)
-    return replace(fit, warnings=(*_advice(fit, held_down), *_sample_advice(data)))
+    return replace(fit, warnings=(*_advice(fit, held_down), *_sample_advice(fit, data)))
 
 
 def _with_bounds(fit: BurnInFit, replicates: Floats, outside: Tails, *, may_be_straight: bool) -> BurnInFit:
@@ -189,7 +186,13 @@ def _advice(fit: BurnInFit, held_down: bool) -> Iterator[Advice]:
         )
 
 
-def _sample_advice(data: LifeData) -> Iterator[Advice]:
+def _sample_advice(fit: BurnInFit, data: LifeData) -> Iterator[Advice]:
+    if fit.equivalent_time.upper is not None:
+        yield Advice(
+            "bounds_may_be_narrow",
+            "The upper bounds on the shape, the scale and the equivalent burn-in are approximate: in simulation, "
+            "those of 90% bounds were too low 5% to 9% of the time, not 5%.",
+        )
     if data.failure_count < FEW_FAILURES:
         message = (
             f"{data.failure_count} failures say little of a bend: δ rests on the first few of them, and the bounds "

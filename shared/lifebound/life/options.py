@@ -99,14 +99,9 @@ class FitOptions:
     def _check_simulation(self) -> None:
         if self.replicates is not None and self.precision is not None:
             raise _invalid("precision", "Give replicates or precision, not both.")
-        if self.replicates is not None and not (
-            isinstance(self.replicates, Integral) and self.replicates >= FEWEST_REPLICATES
-        ):
-            raise _invalid("replicates", f"replicates must be a whole number, {FEWEST_REPLICATES} or more.")
         if self.precision is not None and not 0 < self.precision < 1:
             raise _invalid("precision", "precision must lie between 0 and 1 (0.01 for 1%).")
-        if self.seed is not None and not (isinstance(self.seed, Integral) and 0 <= self.seed < 2**63):
-            raise _invalid("seed", "seed must be a whole number from 0 to 2**63 - 1.")
+        check_simulation(self.replicates, self.seed)
 
     def _check_combination(self) -> None:
         if self.known_shape is not None:
@@ -123,6 +118,13 @@ class FitOptions:
                 f"{self.bounds} bounds surround the likelihood's maximum, not a rank regression: "
                 "use fit mle, or bounds percentile, shortest or bca.",
             )
+
+
+def check_simulation(replicates: int | None, seed: int | None) -> None:
+    if replicates is not None and not (isinstance(replicates, Integral) and replicates >= FEWEST_REPLICATES):
+        raise _invalid("replicates", f"replicates must be a whole number, {FEWEST_REPLICATES} or more.")
+    if seed is not None and not (isinstance(seed, Integral) and 0 <= seed < 2**63):
+        raise _invalid("seed", "seed must be a whole number from 0 to 2**63 - 1.")
 
 
 def check_data(data: LifeData, options: FitOptions) -> None:

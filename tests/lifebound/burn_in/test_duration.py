@@ -23,7 +23,7 @@ def test_a_mission_that_outlasts_the_weak_units_has_a_closed_form():
         law["scale"] * math.log(law["fraction"] / still_weak) ** (1 / law["shape"])
     )
     assert found.share_lost.estimate == pytest.approx(law["fraction"] - still_weak)
-    assert [warning.code for warning in found.warnings] == ["extrapolation"]
+    assert [warning.code for warning in found.warnings] == ["extrapolation", "mission_bounds_approximate"]
 
 
 @pytest.mark.parametrize("distribution", ["weibull_limited", "weibull"])
@@ -54,3 +54,10 @@ def test_points_lend_their_corrected_weibull():
 def test_a_percentage_is_refused():
     with pytest.raises(InputError, match="between 0 and 1"):
         burn_in_time(weak_units(), mission=1, reliability=99.9)
+
+
+def test_a_burn_in_that_rests_on_an_unproved_weak_fraction_says_so():
+    wearing = LifeData([600, 710, 875, 950, 1075], [1200], suspension_counts=[3])
+    found = burn_in_time(wearing, mission=1000, reliability=0.999)
+    assert found.time.estimate > 1000
+    assert "fraction_not_needed" in {warning.code for warning in found.warnings}
