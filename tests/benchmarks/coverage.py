@@ -95,7 +95,7 @@ def _entry(cell, tails, *, judged):
 
 
 def _table(title, headings, rows):
-    headings = ["Sample", "Units", "Failures", "Shape", *headings]
+    headings = ["Sample", "Units", "Failures", "True shape", *headings]
     lines = [f"### {title}", "", f"| {' | '.join(headings)} |", "|" + " --- |" * len(headings)]
     for cell, entries in rows:
         name = cell.censoring if cell.distribution == "weibull" else f"{cell.distribution}, {cell.censoring}"
