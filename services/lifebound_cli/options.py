@@ -5,6 +5,8 @@ from typing import Annotated, Any
 
 import typer
 
+from lifebound.errors import InputError
+
 _OUTPUT = "Output"
 
 Confidence = Annotated[float | None, typer.Option(help="Confidence of the bounds; 0.9 by default.")]
@@ -43,3 +45,13 @@ Workers = Annotated[int | None, typer.Option(min=1, help="Worker processes; one 
 def given(**fields: Any) -> dict[str, Any]:
     """The options that were set, so that the job's own defaults stand for the rest."""
     return {name: value for name, value in fields.items() if value is not None and value != [] and value != {}}
+
+
+def numbers(text: str, option: str) -> list[float | None]:
+    """A list with commas between its numbers. A dash or nothing is an empty cell."""
+    try:
+        return [None if cell.strip() in ("", "-") else float(cell) for cell in text.split(",")]
+    except ValueError:
+        raise InputError(
+            "invalid_value", f"{option} takes numbers with commas between them, not {text!r}.", field=option
+        ) from None

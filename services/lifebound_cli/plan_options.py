@@ -8,7 +8,7 @@ import typer
 
 from lifebound.errors import InputError
 from lifebound_cli.files import read_json
-from lifebound_cli.options import given
+from lifebound_cli.options import given, numbers
 
 
 def _option(name: str, help: str, metavar: str | None = None) -> Any:
@@ -70,16 +70,6 @@ def unit_of(file: Path | None, unit: str | None) -> str | None:
     if saved and unit and saved != unit:
         raise InputError("invalid_value", f"The plan in {file} is in {saved}, not {unit}.", field="--unit")
     return unit or saved
-
-
-def numbers(text: str, option: str) -> list[float | None]:
-    """A list with commas between its numbers. A dash or nothing is an empty cell."""
-    try:
-        return [None if cell.strip() in ("", "-") else float(cell) for cell in text.split(",")]
-    except ValueError:
-        raise InputError(
-            "invalid_value", f"{option} takes numbers with commas between them, not {text!r}.", field=option
-        ) from None
 
 
 def _saved_plan(file: Path) -> dict[str, Any]:

@@ -4,7 +4,6 @@ import typer
 
 from lifebound.errors import InputError
 from lifebound_cli import options, reading
-from lifebound_cli.plan_options import numbers
 
 app = typer.Typer(add_completion=False)
 
@@ -64,7 +63,7 @@ def burn_in(
 
 
 def _point(text: str) -> dict[str, float | None]:
-    values = numbers(text, "--point")
+    values = options.numbers(text, "--point")
     if len(values) != 2:
         message = f"--point takes a time and the fraction failed by then, such as 25,0.0053, not {text!r}."
         raise InputError("invalid_value", message, field="--point")

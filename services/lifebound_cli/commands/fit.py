@@ -3,7 +3,6 @@ from typing import Annotated
 import typer
 
 from lifebound_cli import options, reading
-from lifebound_cli.plan_options import numbers
 
 app = typer.Typer(add_completion=False)
 
@@ -64,8 +63,8 @@ def fit(
             distribution=distribution,
             fit=method,
             bounds=bounds,
-            b_lives=b_lives and numbers(b_lives, "--b-lives"),
-            times=times and numbers(times, "--times"),
+            b_lives=b_lives and options.numbers(b_lives, "--b-lives"),
+            times=times and options.numbers(times, "--times"),
             known_shape=known_shape,
             compare=compare or None,
             by_mode=by_mode,

@@ -67,7 +67,7 @@ def fleet(
             job["life"] = options.given(
                 distribution=distribution,
                 bounds=bounds,
-                b_lives=b_lives and plan_options.numbers(b_lives, "--b-lives"),
+                b_lives=b_lives and options.numbers(b_lives, "--b-lives"),
                 known_shape=known_shape,
                 replicates=replicates,
                 seed=seed,

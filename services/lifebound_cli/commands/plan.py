@@ -35,7 +35,7 @@ def plan(
     with reporting_errors(as_json=as_json):
         job = options.given(
             kind="plan_sweep" if vary else "plan",
-            true_mtbfs=true_mtbfs and plan_options.numbers(true_mtbfs, "--true-mtbfs"),
+            true_mtbfs=true_mtbfs and options.numbers(true_mtbfs, "--true-mtbfs"),
             vary=_axes(vary or []),
             confidence=confidence,
             sides=sides,
@@ -55,7 +55,5 @@ def _axes(sweeps: list[str]) -> dict[str, list[Any]]:
                 field="--vary",
             )
         field = "discrimination_ratio" if name == "ratio" else name.replace("-", "_")
-        axes.setdefault(field, []).extend(
-            values.split(",") if field == "type" else plan_options.numbers(values, "--vary")
-        )
+        axes.setdefault(field, []).extend(values.split(",") if field == "type" else options.numbers(values, "--vary"))
     return axes

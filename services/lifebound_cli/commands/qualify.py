@@ -43,7 +43,7 @@ def qualify(
     from lifebound_cli.terminal import reporting_errors
 
     with reporting_errors(as_json=as_json):
-        times = failure_times and plan_options.numbers(failure_times, "--failure-times")
+        times = failure_times and options.numbers(failure_times, "--failure-times")
         job = source.job_fields(file) | options.given(
             kind="qualification",
             test=options.given(failure_times=times or None, elapsed=elapsed),

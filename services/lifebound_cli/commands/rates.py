@@ -4,7 +4,6 @@ import typer
 
 from lifebound.errors import InputError
 from lifebound_cli import options, reading
-from lifebound_cli.plan_options import numbers
 
 app = typer.Typer(add_completion=False)
 
@@ -39,7 +38,7 @@ def rates(
             kind="failure_rate",
             prior=options.given(mean=mean, sd=sd),
             components=[_component(text) for text in component or ()],
-            times=times and numbers(times, "--times"),
+            times=times and options.numbers(times, "--times"),
             confidence=confidence,
             sides=sides,
             unit=unit,
@@ -49,7 +48,7 @@ def rates(
 
 def _component(text: str) -> dict[str, Any]:
     name, _, figures = text.rpartition("=")
-    values = numbers(figures, "--component")
+    values = options.numbers(figures, "--component")
     if len(values) not in (2, 3):
         message = f"--component takes NAME=MEAN,SD or NAME=MEAN,SD,COUNT, not {text!r}."
         raise InputError("invalid_value", message, field="--component")
