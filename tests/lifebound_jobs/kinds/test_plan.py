@@ -112,3 +112,10 @@ def test_only_plans_for_the_same_mtbfs_compete():
 def test_a_sweep_is_refused_at_once(job, limits, code, field):
     error = refusal_at_the_gateway(job, **limits)
     assert (error.code, error.field) == (code, field)
+
+
+def test_a_long_plans_true_mtbfs_count_as_work():
+    job = {"kind": "plan", "plan": TEN_TEN | {"reject_at": 2000}}
+    kind_named("plan").check(parse_job(job), Environment(Limits(work=10**9)))
+    error = refusal_at_the_gateway(job | {"true_mtbfs": list(range(1, 1001))}, work=10**9)
+    assert (error.code, error.field) == ("limit_work", "true_mtbfs")

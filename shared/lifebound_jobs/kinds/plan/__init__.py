@@ -9,6 +9,7 @@ from lifebound.qualification.evaluation import Plan
 from lifebound.qualification.requirement import LONGEST_TIME, SHORTEST_TIME, require_time
 from lifebound_jobs.environment import Environment
 from lifebound_jobs.kinds.kind import Example, Kind, Outcome, Work
+from lifebound_jobs.kinds.plan.cost import WORK_A_SECOND, plan_costs
 from lifebound_jobs.kinds.plan.request import PlanRequest
 from lifebound_jobs.kinds.plan.result import PlanResult, PlanSummary
 from lifebound_jobs.packet import Packet
@@ -72,9 +73,12 @@ def _check(request: PlanRequest, environment: Environment) -> None:
     request.plan.check()
     for mtbf in request.true_mtbfs:
         require_time(mtbf, "true_mtbfs")
+    _, seconds = plan_costs(request.plan, operating_points=CURVE_POINTS + len(request.true_mtbfs))
+    environment.limits.require("work", seconds[0] * WORK_A_SECOND, field="true_mtbfs" if request.true_mtbfs else "plan")
 
 
 def _split(request: PlanRequest, environment: Environment) -> Work:
+    _check(request, environment)
     return Work(Packet({"request": request.model_dump(mode="json")}))
 
 
