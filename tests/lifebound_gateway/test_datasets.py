@@ -1,3 +1,4 @@
+import json
 import zlib
 from concurrent.futures import ThreadPoolExecutor
 
@@ -192,3 +193,25 @@ def test_the_first_stored_format_still_opens():
     assert stored_csv(content).decode("utf-8-sig").split() == ["Hours,State", "7.0,failure", "5.5,failure"]
     with pytest.raises(ValueError, match="later Lifebound"):
         stored_csv(content.replace(b"table 1", b"table 2"))
+
+
+def test_half_a_surrogate_pair_is_dropped_or_refused(api):
+    half, event = "\ud83d", order(1, 5)
+    bodies = [
+        {"data": {"rows": [event | {"asset": f"A{half}", f"note{half}": half}]}},
+        *({"data": {"rows": [event | {name: f"x{half}"}]}} for name in ("date", "event")),
+        {"data": data(json.dumps([event | {f"note{half}": [half]}]))},
+        *({"data": {"rows": [event], name: half}} for name in ("filename", "separator", "sheet", "timezone", half)),
+        *({"data": {"rows": [event], name: {"asset": half}}} for name in ("columns", "constants")),
+        {"data": {"rows": [event], "keep": {"asset": [half]}}},
+        {"data": {"rows": [event], "values": {half: {half: half}}}},
+        {"data": {"content": half}},
+    ]
+    sent = [(route, body) for body in bodies for route in ("/pumps/append", "/preview")]
+    sent += [("", {"name": half, **bodies[0]}), ("/pumps/events", bodies[0]["data"]["rows"])]
+    for route, body in sent:
+        response = api.post(
+            f"/v1/datasets{route}", content=json.dumps(body), headers={"Content-Type": "application/json"}
+        )
+        assert response.status_code in (200, 422), ascii((route, body))
+    assert rows(api)[1].startswith("A,2024-01-05")

@@ -6,6 +6,7 @@ import subprocess
 import sys
 import zipfile
 from datetime import datetime
+from pathlib import Path
 
 import pytest
 
@@ -157,6 +158,14 @@ def test_a_row_with_too_many_cells_is_refused_or_accounted_for():
     read = lives(table, bad_rows="skip")
     assert [(count.outcome, count.rows) for count in read.origin.reading.rows] == [("used", 3), ("left_out", 1)]
     assert "rows_skipped" in warning_codes(read)
+
+
+def test_an_excel_97_workbook():
+    """Written by xlwt: a title, a blank row, and these rows with their dates as cells in a date format."""
+    read = lives(Path(__file__).with_name("history.xls").read_bytes())
+    clean = "asset,date,event\n007,2024-02-01,installed\n007,2024-02-02 06:00,failure\n007,2024-02-04,replaced\n"
+    assert (read.time.tolist(), read.failed.tolist(), read.asset.texts()) == ([30, 42], [True, False], ["007"] * 2)
+    assert read.origin.provenance == lives(clean).origin.provenance
 
 
 def test_a_workbooks_dates_and_sheets():
