@@ -178,6 +178,15 @@ def _doubts(history: History, event: Integers, options: HistoryOptions) -> Itera
             message = f"Left out: {counted(len(rows), 'failure')} dated {when} (the first at row {rows[0]})."
             yield Advice(code="failures_left_out", message=message)
 
+    if options.observed_until and ":" not in options.observed_until:
+        that_day = log.numbers["date"] < history.observation.end + 24 * HOUR
+        if len(rows := log.row[(fate == Fate.AFTER_OBSERVATION) & (event == Event.FAILURE) & that_day]):
+            message = (
+                f"Left out: {counted(len(rows), 'failure')} on the day of history.observed_until (the first at row "
+                f"{rows[0]}), since observation ends as that day begins. To include the day, give the next one."
+            )
+            yield Advice(code="failures_left_out", message=message)
+
     first_stretch = np.flatnonzero(~same_as_previous(stretches.unit))
     if units_unknown := _units_of_unknown_start(history, event, first_stretch):
         message = (

@@ -245,3 +245,10 @@ def test_an_asset_that_fell_silent_can_be_retired():
     table = log("A 1 installed, A 5 failure, A 8 inspection, B 1 installed, B 25 inspection")
     read = derive(table, {"silent_days": 10})
     assert (told(read), warning_codes(read)) == (["A 4F", "A 3S", "B 30+"], {"retirement_assumed"})
+
+
+def test_a_failure_lost_on_the_last_day_is_warned_of():
+    table = log("A 1 installed, A 9 failure") + "\nA,2024-01-31 14:00,failure"
+    assert "failures_left_out" in warning_codes(derive(table))
+    for until in ("2024-01-30", "2024-01-31T00:00", "2024-02-01"):
+        assert "failures_left_out" not in warning_codes(derive(table, {"observed_until": until}))
