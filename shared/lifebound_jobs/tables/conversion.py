@@ -81,7 +81,7 @@ class _Conversion:
         column = self.columns[heading]
         if heading not in self.words:
             return column
-        translate = translator(self.words[heading])
+        translate = translator(self.words[heading], column, self.source, "values")
         values = [value if (new := translate(text_of(value))) is None else new for value in column.values]
         return Column(heading, values, column.codes)
 
@@ -120,7 +120,7 @@ class _Conversion:
 
     def _translated(self, role: str, column: Column) -> Labels:
         own = {word: self._meaning(role, to, "values") for word, to in self.words.get(column.heading, {}).items()}
-        translate, known = translator(own), known_words(role, column)
+        translate, known = translator(own, column, self.source, "values"), known_words(role, column)
         texts = texts_of(column.values)
         meanings = [translate(text) or known.get(word_key(text), "") for text in texts]
         understood = [(text, meaning) for text, meaning in zip(texts, meanings, strict=True) if meaning]
@@ -137,10 +137,12 @@ class _Conversion:
         labels = Labels.of(meanings, column.codes)
         choices = ", ".join(MEANINGS[role])
         if any(unknown) and not understood and {word_key(text) for text in unknown} <= YES | NO | {""}:
+            # People paste the example, so it shows the usual coding.
+            example = max(unknown, key=lambda text: word_key(text) in YES)
             raise self.source.refusal(
                 "ambiguous_status",
                 f"The heading does not say which of {listed(unknown)} is a failure. Give each a meaning ({choices}) "
-                f"with {{option}}, as in {unknown[0]}=failure.",
+                f"with {{option}}, as in {role}:{example}=failure.",
                 row=self.table.rows[0],
                 column=column.heading,
                 option=f"values.{role}",

@@ -52,7 +52,7 @@ _CLOCK = (
 )
 _PACKED_CLOCK = r"(?P<hour>99)(?P<minute>99)(?P<second>99)?"
 _ZONE = rf" ?(?P<zone>{'|'.join(_ZONE_HOURS)})? ?(?:(?P<sign>[-+])(?P<zone_hour>99?)(?::?(?P<zone_minute>99))?)?"
-_THEN = rf"(?:(?:t|_|,? | at | à | um | - ){_CLOCK})?{_ZONE}"
+_THEN = rf"(?:(?:[t_:]|-(?=99\.99\.99)|,? | at | à | um | - ){_CLOCK})?{_ZONE}"
 _WEEKDAY = r"(?:[^\W\d]{2,10}\.?,? (?:den )?)??"
 _NAME = r"(?P<name>[^\W\d]{3,9})\.?"
 _DATES = [

@@ -114,7 +114,9 @@ def _order(spelled: Spelled, column: Column, rows: Integers, source: Source) -> 
                 int(differ.argmax()),
                 f"may be {_ORDER_NAMES[orders[0]]} or {_ORDER_NAMES[other]}, and no other date tells",
             )
-    source.reading.date_order = orders[0]
+    # Dates such as 01/01/2024 read alike in any order, and say nothing of the file's other dates.
+    if len(orders) == 1 or marks == {"."}:
+        source.reading.date_order = orders[0]
     return orders[0]
 
 

@@ -24,7 +24,8 @@ _HEADINGS = {
         censoring indicator, event observed, observed, delta; type, typ, result, resultat, ergebnis, condition""",
     "count": """count; units, number of items, no of units, n units, repeats,
         counts, quantity, qty, n, number in state, number of units, frequency, freq, nombre, nb,
-        quantite, effectif, anzahl, menge, haufigkeit, stuckzahl""",
+        quantite, effectif, anzahl, menge, haufigkeit, stuckzahl, unit count, nombre d unites, nb d unites, nombre de
+        pieces, anzahl einheiten, anzahl teile""",
     "lower": """lower; lower time, lower bound, last inspected, last inspection, interval start, left, borne inferieure,
         borne inf, untergrenze, untere grenze""",
     "upper": """upper; upper time, upper bound, interval end, right, borne superieure, borne sup, obergrenze, obere
@@ -37,7 +38,9 @@ _HEADINGS = {
         no, equnr, technical object, machine, machine id, equipement, n equipement, no equipement, numero d equipement,
         code equipement, materiel, actif, appareil, anlage, anlagennummer, equipmentnummer, maschine, gerat,
         betriebsmittel; technical object label, unit id, serial, serial number, serial no, tag, tag number, numero de
-        serie, repere, seriennummer; equipment name, asset name, machine name, pump, pompe, pumpe, vehicle, vehicule,
+        serie, repere, seriennummer, asset tag, equipment tag, unit no, unit number, device, device id, numero
+        equipement, id equipement, anlagen nr, anlagen id, equipment nr, maschinennummer, maschinen nr, geratenummer,
+        gerate nr, gerate id; equipment name, asset name, machine name, pump, pompe, pumpe, vehicle, vehicule,
         fahrzeug, aircraft; functional loc, functional location, poste technique, technischer platz, techn platz""",
     "part": "part; component, comp, part name, composant, piece, organe, bauteil, komponente, teil; part number",
     "date": """date; event date, date time, timestamp, failure date, failed date, faildate, date of failure, malfunction

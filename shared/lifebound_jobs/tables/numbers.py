@@ -59,7 +59,10 @@ def decimal_mark(columns: Sequence[Column], table: Table, source: Source) -> str
     if any(votes.values()) or not doubts:
         return max(votes, key=votes.__getitem__)
     column, code, figure = next(iter(doubts.values()))
-    mark = _shown_elsewhere(table) or (_customary(next(iter(doubts)), column, source) if len(doubts) == 1 else None)
+    mark = _shown_elsewhere(table)
+    if mark is None and len(doubts) == 1:
+        (doubted,) = doubts
+        mark = _customary(doubted, column, source) or _shown_by_sizes(doubted, column)
     if mark is None:
         raise source.refusal(
             "ambiguous_number",
@@ -98,6 +101,17 @@ def _customary(mark: str, column: Column, source: Source) -> str | None:
     if throughout and (separator == ";") == (mark == ",") and source.reading.format == "text":
         return mark
     return None
+
+
+def _shown_by_sizes(mark: str, column: Column) -> str | None:
+    """In 875, 950, 1.075 the marked figures carry on where the others stop. As decimals they would lie far below."""
+    other = "," if mark == "." else "."
+    figures = {_bare(text_of(value))[0] for value in column.values}
+    plain = [number for figure in figures if mark not in figure and (number := _number(figure, other)) > 0]
+    marked = [number for figure in figures if mark in figure and (number := _number(figure, other)) > 0]
+    if len(plain) < 2 or not marked or max(plain) >= 1000:
+        return None
+    return other if min(marked) < 3 * max(plain) and max(marked) / 1000 < min(plain) / 10 else None
 
 
 def _number(figure: str, point: str) -> float:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from lifebound.errors import InputError
-from lifebound_jobs.tables.cells import Column, listed, quoted, text_of, texts_of
+from lifebound_jobs.tables.cells import Column, fold, listed, quoted, text_of, texts_of
 from lifebound_jobs.tables.dates import looks_like_dates
 from lifebound_jobs.tables.grid import Table
 from lifebound_jobs.tables.headings import roles_of
@@ -79,6 +79,8 @@ def recognise(table: Table, source: Source, layout: Layout | None = None) -> Rol
             continue
         free = [column for column in table.columns if not any(column is used for used in columns.values())]
         found = _by_heading(role, free) or (_by_content(role, free, source) if layout in ("life", "history") else [])
+        if not found and (layout, role) == ("history", "asset"):
+            found = [column for column in free if _names_units(column)]
         if len(found) > 1 and role != "id" and not (layout == "life" and role in ("asset", "part")):
             problems.append(_rivalry(role, found, source))
         elif found and (role != "time_of_day" or not looks_like_dates(found[0])):
@@ -156,6 +158,11 @@ def _numbers_the_rows(column: Column) -> bool:
         return False
     running = list(map(str, range(1, len(column.codes) + 1)))
     return any(sign in column.heading for sign in "°#") or (len(running) > 3 and texts_of(column.values) == running)
+
+
+def _names_units(column: Column) -> bool:
+    """A column headed Unit that has one value may be the unit of a measure."""
+    return fold(column.heading) in ("unit", "unite", "einheit") and len(set(texts_of(column.values)) - {""}) > 1
 
 
 def _holds_something(column: Column) -> bool:

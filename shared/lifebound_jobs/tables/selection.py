@@ -1,7 +1,7 @@
 """The rows that the user asked for, and the user's words for values."""
 
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from lifebound_jobs.tables.recognition import Roles, column_named
 from lifebound_jobs.tables.source import Source
 from lifebound_jobs.tables.words import YES, word_key
 
+_COMPARISONS_A_ROW = 10
 _CANCELLED = folded_set("can, cancelled, canceled, annule, annulee, storniert")
 _DELETION_FLAG = re.compile(r"\b(DLFL|LÖVM|TSUP)\b", re.I)
 _NOT_WORK: tuple[tuple[frozenset[str], str, Callable[[str], bool]], ...] = (
@@ -40,11 +41,20 @@ def matches(pattern: str, text: str) -> bool:
     return text.startswith(first) and text[position:].endswith(pieces[-1])
 
 
-def translator(words: Mapping[str, str]) -> Callable[[str], str | None]:
-    """An exact word wins over a pattern, and a longer pattern over a shorter one."""
+def translator(words: Mapping[str, str], column: Column, source: Source, option: str) -> Callable[[str], str | None]:
+    """For this column's values. An exact word wins over a pattern, and a longer pattern over a shorter one."""
     exact = {text_of(word): meaning for word, meaning in words.items()}
     alike = {_comparable(word): meaning for word, meaning in exact.items()}
     patterns = sorted((word for word in exact if "*" in word), key=lambda word: (-len(word), word))
+    source.comparisons += len(patterns) * len(column.values)
+    if source.comparisons > (most := _COMPARISONS_A_ROW * source.limits.rows):
+        raise source.refusal(
+            "limit_rows",
+            f"Trying the patterns of {{option}} on {len(column.values):,} different values would pass the limit of "
+            f"{most:,} comparisons. Use fewer patterns with *, or have the operator raise LIFEBOUND_MAX_ROWS.",
+            column=column.heading,
+            option=option,
+        )
 
     def translate(text: str) -> str | None:
         if (meaning := exact.get(text, alike.get(_comparable(text)))) is not None:
@@ -73,7 +83,7 @@ def select_rows(table: Table, roles: Roles, source: Source) -> Flags:
     for option, filters in (("keep", source.options.keep), ("drop", source.options.drop)):
         for name, patterns in filters.items():
             column = named(name, table, roles, source, option)
-            hit = _matching(column, patterns)
+            hit = _matching(column, translator({str(pattern): "" for pattern in patterns}, column, source, option))
             if not hit.any() and len(hit):
                 source.warn(
                     "filter_matches_nothing",
@@ -89,6 +99,5 @@ def select_rows(table: Table, roles: Roles, source: Source) -> Flags:
     return kept
 
 
-def _matching(column: Column, patterns: Sequence[str | int | bool]) -> Flags:
-    translate = translator({str(pattern): "" for pattern in patterns})
+def _matching(column: Column, translate: Callable[[str], str | None]) -> Flags:
     return column.where(lambda text: translate(text) is not None)

@@ -33,6 +33,8 @@ class Source:
     version: int | None = None
     observed_until: float | None = None
     """A dataset's own end of observation, in seconds from 1970, UTC."""
+    comparisons: int = 0
+    """Of a pattern with a value, so far."""
 
     @property
     def in_utc(self) -> bool:

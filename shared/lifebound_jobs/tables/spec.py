@@ -1,10 +1,11 @@
 """Where a job's data come from, and how to read them."""
 
 import codecs
+import math
 from typing import Annotated, Literal, Self, get_args
 from zoneinfo import ZoneInfo
 
-from pydantic import AfterValidator, Field, PositiveInt, field_validator, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, PositiveInt, field_validator, model_validator
 
 from lifebound_jobs.schema import Name, Options, Text
 
@@ -34,7 +35,15 @@ Role = Literal[
 ]
 """Lifebound's names for columns."""
 
-Rows = list[dict[str, str | int | float | bool | None]]
+
+def _not_finite(cell: object) -> object:
+    """NaN is how data frames leave a cell empty. As text it can be stored, and is judged with its row and column."""
+    if isinstance(cell, float) and not math.isfinite(cell):
+        return "" if math.isnan(cell) else str(cell)
+    return cell
+
+
+Rows = list[dict[str, Annotated[str | int | float | bool | None, BeforeValidator(_not_finite)]]]
 DateOrder = Literal["dmy", "mdy", "ymd"]
 Patterns = Annotated[dict[Name, Annotated[list[Text | int | bool], Field(max_length=1000)]], Field(max_length=50)]
 

@@ -19,6 +19,7 @@ def dates(*texts, **options):
     "text",
     [
         *("2024-03-14 15:30", "2024-03-14T15:30:00.000", "2024/3/14 15:30:00", "20240314T153000", "20240314153000"),
+        *("2024-03-14-15.30.00", "14MAR2024:15:30:00"),
         *("14/03/2024 15:30", "3/14/24 3:30 PM", "14.03.2024, 15:30 Uhr", "14-03-2024 15h30", "14-MAR-24 03.30.00 PM"),
         *("jeudi 14 mars 2024 à 15:30", "14. März 2024 15:30", "March 14th, 2024 3:30pm", "Thu Mar 14 15:30:00 2024"),
         *("2024-03-14T16:30:00+01:00", "2024-03-14 10:30-0500", "Thu, 14 Mar 2024 15:30:00 GMT", "2024-03-14T15:30Z"),
@@ -78,6 +79,20 @@ def test_a_mark_that_could_be_either_is_refused(table):
     assert {lives(table, decimal=mark).time[1] for mark in ".,"} == {1.075, 1075}
 
 
+@pytest.mark.parametrize("separator", [";", "\t"])
+@pytest.mark.parametrize("mark", [".", ","])
+def test_a_run_of_whole_numbers_shows_its_thousands_mark(separator, mark):
+    def table(times):
+        return "".join(f"{time.replace('.', mark)}{separator}{'Status' if time == 'Zeit' else 'F'}\n" for time in times)
+
+    read = lives(table(["Zeit", "600", "950", "1.075", "2.053"]))
+    assert read.time.tolist() == [600, 950, 1075, 2053]
+    assert any("was read as 1075" in note for note in read.records.sources[0].reading.notes)
+    # Failures timed to three decimals, and tests stopped at round times.
+    for times in (["1.125", "2.375", "5", "10"], ["12.345", "87.125", "200", "900"], ["1.125", "400", "1000"]):
+        assert refusal(lives, table(["Zeit", *times])).code == "ambiguous_number"
+
+
 def test_other_numbers_settle_the_mark():
     assert lives("time;status\n500,5;F\n1.075;F\n").time[1] == 1075
     assert lives("time;status\n500.5;F\n1.075;F\n").time[1] == 1.075
@@ -95,6 +110,7 @@ def test_zeros_and_ones_need_a_meaning(heading):
     table = f"time,{heading}\n5,1\n6,0\n"
     error = refusal(lives, table)
     assert (error.code, error.row, error.column, error.field) == ("ambiguous_status", 2, heading, "data.values.status")
+    assert "status:1=failure" in refusal(lives, f"time,{heading}\n6,0\n5,1\n").message
     assert lives(table, values={"status": {"1": "suspension", "0": "failure"}}).failed.tolist() == [False, True]
 
 
@@ -173,3 +189,40 @@ def test_rates_and_points():
     assert refusal(rates_of, records("time\n5\n")).code == "wrong_table"
     for table in ("time,fraction failed (%)\n25,2\n", "time,fraction_failed\n25,2%\n", "time,unreliability\n25,.02\n"):
         assert points_of(records(table)).fraction_failed.tolist() == [0.02]
+
+
+def test_dates_that_read_alike_in_any_order_settle_no_others():
+    error = refusal(records, "asset,date,event,installed\nA,05/05/2024,failure,01/02/2023\n")
+    assert (error.code, error.column) == ("ambiguous_date", "installed")
+
+
+def test_a_historys_units_are_its_assets_unless_they_are_a_measure():
+    table = "Unit,Date,Event\n{},2024-01-01,in Betrieb genommen\n{},2024-02-01,Präventiver Austausch\n"
+    read = records(table.format("North", "South"))
+    assert (read.labels["asset"].texts(), read.labels["event"].texts()) == (
+        ["North", "South"],
+        ["installed", "replaced"],
+    )
+    assert refusal(records, table.format("h", "h")).field == "data.columns.asset"
+
+
+@pytest.mark.parametrize("option", ["keep", "values"])
+def test_many_patterns_on_many_values_are_refused(option):
+    table = [{"time": 5, "status": "F", "text": f"order {number}"} for number in range(50)]
+
+    def read(words):
+        return records(
+            table, {"rows": 50}, **{option: {"text": words if option == "keep" else dict.fromkeys(words, "")}}
+        )
+
+    assert len(read([f"order {number}" for number in range(50)])) == len(read(["order*"])) == 50
+    error = refusal(read, [f"*{number}*" for number in range(11)])
+    assert (error.code, error.field, error.column) == ("limit_rows", f"data.{option}", "text")
+
+
+@pytest.mark.parametrize("number", ["nan", "inf", "-inf"])
+def test_a_cell_that_is_not_finite_is_judged_in_its_place(number):
+    table = [{"time": 5, "status": "F", "entry": float("nan")}, {"time": float(number), "status": "F"}]
+    error = refusal(lives, table)
+    assert (error.row, error.column) == (2, "time")
+    assert lives(table[:1]).entry.tolist() == [0]
