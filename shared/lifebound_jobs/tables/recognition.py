@@ -89,9 +89,24 @@ def recognise(table: Table, source: Source, layout: Layout | None = None) -> Rol
         _check_complete(layout, columns, table, source)
     except InputError as problem:
         problems.append(problem)
+    if layout == "life" and "count" not in columns and "count" not in source.options.columns:
+        _warn_of_unread_counts(table, source)
     source.reading.columns = {role: column.heading for role, column in columns.items()}
     source.reading.other_columns = [name for name in table.headings if name not in source.reading.columns.values()]
     return Roles(layout, columns, next(iter(problems), None))
+
+
+def _warn_of_unread_counts(table: Table, source: Source) -> None:
+    """These headings may as well stand over serial numbers or masses, so the user must say."""
+    for column in table.columns:
+        if fold(column.heading) in ("number", "num", "weight", "weights"):
+            values = texts_of(column.values)
+            if "1" in values and 1 < len(values) < len(column.codes) and all(map(str.isdigit, values)):
+                source.warn(
+                    "count_not_read",
+                    f"Each row was taken as one unit. If {quoted(column.heading)} counts the units in a row, "
+                    f"set {source.option('columns.count')}.",
+                )
 
 
 def _layout(table: Table, source: Source) -> Layout:

@@ -136,6 +136,13 @@ def test_a_column_that_numbers_the_rows_is_no_count():
     assert lives("n,time,status\n1,5,F\n2,6,S\n3,7,F\n4,8,F\n").count.tolist() == [1] * 4
 
 
+def test_a_column_that_may_hold_counts_is_not_passed_over_in_silence():
+    table = "time,status,number\n5,F,1\n6,F,1\n7,S,30\n"
+    assert (lives(table).count.tolist(), warning_codes(lives(table))) == ([1, 1, 1], {"count_not_read"})
+    assert warning_codes(lives(table, columns={"count": "number"})) == set()
+    assert warning_codes(lives("time,status,number\n5,F,1\n6,F,2\n7,S,3\n")) == set()
+
+
 def test_rival_columns_are_for_the_user_to_choose_between():
     table = "hours,cycles,status\n5,50,F\n"
     assert (refusal(lives, table).code, refusal(lives, table).field) == ("ambiguous_column", "data.columns.time")
