@@ -8,9 +8,12 @@ from typing import Any
 
 import numpy as np
 
+from lifebound.compiled.jit import kernel
 from lifebound.life.data import Floats, LifeData
+from lifebound.life.estimate import lives_table
 from lifebound.life.law import Law
 from lifebound.life.options import FitOptions
+from lifebound.life.solver.likelihood import Sample, surface, take_logs
 
 ROWS_AT_ONCE = 256
 IMPOSSIBLE = -1e300
@@ -34,7 +37,7 @@ class Likelihood:
 
     def __init__(self, data: LifeData, fitted: Law, options: FitOptions) -> None:
         self._data, self._fitted, self._options = data, fitted, options
-        failed = data.failed
+        self._lives, failed = lives_table(data), data.failed
         self._first_failure = float(data.upper.min())
         self._typical_age = float(np.exp(np.average(np.log(data.upper[failed]), weights=data.count[failed])))
 
@@ -52,9 +55,10 @@ class Likelihood:
         return Law(location, shape, threshold, fraction, self._fitted.normal)
 
     def at(self, points: Floats) -> Floats:
-        """The log-likelihood of each point, but for a constant."""
-        with np.errstate(all="ignore"):
-            values = self._of(self.laws(points))
+        """The log-likelihood of each point."""
+        laws = self.laws(points)
+        rows = np.column_stack(np.broadcast_arrays(laws.location, laws.shape, laws.threshold, laws.fraction))
+        values = _log_likelihoods(self._lives, rows, laws.normal)
         return np.where(np.isfinite(values), values, IMPOSSIBLE)
 
     def expected_failures(self, laws: Law) -> Any:
@@ -93,25 +97,18 @@ class Likelihood:
             return np.array([math.log(law.failed_by(self._typical_age)), math.log(law.shape), math.exp(variate)])
         return np.array([variate, math.log(law.shape)])
 
-    def _of(self, laws: Law) -> Any:
-        def log_density(age: Floats) -> Any:
-            z = laws.standardised(age)
-            standard = -(z**2) / 2 if laws.normal else z - np.exp(z)
-            return standard + np.log(laws.fraction * laws.shape) - np.log(age - laws.threshold)
 
-        def log_share_between(lower: Floats, upper: Floats) -> Any:
-            before = laws.log_survival(lower)
-            return before + np.log(-np.expm1(laws.log_survival(upper) - before))
-
-        data = self._data
-        exact, suspended, late = data.lower == data.upper, ~data.failed, data.entry > 0
-        bracketed = ~exact & ~suspended
-        return (
-            sum_over_rows(log_density, data.count[exact], data.lower[exact])
-            + sum_over_rows(log_share_between, data.count[bracketed], data.lower[bracketed], data.upper[bracketed])
-            + sum_over_rows(laws.log_survival, data.count[suspended], data.lower[suspended])
-            - sum_over_rows(laws.log_survival, data.count[late], data.entry[late])
-        )
+@kernel
+def _log_likelihoods(lives: Floats, laws: Floats, normal: bool) -> Floats:
+    """Each row of ``laws`` is a location, a shape, a threshold and a fraction."""
+    table, values = np.empty_like(lives), np.empty(len(laws))
+    centre, last_threshold = 0.0, math.nan
+    for index in range(len(laws)):
+        location, shape, threshold, fraction = laws[index]
+        if threshold != last_threshold:
+            centre, last_threshold = take_logs(lives, threshold, table)[0], threshold
+        values[index] = surface(Sample(table, normal, fraction, centre), shape * (location - centre), shape).value
+    return values
 
 
 @cache

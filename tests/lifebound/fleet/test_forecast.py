@@ -8,6 +8,7 @@ from lifebound.fleet.forecast import forecast
 from lifebound.fleet.plausible import PlausibleLaws, plausible_laws
 from lifebound.life.data import LifeData
 from lifebound.life.estimate import estimate
+from lifebound.life.fitting import fit_life
 from lifebound.life.law import Law
 from lifebound.life.options import FitOptions
 from tests.benchmarks.fleet_coverage import forecast_misses
@@ -93,3 +94,14 @@ def test_no_failure_and_a_known_shape_give_the_geometric_quantiles():
     upper, spares = stats.nbinom(1, 1 / 9).ppf([0.95, 0.9])
     assert (found.failures.estimate, found.failures.lower, found.failures.upper) == (None, 0, upper)
     assert found.spares == spares
+
+
+def test_plausible_laws_surround_the_fit_when_a_first_inspection_meets_a_negative_threshold():
+    spans = [(0, 2), (2, 4), (4, 6), (6, 8), (8, 10)]
+    data = LifeData(suspensions=[10], suspension_counts=[40], intervals=spans, interval_counts=[40, 45, 60, 60, 45])
+    options = FitOptions(distribution="weibull3")
+    law = estimate(data, options).law
+    limits = fit_life(data, distribution="weibull3", bounds="likelihood_ratio").reliability(5)
+    around = plausible_laws(data, law, options).laws.survival(5)
+    assert law.threshold < 0
+    assert (around.min(), around.max()) == pytest.approx((limits.lower, limits.upper), abs=0.003)
