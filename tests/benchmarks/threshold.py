@@ -10,6 +10,8 @@ from lifebound import InputError, LifeData, fit_life
 from tests.lifebound.life.published import VALVES
 
 BAND_TIMES = np.linspace(50, 2500, 48)
+SHARES = np.array([0.01, 0.1])
+METHODS = {"Default": {}, "`likelihood_ratio`": {"bounds": "likelihood_ratio"}, "Ranks": {"fit": "rank_x_on_y"}}
 
 
 def milliseconds(fit, repeats=15):
@@ -24,27 +26,26 @@ def milliseconds(fit, repeats=15):
 
 
 def misses(units, shape, samples=400):
-    """How often a 95% lower bound on B10 is too high, in complete samples with a threshold and a scale of 1."""
-    random, truth, found = np.random.default_rng(1), 1 + (-np.log(0.9)) ** (1 / shape), []
+    """How often 95% lower bounds on B1 and B10 are too high, in complete samples with a threshold and a scale of 1."""
+    random, truths, found = np.random.default_rng(1), 1 + (-np.log1p(-SHARES)) ** (1 / shape), []
     for seed in range(samples):
         data = LifeData(1 + random.weibull(shape, units))
-        methods = {"distribution": "weibull3"}, {"distribution": "weibull3", "fit": "rank_x_on_y"}, {}
+        options = {"distribution": "weibull3", "b_lives": SHARES, "replicates": 400, "seed": seed}
         try:
-            likelihood, ranks, plain = (
-                fit_life(data, replicates=400, seed=seed, **each).b_lives[0][1].lower for each in methods
-            )
+            fits = [fit_life(data, **options, **each) for each in METHODS.values()]
         except InputError:
             continue
-        found.append(np.array([likelihood, ranks, min(likelihood, plain)]) > truth)
+        found.append([[life.lower for _, life in fit.b_lives] > truths for fit in fits])
     return len(found), np.mean(found, axis=0)
 
 
 def print_coverage():
-    print("| Units | Shape | Samples fitted | Likelihood ratio | Ranks | Lower of the first and `weibull` |")
+    print(f"| Units | Shape | Samples fitted | {' | '.join(METHODS)} |")
     print("| --- " * 6 + "|")
     for units, shape in ((25, 2.5), (60, 1.3)):
         fitted, shares = misses(units, shape)
-        print(f"| {units} | {shape} | {fitted} | {' | '.join(f'{share:.0%}' for share in shares)} |", flush=True)
+        cells = " | ".join(f"{b1:.0%} / {b10:.0%}" for b1, b10 in shares)
+        print(f"| {units} | {shape} | {fitted} | {cells} |", flush=True)
 
 
 def print_speed():

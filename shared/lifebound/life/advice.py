@@ -9,6 +9,7 @@ from lifebound.life.data import LifeData
 from lifebound.life.diagnostics import contradicting_shape
 from lifebound.life.estimate import PointFit
 from lifebound.life.fit import LifeFit, bounds_method
+from lifebound.life.law import Law
 from lifebound.life.options import BOUNDS_NAMES, RESAMPLING, FitOptions
 from lifebound.results import Advice
 
@@ -50,7 +51,7 @@ def advise(fit: LifeFit, data: LifeData, options: FitOptions, point: PointFit) -
     yield from _on_third_parameter(fit, point)
     yield from _on_extrapolation(fit, data)
     yield from _on_bounds(fit, options)
-    yield from _on_end_of_test(fit, data, options)
+    yield from _on_end_of_test(fit, data, options, point.law)
 
 
 def _figure(value: float) -> str:
@@ -107,11 +108,11 @@ def _on_third_parameter(fit: LifeFit, point: PointFit) -> Iterator[Advice]:
             "The correlation keeps rising as the threshold falls, so it was stopped at minus the longest time. "
             "The three parameters mean little one by one.",
         )
-    elif fit.law.threshold < 0:
+    elif point.law.threshold < 0:
         yield Advice(
             "negative_threshold",
-            f"The threshold is negative, which says that {fit.law.failed_by(0.0):.2%} of units had failed before use. "
-            "Unless they age in storage, look for another cause of the curve.",
+            f"The threshold is negative, which says that {point.law.failed_by(0.0):.2%} of units had failed before "
+            "use. Unless they age in storage, look for another cause of the curve.",
         )
     if fit.at_floor and fit.replicates and fit.at_floor > MANY_REDRAWN * fit.replicates:
         yield Advice(
@@ -141,12 +142,14 @@ def _on_extrapolation(fit: LifeFit, data: LifeData) -> Iterator[Advice]:
 
 
 def _on_bounds(fit: LifeFit, options: FitOptions) -> Iterator[Advice]:
+    if options.widened or (fit.bounds in RESAMPLING and not fit.replicates):
+        return
     if fit.distribution == "weibull3":
         yield Advice(
             "bounds_may_be_narrow",
-            "With a threshold, bounds do not keep their confidence at young ages: in simulation, lower bounds on "
-            "B10 were too high two to four times as often as stated. Before you sign for a "
-            "figure, take the lower of this bound and that of weibull.",
+            "With a threshold, these bounds do not keep their confidence at young ages: in simulation, lower bounds "
+            "on B10 were too high two to four times as often as stated. Before you sign for a figure, use fit mle "
+            "with its default bounds.",
         )
     elif fit.bounds in (*RESAMPLING, "fisher") and fit.failures < FAILURES_FOR_PLAIN_BOUNDS:
         yield Advice(
@@ -181,14 +184,14 @@ def _on_bounds(fit: LifeFit, options: FitOptions) -> Iterator[Advice]:
         )
 
 
-def _on_end_of_test(fit: LifeFit, data: LifeData, options: FitOptions) -> Iterator[Advice]:
+def _on_end_of_test(fit: LifeFit, data: LifeData, options: FitOptions, law: Law) -> Iterator[Advice]:
     """Where every survivor stopped at one age, the reliability there is a binomial share, whatever the law."""
     if fit.bounds != "calibrated" or fit.sides == "upper" or options.fixed_shape or data.has_late_entry:
         return
     end = data.longest
     if not options.times or fit.failures >= FAILURES_FOR_PLAIN_BOUNDS or ((data.lower == end) == data.failed).any():
         return
-    if any(0 <= fit.law.standardised(end) - fit.law.standardised(time) <= NEAR_THE_END for time in options.times):
+    if any(0 <= law.standardised(end) - law.standardised(time) <= NEAR_THE_END for time in options.times):
         exact = float(betaincinv(fit.units - fit.failures, fit.failures + 1, options.tail))
         yield Advice(
             "bound_at_end_of_test",

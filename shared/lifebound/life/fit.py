@@ -79,7 +79,7 @@ class LifeFit:
     """Replicates whose threshold stopped at its lowest allowed value."""
     seed: int | None
     warnings: tuple[Advice, ...]
-    law: Law = field(repr=False)
+    _law: Law = field(repr=False)
     _bounds: Bounds = field(repr=False, compare=False)
 
     def b_life(self, share: float) -> Estimate:
@@ -93,10 +93,10 @@ class LifeFit:
     def band(self, times: ArrayLike) -> Band:
         """For drawing. To quote a figure use ``reliability``, which works its bounds out for that very time."""
         time = checked_times(times)
-        return sided_band(time, self.law.survival(time), both_sides(self, time), self.sides)
+        return sided_band(time, self._law.survival(time), both_sides(self, time), self.sides)
 
     def _estimate(self, quantity: Quantity) -> Estimate:
-        return shown(self.law, quantity, self._bounds.bounds([quantity])[0], self.sides)
+        return shown(self._law, quantity, self._bounds.bounds([quantity])[0], self.sides)
 
 
 def both_sides(fit: LifeFit, times: Floats) -> Floats:
@@ -108,6 +108,10 @@ def both_sides(fit: LifeFit, times: Floats) -> Floats:
 
 def sided_band(time: Floats, estimate: Floats, bounds: Floats, sides: Sides) -> Band:
     return Band(time, estimate, None if sides == "upper" else bounds[0], None if sides == "lower" else bounds[1])
+
+
+def law_of(fit: LifeFit) -> Law:
+    return fit._law
 
 
 def bounds_method(fit: LifeFit) -> Bounds:

@@ -15,7 +15,7 @@ from lifebound.life.advice import advise
 from lifebound.life.bounds.analytic import ChiSquareBounds, NoBounds, NormalBounds
 from lifebound.life.bounds.calibrated import Calibrating
 from lifebound.life.bounds.fisher import Information
-from lifebound.life.bounds.method import Bounds, Part, Simulation, can_resample, choose
+from lifebound.life.bounds.method import WIDENING, Bounds, Part, Simulation, can_resample, choose
 from lifebound.life.bounds.profile import Section
 from lifebound.life.bounds.resampled import ResampledBounds, Resampling
 from lifebound.life.data import LifeData
@@ -136,7 +136,7 @@ class Analysis:
         # scipy.optimize is slow to import, and nothing else here needs it.
         from lifebound.life.bounds.ridge import Ridge
 
-        return NormalBounds(Ridge(point).limits, tail)
+        return NormalBounds(Ridge(point).limits, tail / WIDENING if self.options.widened else tail)
 
     def _fit(self, method: Bounds, bounds: dict[Quantity, Estimate]) -> LifeFit:
         data, options, point = self.data, self.options, self.point
@@ -169,7 +169,7 @@ class Analysis:
             at_floor=int(resampled.at_floor.sum()) if resampled and resampled.at_floor is not None else None,
             seed=self._seed if self.simulation else None,
             warnings=(),
-            law=point.law,
+            _law=point.law,
             _bounds=method,
         )
 

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from lifebound.confidence import Sides
 from lifebound.errors import InputError
 from lifebound.life.data import Floats, LifeData, of_mode
-from lifebound.life.fit import Band, LifeFit, both_sides, finite, sided_band
+from lifebound.life.fit import Band, LifeFit, both_sides, finite, law_of, sided_band
 from lifebound.life.fitting import Analysis, seeded
 from lifebound.life.options import FitOptions, check_modes, checked_share, checked_time, checked_times
 from lifebound.results import Advice, Estimate
@@ -51,9 +51,9 @@ class CombinedLife:
     @property
     def mean_life(self) -> Estimate:
         """The bounds are the areas under the band's sides. They err wide: a curve is seldom out at every age."""
-        if all(fit.law.fraction < 1 for fit in self.fits):
+        if all(law_of(fit).fraction < 1 for fit in self.fits):
             return Estimate(None)
-        first, last = (min(fit.law.quantile(share) for fit in self.fits) for share in (1e-9, 1 - 1e-15))
+        first, last = (min(law_of(fit).quantile(share) for fit in self.fits) for share in (1e-9, 1 - 1e-15))
         if not 0 < last < math.inf:
             return Estimate(None)
         log_times = np.linspace(math.log(max(first, last * 1e-40, 1e-300)), math.log(last), 20_001)
@@ -68,7 +68,7 @@ class CombinedLife:
     def b_life(self, share: float) -> Estimate:
         """The bounds are the ages at which the band reaches ``share``."""
         hazard = -math.log1p(-checked_share(share, "share"))
-        start = min(float(fit.law.location) for fit in self.fits)
+        start = min(float(law_of(fit).location) for fit in self.fits)
         estimate = _age_at(self._hazard, hazard, start)
         start = math.log(estimate) if 0 < estimate < math.inf else start
         return Estimate(finite(estimate), *self._sides_asked(lambda hazard_at: _age_at(hazard_at, hazard, start)))
@@ -78,7 +78,7 @@ class CombinedLife:
         return sided_band(time, np.exp(-self._hazard(time)), np.exp(-self._hazard_bounds(time)), self.sides)
 
     def _hazard(self, times: Floats) -> Floats:
-        return np.asarray(-sum(fit.law.log_survival(times) for fit in self.fits))
+        return np.asarray(-sum(law_of(fit).log_survival(times) for fit in self.fits))
 
     def _sides_asked(self, read: Callable[[Hazard], float]) -> tuple[float | None, float | None]:
         """A life, read from the greatest cumulative hazard and from the least."""
@@ -89,7 +89,7 @@ class CombinedLife:
     def _hazard_bounds(self, times: Floats) -> Floats:
         """The greatest and the least cumulative hazard, as two rows. Past the cap, reliability is zero anyway."""
         cap = 745.0
-        hazards = np.minimum([-fit.law.log_survival(times) for fit in self.fits], cap)
+        hazards = np.minimum([-law_of(fit).log_survival(times) for fit in self.fits], cap)
         with np.errstate(divide="ignore"):
             bounds = np.minimum(-np.log([both_sides(fit, times) for fit in self.fits]), cap)
         gaps = bounds - hazards[:, None]

@@ -67,6 +67,11 @@ class FitOptions:
         return (1 - self.confidence) / (2 if self.sides == "two" else 1)
 
     @property
+    def widened(self) -> bool:
+        """Whether likelihood-ratio bounds stand in for calibrated ones on a threshold, where they are too narrow."""
+        return self.distribution == "weibull3" and not self.by_ranks and self.bounds in (None, "calibrated")
+
+    @property
     def by_ranks(self) -> bool:
         return self.fit != "mle"
 

@@ -39,7 +39,7 @@ def test_a_sound_analysis_draws_no_warning(data):
         ("few_replicates", VALVES, {"replicates": 50}),
         ("negative_threshold", LifeData(typical(30, 5) - 0.4), {"distribution": "weibull3", "fit": "rank_y_on_x"}),
         ("threshold_at_floor", LifeData(20 - typical(20, 0.8)), {"distribution": "weibull3", "fit": "rank_y_on_x"}),
-        ("bounds_may_be_narrow", ALLOY, {"distribution": "weibull3"}),
+        ("bounds_may_be_narrow", ALLOY, {"distribution": "weibull3", "bounds": "likelihood_ratio"}),
     ],
 )
 def test_each_warning_is_given(code, data, options):

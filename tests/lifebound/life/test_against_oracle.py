@@ -5,6 +5,7 @@ import pytest
 from scipy import optimize, stats
 
 from lifebound import InputError, LifeData, fit_life
+from lifebound.life.fit import law_of
 from tests.lifebound.life import oracle
 from tests.lifebound.life.published import ALLOY, BEARING_CAGES, CIRCUITS, VALVES
 
@@ -25,7 +26,7 @@ def test_nothing_beats_the_maximum(distribution):
     found = list(fits(distribution, range(30)))
     assert len(found) > 20
     for data, fit in found:
-        law = fit.law
+        law = law_of(fit)
 
         def nearby(shift, stretch, data=data, law=law):
             location, shape = law.location + shift / law.shape, law.shape * np.exp(stretch)
@@ -48,7 +49,7 @@ def test_the_profile_has_fallen_by_the_critical_amount_at_each_limit(distributio
         for quantity, figure in figures.items():
             for limit in (figure.lower, figure.upper) if data.failure_count else ():
                 if limit and not (quantity[0] == "reliability" and limit > 1 - 1e-9):
-                    top = oracle.profile(data, fit.law, quantity, limit, fixed_shape=fit.shape_assumed)
+                    top = oracle.profile(data, law_of(fit), quantity, limit, fixed_shape=fit.shape_assumed)
                     assert fit.log_likelihood - top == pytest.approx(FALL, abs=2e-3), (data, quantity)
                     checked += 1
     assert checked > 50
@@ -66,13 +67,13 @@ def test_a_limit_that_the_likelihood_never_reaches_is_none():
     )
     fit = fit_life(data)
     assert (fit.parameters.shape.lower, fit.parameters.scale.upper) == (0, None)
-    assert fit.log_likelihood - oracle.profile(data, fit.law, ("scale", 0), 1e100) < FALL
+    assert fit.log_likelihood - oracle.profile(data, law_of(fit), ("scale", 0), 1e100) < FALL
 
 
 @pytest.mark.parametrize(("data", "distribution"), [(ALLOY, "weibull3"), (CIRCUITS, "weibull_limited")])
 def test_three_parameter_limits_on_the_shape_and_a_life(data, distribution):
-    fit = fit_life(data, distribution=distribution)
-    law, share = fit.law, 0.3 * fit.law.fraction
+    fit = fit_life(data, distribution=distribution, bounds="likelihood_ratio")
+    law, share = law_of(fit), 0.3 * law_of(fit).fraction
 
     def third(u):
         return (data.upper.min() - np.exp(u), 1.0) if distribution == "weibull3" else (0.0, min(np.exp(u), 1.0))
@@ -112,7 +113,7 @@ def test_three_parameter_fisher_bounds_match_a_numerical_hessian():
     def value(x):
         return oracle.log_likelihood(CIRCUITS, x[0], np.exp(x[1]), 0.0, np.exp(x[2]))
 
-    top = np.array([fit.law.location, np.log(fit.law.shape), np.log(fit.law.fraction)])
+    top = np.array([law_of(fit).location, np.log(law_of(fit).shape), np.log(law_of(fit).fraction)])
     hessian = optimize.approx_fprime(top, lambda x: optimize.approx_fprime(x, value, 1e-4), 1e-4)
     errors = np.sqrt(np.diag(np.linalg.inv(-hessian)))[:2]
     uppers = np.log([fit.parameters.scale.upper, fit.parameters.shape.upper])
@@ -122,4 +123,6 @@ def test_three_parameter_fisher_bounds_match_a_numerical_hessian():
 def test_late_entry_is_the_likelihood_given_survival_to_it():
     data = LifeData.from_columns(time=VALVES.lower, failed=VALVES.failed, entry=[0, 450] * 8)
     fit = fit_life(data, bounds="likelihood_ratio")
-    assert [fit.law.shape, fit.law.scale, fit.log_likelihood] == pytest.approx([2.72921534, 1551.75936, -86.4603807])
+    assert [law_of(fit).shape, law_of(fit).scale, fit.log_likelihood] == pytest.approx(
+        [2.72921534, 1551.75936, -86.4603807]
+    )

@@ -6,6 +6,7 @@ import pytest
 from scipy import stats
 
 from lifebound import InputError, LifeData, fit_life
+from lifebound.life.fit import law_of
 from lifebound.life.fitting import Analysis
 from lifebound.life.options import FitOptions
 from lifebound.life.precision import worst_error
@@ -60,7 +61,7 @@ def test_rank_regressions_are_least_squares_lines(distribution):
     shares = (np.arange(1, 7) - 0.3) / 6.4
     y = (stats.norm if distribution == "lognormal" else stats.gumbel_l).ppf(shares)
     y_on_x, x_on_y = (
-        fit_life(LifeData(times), distribution=distribution, fit=fit, replicates=20).law
+        law_of(fit_life(LifeData(times), distribution=distribution, fit=fit, replicates=20))
         for fit in ("rank_y_on_x", "rank_x_on_y")
     )
     assert [y_on_x.shape, -y_on_x.shape * y_on_x.location] == pytest.approx(np.polyfit(np.log(times), y, 1))
@@ -80,7 +81,7 @@ def test_rank_regressions_are_least_squares_lines(distribution):
 def test_likelihood_fits_agree_with_survreg(data, distribution, expected):
     fit = fit_life(data, distribution=distribution, bounds="fisher")
     assert estimates(fit) == pytest.approx(expected, rel=1e-5)
-    assert fit.log_likelihood == pytest.approx(oracle.of_law(data, fit.law))
+    assert fit.log_likelihood == pytest.approx(oracle.of_law(data, law_of(fit)))
 
 
 def test_fisher_bounds_agree_with_survreg():
@@ -210,7 +211,7 @@ def test_a_precision_sets_the_replicates():
     rough, fine = (fit_life(VALVES, precision=precision, seed=8) for precision in (0.02, 0.005))
     assert fine.replicates > 5 * rough.replicates
     figures = [fine.parameters.shape, fine.parameters.scale, fine.mean_life, fine.b_life(0.1)]
-    assert 0.002 < worst_error(fine.law, FitOptions(), figures) <= 0.005
+    assert 0.002 < worst_error(law_of(fine), FitOptions(), figures) <= 0.005
 
 
 @pytest.mark.parametrize(
@@ -286,3 +287,9 @@ def test_a_rank_line_through_every_point_has_no_bounds(failures, distribution):
     assert fit.correlation == pytest.approx(1)
     assert (fit.b_life(0.1).lower, fit.b_life(0.1).upper, fit.ageing) == (None, None, "not_shown")
     assert "no_bounds" in {warning.code for warning in fit.warnings}
+
+
+def test_default_bounds_with_a_threshold_are_those_of_a_quarter_of_the_tail():
+    default = fit_life(VALVES, distribution="weibull3").b_life(0.1)
+    stricter = fit_life(VALVES, distribution="weibull3", bounds="likelihood_ratio", confidence=0.975).b_life(0.1)
+    assert (default.lower, default.upper) == pytest.approx((stricter.lower, stricter.upper))

@@ -13,6 +13,9 @@ from lifebound.life.law import Quantity
 from lifebound.life.options import BOUNDS_NAMES, RESAMPLING, BoundsUsed, FitOptions
 from lifebound.results import Advice, Estimate
 
+WIDENING = 4
+"""With a threshold, likelihood-ratio bounds on young lives miss up to this many times as often as they state."""
+
 Part = Mapping[str, NDArray[Any]]
 """What a range of replicates gave."""
 
@@ -71,6 +74,11 @@ def _fallback(
     if wanted == "calibrated":
         if options.by_ranks:
             return "percentile", "calibration needs a fit by likelihood"
+        if options.widened:
+            return "likelihood_ratio", (
+                "calibration is not defined for weibull3. Plain ones are too narrow with a threshold, so these are "
+                f"widened to those of a tail {WIDENING} times smaller"
+            )
         if options.parameter_count == 3:
             return "likelihood_ratio", f"calibration is not defined for {options.distribution}"
         if data.has_intervals:
