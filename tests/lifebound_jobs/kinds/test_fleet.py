@@ -117,6 +117,7 @@ def test_a_known_shape_with_no_failure_gives_bounds_but_no_estimates():
     unfailed, failed = (group.forecast for group in result.groups)
     assert (unfailed.failures.estimate, unfailed.failures.lower, result.groups[0].problems) == (None, 0, [])
     assert result.totals.expected_failures == failed.failures.estimate
+    assert "No unit has failed" in present(fleet(table(a=VALVE_ROWS[-5:], b=VALVE_ROWS[-5:]))).conclusion
     assert "expect 0 to " in present_group(result, result.groups[0]).conclusion
     assert b"</svg>" in render(present(result).plots, "svg")
 

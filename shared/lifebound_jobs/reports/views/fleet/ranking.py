@@ -69,6 +69,8 @@ def _conclusion(result: FleetResult) -> Iterator[str]:
         )
     elif result.b_lives and isinstance(life := first.get(b_life_column(result.b_lives[0])), float):
         yield f"{first['group']} has the shortest life, with a {b_name(result.b_lives[0])} of {with_unit(life, unit)}."
+    elif not totals.failures:
+        yield "No unit has failed, so the figures are bounds with no estimate."
     if _has(result, "shape_lower") or _has(result, "shape_upper"):
         yield f"Wear-out is shown in {totals.wearing_out:,} of {counted(totals.groups, 'group')}."
     if result.plan:
