@@ -1,12 +1,12 @@
 """Run a job for a command, here or on a service, and deliver its result."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from lifebound.errors import InputError
 from lifebound_cli.files import embed_files, output_format, write_file
+from lifebound_cli.options import Output
 from lifebound_cli.terminal import print_result, progress_bar, reporting_errors, say
 from lifebound_jobs.kinds.kind import Outcome
 from lifebound_jobs.kinds.registry import kind_named
@@ -14,35 +14,35 @@ from lifebound_jobs.reports.view import present
 from lifebound_jobs.runner import Progress, run_job
 from lifebound_jobs.schema import JobResult
 
+_NO_FILES: Mapping[str, Path] = {}
 
-@dataclass(frozen=True)
-class Output:
-    as_json: bool = False
-    plot: Path | None = None
-    report: Path | None = None
-    export: Path | None = None
-    files: Mapping[str, Path] = field(default_factory=dict)
-    """Which of the outcome's files to save, and where."""
 
-    def formats(self) -> dict[str, str]:
-        wanted = (
-            ("--plot", self.plot, ("png", "svg", "pdf")),
-            ("--report", self.report, ("html", "pdf")),
-            ("--export", self.export, ("csv", "xlsx")),
-        )
-        return {option: output_format(path, formats, option) for option, path, formats in wanted if path}
+def output_formats(output: Output) -> dict[str, str]:
+    """Each file's format by its option. Call it before the work, so that a bad name wastes none."""
+    wanted = (
+        ("--plot", output.plot, ("png", "svg", "pdf")),
+        ("--report", output.report, ("html", "pdf")),
+        ("--export", output.export, ("csv", "xlsx")),
+    )
+    return {option: output_format(path, formats, option) for option, path, formats in wanted if path}
 
 
 def execute(
-    job: Any, output: Output, *, server: str | None = None, folder: Path = Path(), show_progress: bool = True
+    job: Any,
+    output: Output,
+    *,
+    server: str | None = None,
+    files: Mapping[str, Path] = _NO_FILES,
+    folder: Path = Path(),
+    show_progress: bool = True,
 ) -> None:
-    """``folder`` is where the job's relative file names start."""
+    """``files`` says where to save the outcome's files. The job's relative file names start at ``folder``."""
     with reporting_errors(as_json=output.as_json):
-        output.formats()
+        output_formats(output)
         job = embed_files(job, folder)
         with progress_bar(shown=show_progress) as progress:
-            outcome = _run_on_server(job, server, output, progress) if server else _run_here(job, progress)
-        deliver(outcome, output, job)
+            outcome = _run_on_server(job, server, files, progress) if server else _run_here(job, progress)
+        deliver(outcome, output, job, files)
 
 
 def _run_here(job: Any, progress: Progress) -> Outcome:
@@ -51,7 +51,7 @@ def _run_here(job: Any, progress: Progress) -> Outcome:
     return run_job(job, progress=progress)
 
 
-def _run_on_server(job: Any, server: str, output: Output, progress: Progress) -> Outcome:
+def _run_on_server(job: Any, server: str, files: Mapping[str, Path], progress: Progress) -> Outcome:
     from lifebound_cli.client import Client
 
     with Client(server) as client:
@@ -61,18 +61,16 @@ def _run_on_server(job: Any, server: str, output: Output, progress: Progress) ->
         except KeyboardInterrupt:
             client.cancel(job_id)
             raise
-        return Outcome(
-            typed_result(client.result(job_id)), {name: client.download(job_id, name) for name in output.files}
-        )
+        return Outcome(typed_result(client.result(job_id)), {name: client.download(job_id, name) for name in files})
 
 
 def typed_result(document: Mapping[str, Any]) -> JobResult:
     return kind_named(document.get("kind")).result.model_validate(document)
 
 
-def deliver(outcome: Outcome, output: Output, job: Any = None) -> None:
+def deliver(outcome: Outcome, output: Output, job: Any, files: Mapping[str, Path] = _NO_FILES) -> None:
     """Files are written first, so that with ``--json`` standard output holds one document even if that fails."""
-    result, formats = outcome.result, output.formats()
+    result, formats = outcome.result, output_formats(output)
     saved: dict[Path, bytes] = {}
     if output.plot:
         from lifebound_jobs.reports.plots.render import render
@@ -89,7 +87,7 @@ def deliver(outcome: Outcome, output: Output, job: Any = None) -> None:
         from lifebound_jobs.reports.export import export
 
         saved[output.export] = export(result, formats["--export"])
-    for name, path in output.files.items():
+    for name, path in files.items():
         if name not in outcome.files:
             raise InputError("no_such_file", f"This job makes no {name}.")
         saved[path] = outcome.files[name]

@@ -35,7 +35,7 @@ RejectTimes = Annotated[str | None, _option("--reject-times", "Likewise, with - 
 
 @dataclass(frozen=True)
 class PlanFlags:
-    """All of them, for a command that is decorated with ``reading.with_options``."""
+    """All of them, for a command that is decorated with ``options.with_options``."""
 
     target_mtbf: TargetMtbf = None
     discrimination_ratio: Ratio = None

@@ -1,17 +1,12 @@
 """The options for reading files and histories, which every command that takes a file shares."""
 
-import functools
-import inspect
-from collections.abc import Callable
-from dataclasses import dataclass, fields, is_dataclass
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated, Any, TypeVar
+from typing import Annotated, Any
 
 import typer
 
-from lifebound_cli.options import given
-
-Command = TypeVar("Command", bound=Callable[..., Any])
+from lifebound_cli.options import given, pairs
 
 _FILE_HELP = "CSV, TSV, xlsx, xls, ods, JSON or an SAP list; or dataset:NAME[@VERSION] with --server."
 File = Annotated[Path, typer.Argument(metavar="FILE", help=_FILE_HELP)]
@@ -61,9 +56,9 @@ class FileOptions:
 
         separator = last(self.separator)
         return _place(file) | given(
-            columns={name: heading or None for name, heading in _pairs(own(self.column), "--column")},
+            columns={name: heading or None for name, heading in pairs(own(self.column), "--column")},
             values=_values(own(self.value)),
-            constants=dict(_pairs(own(self.constant), "--constant")),
+            constants=dict(pairs(own(self.constant), "--constant")),
             keep=_lists(own(self.keep), "--keep"),
             drop=_lists(own(self.drop), "--drop"),
             bad_rows="skip" if self.skip_bad_rows else None,
@@ -129,34 +124,6 @@ class Source(FileOptions):
         return given(data=self.table(file, files) | given(also=also), history=history)
 
 
-def with_options(command: Command) -> Command:
-    """Spread each parameter that is a dataclass, such as ``source: Source``, into an option for each of its fields."""
-    signature = inspect.signature(command, eval_str=True)
-    bundles: dict[str, Any] = {
-        name: parameter.annotation
-        for name, parameter in signature.parameters.items()
-        if is_dataclass(parameter.annotation)
-    }
-    parameters = [parameter for name, parameter in signature.parameters.items() if name not in bundles] + [
-        inspect.Parameter(
-            f"{name}_{field.name}", inspect.Parameter.KEYWORD_ONLY, default=field.default, annotation=field.type
-        )
-        for name, bundle in bundles.items()
-        for field in fields(bundle)
-    ]
-
-    @functools.wraps(command)
-    def spread(**arguments: Any) -> Any:
-        for name, bundle in bundles.items():
-            arguments[name] = bundle(**{field.name: arguments.pop(f"{name}_{field.name}") for field in fields(bundle)})
-        return command(**arguments)
-
-    wrapped: Any = spread
-    wrapped.__signature__ = signature.replace(parameters=parameters)
-    wrapped.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
-    return wrapped  # type: ignore[no-any-return]
-
-
 def _place(file: Path) -> dict[str, Any]:
     if not str(file).startswith("dataset:"):
         return {"file": str(file)}
@@ -164,16 +131,9 @@ def _place(file: Path) -> dict[str, Any]:
     return given(dataset=name, version=version or None)
 
 
-def _pairs(texts: list[str], flag: str) -> list[tuple[str, str]]:
-    for text in texts:
-        if "=" not in text:
-            raise typer.BadParameter(f"{text!r} has no equals sign.", param_hint=flag)
-    return [(name.strip(), value.strip()) for name, _, value in (text.partition("=") for text in texts)]
-
-
 def _lists(texts: list[str], flag: str) -> dict[str, list[str]]:
     lists: dict[str, list[str]] = {}
-    for name, value in _pairs(texts, flag):
+    for name, value in pairs(texts, flag):
         lists.setdefault(name, []).append(value)
     return lists
 
@@ -181,7 +141,7 @@ def _lists(texts: list[str], flag: str) -> dict[str, list[str]]:
 def _values(texts: list[str]) -> dict[str, dict[str, str]]:
     """A word with no column is a status or an event, whichever the table has."""
     values: dict[str, dict[str, str]] = {}
-    for place, meaning in _pairs(texts, "--value"):
+    for place, meaning in pairs(texts, "--value"):
         column, colon, word = place.partition(":")
         values.setdefault(column if colon else "event", {})[word if colon else place] = meaning
     return values

@@ -11,9 +11,11 @@ _MISSION = "Mission"
 
 
 @app.command(no_args_is_help=True)
-@reading.with_options
+@options.with_options
 def burn_in(
     source: reading.Source,
+    flags: options.JobFlags,
+    output: options.Output,
     file: reading.OptionalFile = None,
     point: Annotated[
         list[str] | None,
@@ -34,32 +36,21 @@ def burn_in(
     replicates: Annotated[
         int | None, typer.Option(help="Samples to simulate for the bounds; 2,000 by default.")
     ] = None,
-    confidence: options.Confidence = None,
-    sides: options.Sides = None,
-    unit: options.Unit = None,
     seed: options.Seed = None,
-    server: options.Server = None,
-    as_json: options.Json = False,
-    plot: options.PlotFile = None,
-    report: options.ReportFile = None,
-    export: options.ExportFile = None,
 ) -> None:
     """Read an earlier burn-in from a curved Weibull plot, and find how long a burn-in should be."""
-    from lifebound_cli.execution import Output, execute
+    from lifebound_cli.execution import execute
     from lifebound_cli.terminal import reporting_errors
 
-    with reporting_errors(as_json=as_json):
+    with reporting_errors(as_json=output.as_json):
         job = source.job_fields(file) | options.given(
             kind="burn_in",
             points=[_point(text) for text in point or ()],
             mission=options.given(time=mission, reliability=reliability, distribution=distribution),
             replicates=replicates,
-            confidence=confidence,
-            sides=sides,
-            unit=unit,
             seed=seed,
         )
-    execute(job, Output(as_json, plot, report, export, files=source.downloads), server=server)
+    execute(flags.job_fields() | job, output, server=flags.server, files=source.downloads)
 
 
 def _point(text: str) -> dict[str, float | None]:

@@ -4,7 +4,7 @@ from typing import Annotated, Any
 
 import typer
 
-from lifebound_cli import reading
+from lifebound_cli import options, reading
 from lifebound_cli.service_options import HERE, Json, Limit, Server, Yes, connect
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, help="Keep tables on a service, for jobs to name.")
@@ -31,7 +31,7 @@ def list_(server: Server = HERE, as_json: Json = False) -> None:
 
 
 @app.command()
-@reading.with_options
+@options.with_options
 def upload(
     name: Name,
     file: Annotated[Path, typer.Argument(metavar="FILE", help="CSV, TSV, xlsx, xls, ods, JSON or an SAP list.")],

@@ -8,10 +8,12 @@ app = typer.Typer(add_completion=False)
 
 
 @app.command(no_args_is_help=True)
-@reading.with_options
+@options.with_options
 def fit(
     file: reading.File,
     source: reading.Source,
+    flags: options.JobFlags,
+    output: options.Output,
     distribution: Annotated[
         str | None,
         typer.Option(
@@ -43,21 +45,13 @@ def fit(
     precision: Annotated[
         float | None, typer.Option(help="In place of --replicates, the bounds' greatest Monte Carlo error: 0.01 is 1%.")
     ] = None,
-    confidence: options.Confidence = None,
-    sides: options.Sides = None,
-    unit: options.Unit = None,
     seed: options.Seed = None,
-    server: options.Server = None,
-    as_json: options.Json = False,
-    plot: options.PlotFile = None,
-    report: options.ReportFile = None,
-    export: options.ExportFile = None,
 ) -> None:
     """Fit a law of life to failures and suspensions, with bounds on B-lives and reliability."""
-    from lifebound_cli.execution import Output, execute
+    from lifebound_cli.execution import execute
     from lifebound_cli.terminal import reporting_errors
 
-    with reporting_errors(as_json=as_json):
+    with reporting_errors(as_json=output.as_json):
         job = source.job_fields(file) | options.given(
             kind="life",
             distribution=distribution,
@@ -70,9 +64,6 @@ def fit(
             by_mode=by_mode,
             replicates=replicates,
             precision=precision,
-            confidence=confidence,
-            sides=sides,
-            unit=unit,
             seed=seed,
         )
-    execute(job, Output(as_json, plot, report, export, files=source.downloads), server=server)
+    execute(flags.job_fields() | job, output, server=flags.server, files=source.downloads)

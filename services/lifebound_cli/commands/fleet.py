@@ -13,11 +13,13 @@ def _life(help: str, metavar: str | None = None) -> Any:
 
 
 @app.command(no_args_is_help=True)
-@reading.with_options
+@options.with_options
 def fleet(
     file: reading.File,
     source: reading.Source,
     plan: plan_options.PlanFlags,
+    flags: options.JobFlags,
+    output: options.Output,
     group_by: Annotated[
         list[str] | None, typer.Option(metavar="COLUMN", help="Analyse each value of this column apart. Repeatable.")
     ] = None,
@@ -31,34 +33,24 @@ def fleet(
     b_lives: Annotated[str | None, _life("The shares failed whose ages you want; 0.1 by default.", "P,P,...")] = None,
     known_shape: Annotated[float | None, _life("Assume this Weibull shape: for few failures, or none.")] = None,
     replicates: Annotated[int | None, _life("Samples to simulate for each group; 2,000 by default.")] = None,
-    confidence: options.Confidence = None,
-    sides: options.Sides = None,
-    unit: options.Unit = None,
     seed: options.Seed = None,
-    server: options.Server = None,
-    as_json: options.Json = False,
-    plot: options.PlotFile = None,
-    report: options.ReportFile = None,
-    export: options.ExportFile = None,
     in_service: Annotated[
         Path | None,
         typer.Option(metavar="FILE", help="Save every unit's age and risk as CSV.", rich_help_panel="Output"),
     ] = None,
 ) -> None:
     """Rank a fleet's groups: which wear out, which are qualified, and how many failures are coming."""
-    from lifebound_cli.execution import Output, execute
+    from lifebound_cli.execution import execute
     from lifebound_cli.terminal import reporting_errors
 
-    with reporting_errors(as_json=as_json):
-        planned = plan.job_fields(unit)
+    with reporting_errors(as_json=output.as_json):
+        planned = plan.job_fields(flags.unit)
         job = source.job_fields(file) | options.given(
             kind="fleet",
             group_by=group_by,
             horizon=horizon,
             costs=options.given(preventive=preventive_cost, failure=failure_cost),
             qualification=options.given(plan=planned["plan"]),
-            confidence=confidence,
-            sides=sides,
             unit=planned.get("unit"),
         )
         if rates or rates_only:
@@ -73,4 +65,4 @@ def fleet(
                 seed=seed,
             )
     files = source.downloads | options.given(**{"in_service.csv": in_service})
-    execute(job, Output(as_json, plot, report, export, files=files), server=server)
+    execute(flags.job_fields() | job, output, server=flags.server, files=files)

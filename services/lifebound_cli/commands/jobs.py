@@ -61,25 +61,18 @@ def show(job_id: JobId, server: Server = HERE, as_json: Json = False) -> None:
 
 
 @app.command()
-def result(
-    job_id: JobId,
-    server: Server = HERE,
-    as_json: options.Json = False,
-    plot: options.PlotFile = None,
-    report: options.ReportFile = None,
-    export: options.ExportFile = None,
-) -> None:
+@options.with_options
+def result(job_id: JobId, output: options.Output, server: Server = HERE) -> None:
     """Wait for a job, and show its result. Ctrl-C leaves the job running."""
-    from lifebound_cli.execution import Output, deliver, typed_result
+    from lifebound_cli.execution import deliver, output_formats, typed_result
     from lifebound_cli.terminal import progress_bar
     from lifebound_jobs.kinds.kind import Outcome
 
-    output = Output(as_json, plot, report, export)
-    with connect(server, as_json) as service:
-        output.formats()
+    with connect(server, output.as_json) as service:
+        output_formats(output)
         with progress_bar() as progress:
             service.wait(job_id, progress=progress)
-        request = service.get("jobs", job_id, "request") if report else None
+        request = service.get("jobs", job_id, "request") if output.report else None
         deliver(Outcome(typed_result(service.result(job_id))), output, request)
 
 

@@ -3,15 +3,17 @@ from typing import Annotated, Any
 import typer
 
 from lifebound.errors import InputError
-from lifebound_cli import options, plan_options, reading
+from lifebound_cli import options, plan_options
 
 app = typer.Typer(add_completion=False)
 
 
 @app.command(no_args_is_help=True)
-@reading.with_options
+@options.with_options
 def plan(
     plan: plan_options.PlanFlags,
+    flags: options.JobFlags,
+    output: options.Output,
     true_mtbfs: Annotated[
         str | None, typer.Option(metavar="T,T,...", help="Where to give the chance of acceptance and expected time.")
     ] = None,
@@ -19,29 +21,19 @@ def plan(
         list[str] | None,
         typer.Option(metavar="FIELD=V,V,...", help="Sweep a plan field, as in consumer_risk=0.1,0.2. Repeatable."),
     ] = None,
-    confidence: options.Confidence = None,
-    sides: options.Sides = None,
-    unit: options.Unit = None,
-    server: options.Server = None,
-    as_json: options.Json = False,
-    plot: options.PlotFile = None,
-    report: options.ReportFile = None,
-    export: options.ExportFile = None,
 ) -> None:
     """Design a test of an MTBF, with its true risks, or sweep many."""
-    from lifebound_cli.execution import Output, execute
+    from lifebound_cli.execution import execute
     from lifebound_cli.terminal import reporting_errors
 
-    with reporting_errors(as_json=as_json):
+    with reporting_errors(as_json=output.as_json):
         job = options.given(
             kind="plan_sweep" if vary else "plan",
             true_mtbfs=true_mtbfs and options.numbers(true_mtbfs, "--true-mtbfs"),
             vary=_axes(vary or []),
-            confidence=confidence,
-            sides=sides,
         )
-        job |= plan.job_fields(unit)
-    execute(job, Output(as_json, plot, report, export), server=server)
+        job |= plan.job_fields(flags.unit)
+    execute(flags.job_fields() | job, output, server=flags.server)
 
 
 def _axes(sweeps: list[str]) -> dict[str, list[Any]]:

@@ -12,7 +12,7 @@ app = typer.Typer(add_completion=False)
 
 
 @app.command()
-@reading.with_options
+@options.with_options
 def preview(
     file: Annotated[Path, typer.Argument(metavar="FILE", help="CSV, TSV, xlsx, xls, ods, JSON or an SAP list.")],
     source: reading.Source,

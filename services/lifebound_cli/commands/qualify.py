@@ -10,10 +10,12 @@ _TEST = "Test"
 
 
 @app.command(no_args_is_help=True)
-@reading.with_options
+@options.with_options
 def qualify(
     plan: plan_options.PlanFlags,
     source: reading.Source,
+    flags: options.JobFlags,
+    output: options.Output,
     file: reading.OptionalFile = None,
     failure_times: Annotated[
         str | None,
@@ -29,28 +31,18 @@ def qualify(
     exposure: Annotated[
         float | None, typer.Option(help="Give the continuity of service over this time.", rich_help_panel=_TEST)
     ] = None,
-    confidence: options.Confidence = None,
-    sides: options.Sides = None,
-    unit: options.Unit = None,
-    server: options.Server = None,
-    as_json: options.Json = False,
-    plot: options.PlotFile = None,
-    report: options.ReportFile = None,
-    export: options.ExportFile = None,
 ) -> None:
     """Has this equipment proved its MTBF? Judge a history, or failure times, against a test plan."""
-    from lifebound_cli.execution import Output, execute
+    from lifebound_cli.execution import execute
     from lifebound_cli.terminal import reporting_errors
 
-    with reporting_errors(as_json=as_json):
+    with reporting_errors(as_json=output.as_json):
         times = failure_times and options.numbers(failure_times, "--failure-times")
         job = source.job_fields(file) | options.given(
             kind="qualification",
             test=options.given(failure_times=times or None, elapsed=elapsed),
             prior=options.given(mean=prior_mean, sd=prior_sd),
             exposure=exposure,
-            confidence=confidence,
-            sides=sides,
         )
-        job |= plan.job_fields(unit)
-    execute(job, Output(as_json, plot, report, export, files=source.downloads), server=server)
+        job |= plan.job_fields(flags.unit)
+    execute(flags.job_fields() | job, output, server=flags.server, files=source.downloads)

@@ -9,9 +9,11 @@ app = typer.Typer(add_completion=False)
 
 
 @app.command(no_args_is_help=True)
-@reading.with_options
+@options.with_options
 def rates(
     source: reading.Source,
+    flags: options.JobFlags,
+    output: options.Output,
     file: reading.OptionalFile = None,
     mean: Annotated[float | None, typer.Option(help="The mean failure rate: 0.0001 for an MTBF of 10,000.")] = None,
     sd: Annotated[float | None, typer.Option(help="The standard deviation of the rates.")] = None,
@@ -20,30 +22,19 @@ def rates(
         typer.Option(metavar="NAME=MEAN,SD[,COUNT]", help="A component in series, in place of --mean and --sd."),
     ] = None,
     times: Annotated[str | None, typer.Option(metavar="T,T,...", help="Times at which to give survival.")] = None,
-    confidence: options.Confidence = None,
-    sides: options.Sides = None,
-    unit: options.Unit = None,
-    server: options.Server = None,
-    as_json: options.Json = False,
-    plot: options.PlotFile = None,
-    report: options.ReportFile = None,
-    export: options.ExportFile = None,
 ) -> None:
     """Find the bad actors in a file of assets, or the survival of units whose failure rates vary."""
-    from lifebound_cli.execution import Output, execute
+    from lifebound_cli.execution import execute
     from lifebound_cli.terminal import reporting_errors
 
-    with reporting_errors(as_json=as_json):
+    with reporting_errors(as_json=output.as_json):
         job = source.job_fields(file) | options.given(
             kind="failure_rate",
             prior=options.given(mean=mean, sd=sd),
             components=[_component(text) for text in component or ()],
             times=times and options.numbers(times, "--times"),
-            confidence=confidence,
-            sides=sides,
-            unit=unit,
         )
-    execute(job, Output(as_json, plot, report, export, files=source.downloads), server=server)
+    execute(flags.job_fields() | job, output, server=flags.server, files=source.downloads)
 
 
 def _component(text: str) -> dict[str, Any]:

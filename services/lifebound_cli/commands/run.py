@@ -9,19 +9,17 @@ app = typer.Typer(add_completion=False)
 
 
 @app.command()
+@options.with_options
 def run(
     job: Annotated[Path, typer.Argument(metavar="JOB.json", help="The job. Files it names are relative to it.")],
+    output: options.Output,
     server: options.Server = None,
-    as_json: options.Json = False,
-    plot: options.PlotFile = None,
-    report: options.ReportFile = None,
-    export: options.ExportFile = None,
 ) -> None:
     """Run any job, here on all cores or on a service, with the same result."""
-    from lifebound_cli.execution import Output, execute
+    from lifebound_cli.execution import execute
     from lifebound_cli.files import read_json
     from lifebound_cli.terminal import reporting_errors
 
-    with reporting_errors(as_json=as_json):
+    with reporting_errors(as_json=output.as_json):
         document = read_json(job)
-    execute(document, Output(as_json, plot, report, export), server=server, folder=job.parent)
+    execute(document, output, server=server, folder=job.parent)

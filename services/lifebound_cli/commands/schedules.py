@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from lifebound_cli import deliveries, options, reading
+from lifebound_cli import deliveries, options
 from lifebound_cli.service_options import HERE, Json, Limit, Server, Wait, Yes, connect
 
 if TYPE_CHECKING:
@@ -54,7 +54,7 @@ def list_(server: Server = HERE, as_json: Json = False) -> None:
 
 
 @app.command()
-@reading.with_options
+@options.with_options
 def create(
     file: Annotated[Path, typer.Argument(metavar="FILE", help=_FILE_HELP)],
     chosen: Fields,
@@ -68,7 +68,7 @@ def create(
 
 
 @app.command()
-@reading.with_options
+@options.with_options
 def edit(
     schedule: Which,
     chosen: Fields,

@@ -9,11 +9,12 @@ from pathlib import Path
 import httpx
 import typer
 
-from lifebound_cli.execution import Output, execute
+from lifebound_cli.execution import execute
 from lifebound_cli.files import read_json
 from lifebound_cli.launcher.embedded_broker import embedded_broker
 from lifebound_cli.launcher.roles import listen, prepare_database, stored_webhook_secret, worker_children
 from lifebound_cli.launcher.supervisor import Child, Supervisor, python_module
+from lifebound_cli.options import Output
 from lifebound_cli.terminal import say
 from lifebound_jobs.logs import configure_logging
 from lifebound_jobs.settings import Settings
