@@ -45,7 +45,7 @@ def test_serve_from_first_job_to_ctrl_c(tmp_path, receiver):
         worker, *pool = service.descendants("lifebound_workers.worker")
         assert len(pool) == 2
         worker.kill()
-        large = valves(replicates=1_200_000, fit="rank_y_on_x")
+        large = valves(replicates=1_500_000, bounds="calibrated")
         with Client(url) as client:
             job = client.wait(client.submit(large | {"callback_url": receiver.url}).id, timeout=200)
             assert job.shards.total > 1

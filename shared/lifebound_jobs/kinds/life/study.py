@@ -17,7 +17,7 @@ from lifebound.life.options import FitOptions
 from lifebound_jobs.limits import Limits
 from lifebound_jobs.packet import Packet
 
-SHARD_SECONDS = 0.5
+SHARD_SECONDS = 1.0
 MOST_IN_A_SHARD = 2**19
 FEWEST_IN_A_SHARD = 32
 """Each shard first fits the data themselves, which costs as much as several replicates."""
