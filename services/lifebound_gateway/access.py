@@ -5,7 +5,6 @@ Everything is closed unless it is listed as public here: reading needs the ``rea
 """
 
 import hmac
-import ipaddress
 from http import HTTPStatus
 from urllib.parse import quote, urlsplit
 
@@ -18,6 +17,7 @@ from lifebound.errors import LifeboundError
 from lifebound_gateway.dependencies import TheCaller
 from lifebound_gateway.errors import error_response, is_console_visit
 from lifebound_jobs.backend import Backend
+from lifebound_jobs.outbound import is_loopback
 from lifebound_jobs.problems import ServiceError
 from lifebound_jobs.store import keys
 from lifebound_jobs.store.database import DATABASE_ERRORS
@@ -38,13 +38,6 @@ class UnauthenticatedError(ServiceError):
 
 class ForbiddenError(ServiceError):
     status = HTTPStatus.FORBIDDEN
-
-
-def is_loopback(host: str) -> bool:
-    try:
-        return ipaddress.ip_address(host).is_loopback
-    except ValueError:
-        return host.lower() == "localhost"
 
 
 def require_role(caller: Caller, role: Role) -> None:

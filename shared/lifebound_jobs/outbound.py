@@ -1,5 +1,6 @@
 """Calls to other systems go only to hosts that the operator has listed."""
 
+import ipaddress
 import ssl
 from collections.abc import Sequence
 from functools import cache
@@ -39,6 +40,13 @@ def allowed_url(address: str, hosts: Sequence[str], *, setting: str, field: str)
 
 def _matches(name: str, entry: str) -> bool:
     return name.endswith(entry[1:]) if entry.startswith("*.") else name == entry
+
+
+def is_loopback(host: str) -> bool:
+    try:
+        return ipaddress.ip_address(host).is_loopback
+    except ValueError:
+        return host.lower() == "localhost"
 
 
 @cache

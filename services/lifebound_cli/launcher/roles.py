@@ -14,8 +14,8 @@ from pathlib import Path
 
 from lifebound.errors import InputError, LifeboundError
 from lifebound_cli.launcher.supervisor import Child, python_module
-from lifebound_gateway.access import is_loopback
 from lifebound_jobs.logs import configure_logging
+from lifebound_jobs.outbound import is_loopback
 from lifebound_jobs.runner import available_cores
 from lifebound_jobs.settings import Settings, read_settings
 from lifebound_jobs.store.database import DATABASE_ERRORS, Database

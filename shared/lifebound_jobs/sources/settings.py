@@ -1,6 +1,5 @@
 """What the operator lets a source reach. Each setting is read from ``LIFEBOUND_SOURCE_<NAME>``."""
 
-import ipaddress
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Self, TypeVar
@@ -10,7 +9,7 @@ from pydantic import BaseModel, ConfigDict, NonNegativeFloat, PositiveFloat, Sec
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
 from lifebound.errors import InputError
-from lifebound_jobs.outbound import allowed_url
+from lifebound_jobs.outbound import allowed_url, is_loopback
 from lifebound_jobs.settings import Delays, Words
 
 PREFIX = "LIFEBOUND_SOURCE_"
@@ -57,7 +56,7 @@ class SourceSettings(BaseSettings):
         address = allowed_url(url, self.hosts, setting=f"{PREFIX}HOSTS", field="url")
         secret, variable = self._secret(secret_name), f"{PREFIX}SECRETS__{secret_name.upper()}"
         allowed_url(url, secret.hosts, setting=f"{variable}__HOSTS", field="secret")
-        if address.scheme == "http" and not secret.plain_http and not _is_loopback(address.host):
+        if address.scheme == "http" and not secret.plain_http and not is_loopback(address.host):
             message = (
                 f"The secret would travel unencrypted. Use https, or have the operator set {variable}__PLAIN_HTTP."
             )
@@ -95,13 +94,6 @@ def _named(choices: Mapping[str, Named], name: str, noun: str) -> Named:
         f"This service has {', '.join(sorted(choices)) or 'none'}.",
         field=noun,
     )
-
-
-def _is_loopback(host: str) -> bool:
-    try:
-        return ipaddress.ip_address(host).is_loopback
-    except ValueError:
-        return host == "localhost"
 
 
 def read_source_settings() -> SourceSettings:
