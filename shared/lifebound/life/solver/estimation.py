@@ -149,6 +149,10 @@ def _search(lives: Floats, model: Model, table: Floats, carried: Floats) -> Solu
         merits[index], starts[index, 0], starts[index, 1] = here.merit, carried[0], carried[1]
         if here.slope < model.least_peak_slope:
             break
+        if index > 1 and merits[index] + merits[index - 1] + merits[index - 2] > -math.inf:
+            # Started on the parabola through the last three maxima, Newton's method needs fewer steps.
+            for term in range(2):
+                carried[term] = starts[index - 2, term] + 3 * (starts[index, term] - starts[index - 1, term])
     index = _best_of_scan(merits, model.has_threshold and not model.by_ranks)
     if index < 0:
         return _no_solution(NO_PEAK)
