@@ -24,18 +24,19 @@ from tests.support.service import work
 JOBS = 20
 
 
-def two_hundred_lives():
-    lives = 1000 * np.random.default_rng(1).weibull(2, 200)
+def censored_lives(units):
+    lives = 1000 * np.random.default_rng(1).weibull(2, units)
     return {"rows": [{"time": min(life, 1000), "status": "failure" if life < 1000 else "suspension"} for life in lives]}
 
 
 SHARDED_JOBS = {
-    "200 lives, calibrated": valves(bounds="calibrated", replicates=500_000, data=two_hundred_lives()),
-    "200 lives, percentile": valves(replicates=2_000_000, data=two_hundred_lives()),
+    "200 lives, calibrated": valves(bounds="calibrated", replicates=500_000, data=censored_lives(200)),
+    "200 lives, percentile": valves(replicates=2_000_000, data=censored_lives(200)),
     "Valves, calibrated": valves(bounds="calibrated", replicates=5_000_000),
-    "Valves, percentile": valves(replicates=10_000_000),
+    "50 lives, percentile": valves(replicates=10_000_000, data=censored_lives(50)),
+    "1,000 lives, percentile": valves(replicates=1_000_000, data=censored_lives(1000)),
 }
-"""The fewer the lives, the more replicates a shard has to store."""
+"""The fewer the lives, the more replicates a shard has to store. The valves' percentile bounds are not sharded."""
 
 
 def ledger():

@@ -17,7 +17,7 @@ from pathlib import Path
 import numpy as np
 import psutil
 
-from tests.benchmarks.ledger import ledger, two_hundred_lives
+from tests.benchmarks.ledger import censored_lives, ledger
 from tests.support.cluster import DATABASES, Cluster, family, pool
 from tests.support.jobs import result_in_process, valves
 
@@ -66,7 +66,7 @@ def latency():
 
 
 def scaling():
-    job = valves(bounds="calibrated", replicates=300_000, data=two_hundred_lives())
+    job = valves(bounds="calibrated", replicates=300_000, data=censored_lives(200))
     with warm_cluster(workers=1) as cluster:
         while (one := timed(cluster, job)[0]) < 20:
             job["replicates"] = round(job["replicates"] * 24 / one)
@@ -114,11 +114,11 @@ def costs():
         with spending(cluster) as spent:
             timed(cluster, MAIN_JOB, 200)
         yield from _shares("One client: cpu a valves job", spent, 200)
-        for bounds in ("calibrated", "percentile"):
+        for bounds, replicates in (("calibrated", 3_000_000), ("percentile", 10_000_000)):
             with spending(cluster) as spent:
-                timed(cluster, valves(bounds=bounds, replicates=10_000_000))
+                timed(cluster, valves(bounds=bounds, replicates=replicates, data=censored_lives(200)))
             shards = cluster.http.get("/v1/jobs").json()["items"][0]["shards"]["total"]
-            yield from _shares(f"Valves, {bounds}, {shards} shards and their reduce: cpu a shard", spent, shards)
+            yield from _shares(f"200 lives, {bounds}, {shards} shards and their reduce: cpu a shard", spent, shards)
         with cluster.database.read() as connection:
             others = "SELECT count(*) - 1 FROM pg_stat_activity WHERE backend_type = 'client backend'"
             yield (

@@ -3,7 +3,7 @@
 import itertools
 import math
 import secrets
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
 
@@ -111,9 +111,13 @@ class Analysis:
     def run(self, start: int, stop: int) -> Part:
         return self.simulation.run(start, stop) if self.simulation else {}
 
+    def parts(self) -> Iterator[Part]:
+        """Every replicate, run as it is asked for."""
+        for start in range(0, self.replicates, REPLICATES_AT_A_TIME):
+            yield self.run(start, min(start + REPLICATES_AT_A_TIME, self.replicates))
+
     def complete(self) -> LifeFit:
-        starts = range(0, self.replicates, REPLICATES_AT_A_TIME)
-        return self.finish(self.run(start, min(start + REPLICATES_AT_A_TIME, self.replicates)) for start in starts)
+        return self.finish(self.parts())
 
     def finish(self, parts: Iterable[Part]) -> LifeFit:
         """``parts`` come in order, and together hold every replicate."""

@@ -54,6 +54,16 @@ def test_the_valves_need_no_shard():
     assert not KIND.split(parse_job(job(replicates=10_000)), Environment()).shards
 
 
+def test_replicates_are_sharded_unless_they_cost_less_to_fit_than_to_store():
+    def shards(rows, bounds):
+        return KIND.split(parse_job(job(rows, bounds=bounds, replicates=10_000_000)), Environment()).shards
+
+    many = [{"time": time, "status": "failure"} for time in range(1, 101)]
+    assert not shards(rows_of(VALVES), "percentile")
+    assert len(shards(rows_of(VALVES), "calibrated")) > 10
+    assert len(shards(many, "percentile")) > 10
+
+
 @pytest.mark.parametrize("fields", [{}, {"bounds": "bca"}, {"replicates": None, "precision": 0.05}], ids=str)
 def test_shards_change_nothing(monkeypatch, fields):
     request = (
@@ -61,6 +71,7 @@ def test_shards_change_nothing(monkeypatch, fields):
     )
     whole = run_job(request, processes=1).result
     monkeypatch.setattr(study, "SHARD_SECONDS", 1e-5)
+    monkeypatch.setattr(study, "STORING_SECONDS", 0)
     assert len(KIND.split(parse_job(request), Environment()).shards) > 10
     assert run_job(request, processes=1).result == whole
     assert whole.combined and len(whole.comparison) == 2

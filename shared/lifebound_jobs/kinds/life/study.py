@@ -13,7 +13,7 @@ from lifebound.life.comparison import Trial
 from lifebound.life.data import from_arrays
 from lifebound.life.fitting import Analysis
 from lifebound.life.modes import mode_analysis
-from lifebound.life.options import FitOptions
+from lifebound.life.options import RESAMPLING, FitOptions
 from lifebound_jobs.limits import Limits
 from lifebound_jobs.packet import Packet
 
@@ -21,6 +21,8 @@ SHARD_SECONDS = 1.0
 MOST_IN_A_SHARD = 2**19
 FEWEST_IN_A_SHARD = 32
 """Each shard first fits the data themselves, which costs as much as several replicates."""
+STORING_SECONDS = 2e-7
+"""To put a resample's fit in the ledger and fetch it again. If fitting costs less, reduce does that instead."""
 ROW_SECONDS = 1e-7
 """A costly model counts against the limit on work as so many more rows."""
 TALLY_BYTES = 120_000
@@ -70,12 +72,18 @@ class Study:
         return sizes, shards
 
     def parts(self, role: str, name: str, stage: Stage, arriving: Iterator[Packet]) -> Iterable[Part]:
-        """The task's own parts: the next to arrive, or if it had no shard, the one that is run here."""
+        """The task's own parts: the next to arrive, or if it had no shard, ones that are run here."""
         stage.replicates, shards = self.meta["sizes"][f"{role} {name}"]
-        return (part.arrays for part in islice(arriving, shards)) if shards else [stage.run(0, stage.replicates)]
+        return (part.arrays for part in islice(arriving, shards)) if shards else _run_here(stage)
+
+
+def _run_here(stage: Stage) -> Iterable[Part]:
+    return stage.parts() if isinstance(stage, Analysis) else [stage.run(0, stage.replicates)]
 
 
 def _ranges(stage: Stage) -> list[tuple[int, int]]:
+    if isinstance(stage, Analysis) and stage.method in RESAMPLING and stage.seconds < STORING_SECONDS:
+        return []
     total = stage.replicates
     count = min(
         max(math.ceil(total * stage.seconds / SHARD_SECONDS), math.ceil(total / MOST_IN_A_SHARD)),
