@@ -189,13 +189,19 @@ def _on_end_of_test(fit: LifeFit, data: LifeData, options: FitOptions, law: Law)
     if fit.bounds != "calibrated" or fit.sides == "upper" or options.fixed_shape or data.has_late_entry:
         return
     end = data.longest
-    if not options.times or fit.failures >= FAILURES_FOR_PLAIN_BOUNDS or ((data.lower == end) == data.failed).any():
+    if fit.failures >= FAILURES_FOR_PLAIN_BOUNDS or ((data.lower == end) == data.failed).any():
         return
-    if any(0 <= law.standardised(end) - law.standardised(time) <= NEAR_THE_END for time in options.times):
+
+    def short_of_end(age: float) -> float:
+        return float(law.standardised(end) - law.standardised(age))
+
+    if any(0 <= short_of_end(time) <= NEAR_THE_END for time in options.times) or any(
+        abs(short_of_end(life.lower)) <= NEAR_THE_END for _, life in fit.b_lives if life.lower
+    ):
         exact = float(betaincinv(fit.units - fit.failures, fit.failures + 1, options.tail))
         yield Advice(
             "bound_at_end_of_test",
-            f"The reliability at the end of the test, {_figure(end)}, rests on a count of failures, which moves in "
-            "steps. Its lower bound holds on average, but for some true values is too high about twice as often as "
-            f"stated. The exact binomial bound, which holds for all, is {exact:.6g}.",
+            f"A lower bound at the end of the test, {_figure(end)}, rests on a count of failures, which moves in "
+            "steps. It holds on average, but for some true values is too high about twice as often as stated. The "
+            f"exact binomial bound on the reliability there, which holds for all, is {exact:.6g}.",
         )

@@ -184,6 +184,18 @@ def test_a_bound_at_the_end_of_a_test_comes_with_the_exact_binomial_one():
     assert not warnings(DATA["staggered"], 1.5)
 
 
+def test_so_does_a_b_life_whose_lower_bound_falls_there():
+    data = LifeData([200, 450, 700, 900], suspensions=[1000], suspension_counts=[96])
+
+    def fitted(share):
+        fit = fit_life(data, b_lives=[share], replicates=400, seed=1)
+        return fit.b_life(share).lower, "bound_at_end_of_test" in {each.code for each in fit.warnings}
+
+    assert fitted(1 - stats.binomtest(96, 100).proportion_ci(0.9).low) == (pytest.approx(1000, rel=0.08), True)
+    assert not fitted(0.02)[1]
+    assert not fitted(0.3)[1]
+
+
 def test_bounds_hold_their_confidence_on_five_lives():
     rates = misses(Cell("complete", 5, 5, 1.5), "Calibrated", 600)
     assert rates.pop("refused") == 0
