@@ -30,11 +30,11 @@ def censored_lives(units):
 
 
 SHARDED_JOBS = {
-    "200 lives, calibrated": valves(bounds="calibrated", replicates=500_000, data=censored_lives(200)),
-    "200 lives, percentile": valves(replicates=2_000_000, data=censored_lives(200)),
-    "Valves, calibrated": valves(bounds="calibrated", replicates=5_000_000),
-    "50 lives, percentile": valves(replicates=10_000_000, data=censored_lives(50)),
-    "1,000 lives, percentile": valves(replicates=1_000_000, data=censored_lives(1000)),
+    "200 lives, calibrated": valves(bounds="calibrated", replicates=5_000_000, data=censored_lives(200)),
+    "200 lives, percentile": valves(replicates=10_000_000, data=censored_lives(200)),
+    "Valves, calibrated": valves(bounds="calibrated", replicates=10_000_000),
+    "60 lives, percentile": valves(replicates=10_000_000, data=censored_lives(60)),
+    "1,000 lives, percentile": valves(replicates=5_000_000, data=censored_lives(1000)),
 }
 """The fewer the lives, the more replicates a shard has to store. The valves' percentile bounds are not sharded."""
 
@@ -64,17 +64,17 @@ def _shards(name, api, backend, job):
     job_id = submit(api, job)
     work(backend, 1)
     shards = api.get(f"/v1/jobs/{job_id}").json()["shards"]["total"]
-    computing, whole = [], []
+    computing, whole, reducing = [], [], []
     with patch.object(job_steps, "run_shard", _timing(job_steps.run_shard, computing)), counting(backend) as counts:
         for _ in range(shards):
             _timing(work, whole)(backend, 1)
-    api.post(f"/v1/jobs/{job_id}/cancel")
-    work(backend)
+    _timing(work, reducing)(backend)
     computing, overhead = np.mean(computing, axis=0), np.mean(np.subtract(whole, computing), axis=0)
     for index, clock in enumerate(("elapsed", "worker's cpu")):
         figure = f"{1000 * overhead[index]:.1f} ms on {1000 * computing[index]:.0f} ms"
         share = overhead[index] / computing[index]
         yield f"{name}: ledger a shard, {clock}", f"{figure}, {share:.1%}", "< 5%" * (clock == "elapsed")
+    yield f"{name}: reduce, for each of {shards} shards", f"{1000 * reducing[0][0] / shards:.0f} ms", ""
     yield f"{name}: a shard", _counted(counts, shards), ""
 
 
