@@ -87,12 +87,12 @@ class Analysis:
         self.point = estimate(data, options)
         self.method, self._fallback = choose(data, options, self.point)
         self._seed = int(self.options.seed or 0)
-        stream = stream_key(self._seed, key)
+        self.stream = stream_key(self._seed, key)
         self.simulation: Simulation | None = None
         if self.method == "calibrated":
-            self.simulation = Calibrating(data, options, self.point, stream, band)
+            self.simulation = Calibrating(data, options, self.point, self.stream, band)
         elif self.method in RESAMPLING and can_resample(data, options):
-            self.simulation = Resampling(data, options, self.point, self.method, stream)
+            self.simulation = Resampling(data, options, self.point, self.method, self.stream)
 
     @cached_property
     def replicates(self) -> int:

@@ -5,7 +5,7 @@ from datetime import date, timedelta
 import numpy as np
 import pytest
 
-from lifebound.errors import InputError
+from lifebound import InputError, fit_life
 from lifebound_jobs.environment import Environment
 from lifebound_jobs.kinds.fleet import KIND, decisions, sharding
 from lifebound_jobs.limits import Limits
@@ -13,6 +13,7 @@ from lifebound_jobs.reports.export import export
 from lifebound_jobs.reports.plots.render import render
 from lifebound_jobs.reports.views.fleet import item_columns, present, present_group
 from lifebound_jobs.runner import run_job
+from tests.lifebound.life.published import VALVES
 from tests.support.jobs import VALVE_ROWS, result_in_process, submit
 from tests.support.service import work
 
@@ -52,6 +53,20 @@ def rows_of(content):
 @pytest.fixture(scope="module")
 def pumps():
     return run_job(PUMPS)
+
+
+def test_a_groups_band_is_that_of_its_own_fit():
+    band = fleet(table(valves=VALVE_ROWS), life={"seed": 1, "replicates": 20_000}).groups[0].life.band
+    alone = fit_life(VALVES, seed=2, replicates=20_000).band(band.time)
+    assert band.lower == pytest.approx(alone.lower, abs=0.01)
+    assert band.upper == pytest.approx(alone.upper, abs=0.01)
+
+
+def test_a_group_whose_tallies_would_not_fit_in_memory_is_refused():
+    rows = [{"time": time, "status": "failure"} for time in range(1, 2000)]
+    with pytest.raises(InputError) as refusal:
+        fleet(table(large=rows), life={"replicates": 20_000_000})
+    assert (refusal.value.code, refusal.value.field) == ("too_many_replicates", "life.replicates")
 
 
 def test_a_group_agrees_with_the_jobs_that_do_one_thing(pumps):

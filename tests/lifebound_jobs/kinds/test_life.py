@@ -8,7 +8,7 @@ import pytest
 from lifebound import InputError, fit_life
 from lifebound.life.options import BoundsMethod, Distribution, FitMethod
 from lifebound_jobs.environment import Environment
-from lifebound_jobs.kinds.life import KIND, study
+from lifebound_jobs.kinds.life import KIND, figures, study
 from lifebound_jobs.limits import Limits
 from lifebound_jobs.reports.plots.render import render
 from lifebound_jobs.reports.view import present
@@ -48,6 +48,15 @@ def test_the_job_gives_the_librarys_figures_in_the_order_asked():
     assert [each.lower for each in result.reliability] == [fit.reliability(1000).lower, 1]
     assert result.provenance.methods == {"distribution": "weibull", "fit": "mle", "bounds": "calibrated"}
     assert (result.provenance.seed, result.provenance.replicates) == (1, 300)
+
+
+def test_calibrated_bounds_come_with_the_histograms_of_a_plain_bootstrap():
+    shape, scale = shown = result_of().bootstrap
+    assert shown == result_of(bounds="percentile", replicates=figures.SHOWN_RESAMPLES).bootstrap
+    assert (shape.parameter, scale.parameter) == ("shape", "scale")
+    assert sum(shape.shares) == pytest.approx(0.99, abs=0.002)
+    assert np.median(shape.sample) == pytest.approx(2.876, rel=0.1)
+    assert not result_of(DATA["one failure"]).bootstrap
 
 
 def test_the_valves_need_no_shard():

@@ -14,7 +14,6 @@ from lifebound.life.bounds.method import Part
 from lifebound.life.data import from_arrays
 from lifebound.life.fitting import Analysis
 from lifebound.life.options import FitOptions
-from lifebound.life.positions import thinned
 from lifebound.qualification.pooling import Pooled
 from lifebound_jobs.kinds.failure_rate.counts import AssetCounts, analyse_counts
 from lifebound_jobs.kinds.failure_rate.request import RateOptions
@@ -32,7 +31,8 @@ from lifebound_jobs.kinds.fleet.result import (
     TrendRecord,
     UnitAtRisk,
 )
-from lifebound_jobs.kinds.life.result import LifeRecord, Points
+from lifebound_jobs.kinds.life.figures import band_record, band_times, points_record
+from lifebound_jobs.kinds.life.result import LifeRecord
 from lifebound_jobs.kinds.plan.result import PlanSummary
 from lifebound_jobs.kinds.qualification.result import VerdictRecord
 from lifebound_jobs.packet import Packet
@@ -47,7 +47,7 @@ logger = logging.getLogger(__name__)
 def life_analysis(inputs: Packet, options: FitOptions) -> Analysis:
     """The random numbers depend on the key's values, not on the headings that they were asked for by."""
     stream = json.dumps(list(inputs.meta["key"].values()))
-    return Analysis(from_arrays(section(inputs, "life")), options, key=stream, band=False)
+    return Analysis(from_arrays(section(inputs, "life")), options, key=stream)
 
 
 class Analyst:
@@ -81,9 +81,12 @@ class Analyst:
     ) -> list[UnitAtRisk]:
         analysis = life_analysis(inputs, options)
         fit = analysis.complete() if parts is None else analysis.finish(parts)
-        kept = thinned(analysis.positions, MOST_POINTS)
-        points = Points(method=kept.method, time=kept.time.tolist(), fraction_failed=kept.fraction_failed.tolist())
-        group.life = GroupLife(**dict(LifeRecord.from_fit(fit)), longest_time=analysis.data.longest, points=points)
+        group.life = GroupLife(
+            **dict(LifeRecord.from_fit(fit)),
+            longest_time=analysis.data.longest,
+            band=band_record(fit.band(band_times(analysis.data, fit, few=True)), estimated=fit.failures > 0),
+            points=points_record(analysis.positions, MOST_POINTS),
+        )
         if not (service := section(inputs, "service")):
             return []
         horizon, costs = self._options.horizon, self._options.costs

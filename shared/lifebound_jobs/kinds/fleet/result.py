@@ -8,7 +8,7 @@ from lifebound.fleet.trend import Finding
 from lifebound_jobs.kinds.failure_rate.result import RateRecord
 from lifebound_jobs.kinds.fleet.request import Costs
 from lifebound_jobs.kinds.kind import Cell
-from lifebound_jobs.kinds.life.result import LifeRecord, Points
+from lifebound_jobs.kinds.life.result import Band, LifeRecord, Points
 from lifebound_jobs.kinds.plan.result import PlanSummary
 from lifebound_jobs.kinds.qualification.result import VerdictRecord
 from lifebound_jobs.schema import Advice, Estimate, JobResult, Record
@@ -23,6 +23,7 @@ def group_name(key: Mapping[str, str]) -> str:
 
 class GroupLife(LifeRecord):
     longest_time: float
+    band: Band
     points: Points
 
 

@@ -10,6 +10,7 @@ from lifebound.life.options import FitOptions
 from lifebound_jobs.kinds.fleet.group import life_analysis
 from lifebound_jobs.kinds.fleet.inputs import section
 from lifebound_jobs.kinds.fleet.packing import pack
+from lifebound_jobs.kinds.life.study import check_tallies
 from lifebound_jobs.limits import Limits
 from lifebound_jobs.packet import Packet
 
@@ -81,4 +82,5 @@ def _ranges(group: Packet, options: FitOptions) -> list[tuple[int, int]]:
     except InputError:
         return []
     count = min(math.ceil(total * analysis.seconds / SHARD_SECONDS), total)
+    check_tallies(analysis, count, "life.replicates")
     return [(total * index // count, total * (index + 1) // count) for index in range(count if count > 1 else 0)]

@@ -2,12 +2,14 @@
 
 import numpy as np
 
+from lifebound.errors import InputError
 from lifebound.life import fit as library
 from lifebound.life.bounds.classical import classical_bands
-from lifebound.life.bounds.resampled import ResampledBounds
+from lifebound.life.bounds.method import can_resample
+from lifebound.life.bounds.resampled import ResampledBounds, Resampling
 from lifebound.life.data import Floats, LifeData
 from lifebound.life.fit import LifeFit, bounds_method, finite
-from lifebound.life.options import FitOptions
+from lifebound.life.fitting import Analysis
 from lifebound.life.positions import Positions, thinned
 from lifebound_jobs.kinds.life.result import Band, ClassicalBands, Points, Spread
 
@@ -18,9 +20,11 @@ MOST_POINTS = 400
 BINS = 40
 SCATTERED = 400
 HISTOGRAM_REPLICATES = 200_000
+SHOWN_RESAMPLES = 4000
+SHOWN_SECONDS = 0.2
 
 
-def band_times(data: LifeData, fit: LifeFit) -> Floats:
+def band_times(data: LifeData, fit: LifeFit, *, few: bool = False) -> Floats:
     """Evenly spaced both in time and in its logarithm, over the data and the ages asked about, if they are near."""
     first = float(data.upper.min()) if data.failure_count else data.longest / 5
     asked = [
@@ -28,7 +32,7 @@ def band_times(data: LifeData, fit: LifeFit) -> Floats:
     ]
     start = max(min([first, *asked]), first / 100) / 2
     end = min(min(max([data.longest, *asked]), 10 * data.longest) * 1.25, np.finfo(float).max / 2)
-    size = (BAND_TIMES if len(data.count) < MANY_ROWS else FEW_BAND_TIMES) // 2
+    size = (FEW_BAND_TIMES if few or len(data.count) >= MANY_ROWS else BAND_TIMES) // 2
     start = max(start, np.finfo(float).tiny)
     return np.union1d(np.geomspace(start, end, size + 1), np.linspace(0, end, size + 1)[1:-1])
 
@@ -41,8 +45,8 @@ def band_record(band: library.Band, *, estimated: bool = True) -> Band:
     return Band(time=band.time.tolist(), estimate=estimate, lower=values(band.lower), upper=values(band.upper))
 
 
-def points_record(positions: Positions) -> Points:
-    kept = thinned(positions, MOST_POINTS)
+def points_record(positions: Positions, most: int = MOST_POINTS) -> Points:
+    kept = thinned(positions, most)
     return Points(method=kept.method, time=kept.time.tolist(), fraction_failed=kept.fraction_failed.tolist())
 
 
@@ -51,11 +55,24 @@ def classical_record(positions: Positions, units: int, tail: float) -> Classical
     return ClassicalBands.model_validate(bands) if bands else None
 
 
-def spreads(fit: LifeFit, options: FitOptions) -> list[Spread]:
-    method = bounds_method(fit)
+def spreads(fit: LifeFit, analysis: Analysis) -> list[Spread]:
+    method = _resamples_to_show(analysis) if fit.bounds == "calibrated" else bounds_method(fit)
     if not isinstance(method, ResampledBounds):
         return []
-    return [_spread(each.name, method.values(each, HISTOGRAM_REPLICATES)) for each in options.estimated]
+    return [_spread(each.name, method.values(each, HISTOGRAM_REPLICATES)) for each in analysis.options.estimated]
+
+
+def _resamples_to_show(analysis: Analysis) -> ResampledBounds | None:
+    """Calibration refits no resample of the units, so a few are drawn for the plots alone, if that is quick."""
+    if not can_resample(analysis.data, analysis.options):
+        return None
+    resampling = Resampling(analysis.data, analysis.options, analysis.point, "percentile", analysis.stream)
+    if resampling.seconds * SHOWN_RESAMPLES > SHOWN_SECONDS:
+        return None
+    try:
+        return resampling.finish([resampling.run(0, SHOWN_RESAMPLES)], SHOWN_RESAMPLES)
+    except InputError:
+        return None
 
 
 def _spread(parameter: str, values: Floats) -> Spread:

@@ -47,7 +47,7 @@ def assemble(study: Study, parts: Iterable[Packet]) -> LifeResult:
         band=figures.band_record(fit.band(times), estimated=fit.failures > 0),
         points=figures.points_record(analysis.positions),
         classical_bands=figures.classical_record(analysis.positions, fit.units, options.tail),
-        bootstrap=figures.spreads(fit, options),
+        bootstrap=figures.spreads(fit, analysis),
         modes=[
             Mode.model_validate({**vars(each), "life": each.fit and LifeRecord.from_fit(each.fit)})
             for each in modes.modes

@@ -59,7 +59,9 @@ class Study:
                 with suppress(InputError):
                     stages[role, name] = self.stage(role, name)
         for stage in stages.values():
-            _check_size(stage, limits)
+            limits.require("replicates", stage.replicates, field="replicates")
+            if isinstance(stage, Analysis):
+                check_tallies(stage, len(_ranges(stage)), "replicates")
         rows = len(self.data.count)
         work = sum(stage.replicates * max(rows, stage.seconds / ROW_SECONDS) for stage in stages.values())
         limits.require("work", work, field="replicates")
@@ -92,14 +94,13 @@ def _ranges(stage: Stage) -> list[tuple[int, int]]:
     return [(total * index // count, total * (index + 1) // count) for index in range(count)]
 
 
-def _check_size(stage: Stage, limits: Limits) -> None:
-    limits.require("replicates", stage.replicates, field="replicates")
-    if isinstance(stage, Analysis) and isinstance(stage.simulation, Calibrating):
-        each_bound = min(8 * stage.replicates, TALLY_BYTES * len(_ranges(stage)))
-        if 2 * len(stage.simulation.quantities) * each_bound > MOST_TALLY_BYTES:
+def check_tallies(analysis: Analysis, shards: int, field: str) -> None:
+    if isinstance(analysis.simulation, Calibrating):
+        each_bound = min(8 * analysis.replicates, TALLY_BYTES * shards)
+        if 2 * len(analysis.simulation.quantities) * each_bound > MOST_TALLY_BYTES:
             raise InputError(
                 "too_many_replicates",
                 "Calibrating this many quantities on this many replicates takes too much memory. Ask for fewer "
                 "replicates, B-lives or times.",
-                field="replicates",
+                field=field,
             )

@@ -86,5 +86,6 @@ def draw_assets(axes: "Axes", record: RateRecord, unit: str | None) -> None:
     shown = f"Asset ({len(assets)} of {len(record.assets):,})" if len(assets) < len(record.assets) else "Asset"
     axes.set(xlabel=heading("Failure rate", per(unit)), ylabel=shown, xlim=(0, None), ylim=(-0.7, len(assets) - 0.3))
     axes.xaxis.set_major_formatter(tick)
+    axes.locator_params(axis="x", nbins=5)
     axes.grid(axis="y", visible=False)
     axes.legend(loc="upper center", bbox_to_anchor=(0.45, -0.15), ncols=4, frameon=False, columnspacing=1)

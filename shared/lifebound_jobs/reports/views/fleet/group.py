@@ -14,7 +14,7 @@ from lifebound_jobs.reports.plots.rates import per
 from lifebound_jobs.reports.view import Check, Column, Plot, Table, View
 from lifebound_jobs.reports.views.failure_rate import agreement_check, assets_plot, assets_table, p_text, rates_sentence
 from lifebound_jobs.reports.views.fleet.method import data_summary, method, units_table, unprovable
-from lifebound_jobs.reports.views.life.wording import b_name, shape_meaning
+from lifebound_jobs.reports.views.life.wording import b_name, band_label, shape_meaning
 from lifebound_jobs.reports.views.qualification import OUTCOMES, assumption_checks
 from lifebound_jobs.schema import Estimate
 from lifebound_jobs.tables.cells import counted
@@ -110,12 +110,13 @@ def _life_figures(life: GroupLife, unit: str | None) -> Iterator[tuple[str, Esti
 def _plots(result: FleetResult, group: Group) -> Iterator[Plot]:
     unit, life = result.unit, group.life
     if life and life.points.time:
-        description = "The share failed against age, with the fit. The points should follow it."
+        label = band_label(result, life.bounds)
+        description = f"The share failed against age, with the fit and its {label}. The points should follow the fit."
         yield Plot(
             "probability",
             "Probability plot",
             description,
-            partial(draw_paper, life=life, points=life.points, unit=unit),
+            partial(draw_paper, life=life, points=life.points, unit=unit, band=life.band, bounds_label=label),
         )
     law = life.parameters.law() if life else None
     if law and result.costs and group.replacement and group.replacement.age is not None:

@@ -7,6 +7,7 @@ from lifebound_jobs.kinds.kind import Cell
 from lifebound_jobs.reports.formats import heading, percent, with_unit
 from lifebound_jobs.reports.view import Check, Column, Table
 from lifebound_jobs.reports.views.failure_rate import BAD_ACTOR_METHOD
+from lifebound_jobs.reports.views.life.wording import law_name
 from lifebound_jobs.reports.views.plan import PLAN_NAMES
 from lifebound_jobs.tables.cells import counted
 from lifebound_jobs.tables.reading import summary_lines
@@ -29,7 +30,7 @@ def method(result: FleetResult) -> Iterator[str]:
     if "distribution" in methods:
         bounds = f", with {methods['bounds'].replace('_', ' ')} bounds" if methods["bounds"] else ""
         how = "maximum likelihood" if methods["fit"] == "mle" else "rank regression"
-        yield f"Each group's lives are fitted to the {methods['distribution']} law by {how}{bounds}."
+        yield f"Each group's law of life is {law_name(methods['distribution'])}, fitted by {how}{bounds}."
     if result.plan:
         yield "A verdict judges the group's operating time, pooled on one clock, against the plan."
     if result.horizon:

@@ -24,7 +24,7 @@ def present(result: LifeResult) -> View:
 
 
 def _main_plots(result: LifeResult) -> Iterator[Plot]:
-    label = wording.band_label(result)
+    label = wording.band_label(result, result.bounds)
     paper = "Lognormal" if result.distribution == "lognormal" else "Weibull"
     yield Plot(
         "probability",
@@ -62,7 +62,7 @@ def _detail_plots(result: LifeResult) -> Iterator[Plot]:
             "Survival with the classical bands",
             "The Kolmogorov-Smirnov, Kanofsky-Abernethy and rank bounds beside those of this analysis. They are for "
             "comparison only: the first two make no allowance for suspensions.",
-            lambda axes: plots.draw_classical_bands(axes, result, wording.band_label(result)),
+            lambda axes: plots.draw_classical_bands(axes, result, wording.band_label(result, result.bounds)),
             detail=True,
         )
     spreads = [spread for spread in result.bootstrap if spread.edges]
@@ -70,7 +70,8 @@ def _detail_plots(result: LifeResult) -> Iterator[Plot]:
         yield Plot(
             f"histogram_{spread.parameter}",
             f"Bootstrap spread of the {spread.parameter}",
-            f"The {spread.parameter} over the resamples' fits, with its estimate and bounds.",
+            f"The {spread.parameter} over the resamples' fits, with its estimate and "
+            f"{wording.bounds_label(result, result.bounds)}.",
             partial(plots.draw_histogram, result=result, spread=spread),
             detail=True,
         )

@@ -77,7 +77,7 @@ def _rows(figures: list[Named], result: LifeResult) -> list[list[Cell]]:
 def _note(figures: list[Named], result: LifeResult) -> str:
     rows = _rows(figures, result)[result.shape_assumed :]
     dash = " A dash is a value that is infinite, or that the data do not give." * any(None in row for row in rows)
-    return f"{bounds_label(result)}.{dash}"
+    return f"{bounds_label(result, result.bounds)}.{dash}"
 
 
 def _modes(result: LifeResult) -> Table:

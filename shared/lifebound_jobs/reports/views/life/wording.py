@@ -2,11 +2,11 @@
 
 from collections.abc import Callable, Iterator
 
-from lifebound.life.options import BOUNDS_NAMES, RESAMPLING
+from lifebound.life.options import BOUNDS_NAMES, RESAMPLING, BoundsUsed
 from lifebound_jobs.kinds.life.result import Answers, LifeRecord, LifeResult
 from lifebound_jobs.reports.formats import number, percent, with_unit
 from lifebound_jobs.reports.view import Check
-from lifebound_jobs.schema import Estimate
+from lifebound_jobs.schema import Estimate, JobResult
 from lifebound_jobs.tables.cells import counted
 
 _MODELS = {
@@ -23,7 +23,7 @@ _FITS = {
 }
 _BOUNDS = {
     "calibrated": "The bounds invert the profile likelihood at critical values found on samples simulated from the "
-    "fit and censored as the data were. For the bootstrap's histograms and scatter, ask for percentile bounds.",
+    "fit and censored as the data were. The histograms and scatter show fits to resamples, which set no bound.",
     "percentile": "The bounds are percentiles of fits to resamples of the units.",
     "shortest": "The bounds are the shortest intervals that hold that share of the fits to resamples of the units; "
     "the band is their percentiles.",
@@ -44,23 +44,26 @@ _STRAIGHTNESS = {
 }
 
 
+def law_name(distribution: str) -> str:
+    return _MODELS[distribution][0]
+
+
 def model_name(life: LifeRecord) -> str:
     known = " of known shape" * (life.shape_assumed and life.distribution == "weibull")
-    return f"{_MODELS[life.distribution][0]}{known}, by {_FITS[life.fit]}"
+    return f"{law_name(life.distribution)}{known}, by {_FITS[life.fit]}"
 
 
 def b_name(share: float) -> str:
     return f"B{100 * share:.10g}"
 
 
-def bounds_label(result: LifeResult) -> str:
+def bounds_label(result: JobResult, method: BoundsUsed) -> str:
     bounds = "bounds" if result.sides == "two" else f"{result.sides} bound"
-    return f"{percent(result.confidence)} {BOUNDS_NAMES[result.bounds]} {bounds}"
+    return f"{percent(result.confidence)} {BOUNDS_NAMES[method]} {bounds}"
 
 
-def band_label(result: LifeResult) -> str:
-    drawn = result.model_copy(update={"bounds": "percentile"}) if result.bounds in RESAMPLING else result
-    return bounds_label(drawn) + " on life" * (result.sides != "two")
+def band_label(result: JobResult, method: BoundsUsed) -> str:
+    return bounds_label(result, "percentile" if method in RESAMPLING else method) + " on life" * (result.sides != "two")
 
 
 def lives(result: LifeResult) -> str:
