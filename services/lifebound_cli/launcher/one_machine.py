@@ -60,6 +60,7 @@ def serve(settings: Settings, *, host: str, port: int | None, workers: int | Non
         supervisor = stack.enter_context(Supervisor(children, environment, settings.drain_seconds))
         threading.Thread(target=announce, daemon=True).start()
         supervisor.run()
+        say("Finishing the work under way. Ctrl-C again stops at once.")
 
 
 def _wait_until_ready(url: str) -> None:
