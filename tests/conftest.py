@@ -10,9 +10,9 @@ from contextlib import closing
 import pytest
 from fastapi.testclient import TestClient
 
-from lifebound_jobs.backend import Backend
-from lifebound_jobs.settings import Settings
-from lifebound_jobs.store.upgrade import upgrade
+from lifebound_jobs.service.backend import Backend
+from lifebound_jobs.service.settings import Settings
+from lifebound_jobs.service.upgrade import upgrade
 from tests.support import servers
 from tests.support.receiver import receiving
 from tests.support.service import WEBHOOK_SECRET

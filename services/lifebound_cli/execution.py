@@ -8,11 +8,10 @@ from lifebound.errors import InputError
 from lifebound_cli.files import embed_files, output_format, write_file
 from lifebound_cli.options import Output
 from lifebound_cli.terminal import print_result, progress_bar, reporting_errors, say
+from lifebound_jobs.contract.schema import JobResult
 from lifebound_jobs.kinds.kind import Outcome
-from lifebound_jobs.kinds.registry import kind_named
-from lifebound_jobs.reports.view import present
+from lifebound_jobs.kinds.registry import kind_named, present
 from lifebound_jobs.runner import Progress, run_job
-from lifebound_jobs.schema import JobResult
 
 _NO_FILES: Mapping[str, Path] = {}
 
@@ -73,7 +72,7 @@ def deliver(outcome: Outcome, output: Output, job: Any, files: Mapping[str, Path
     result, formats = outcome.result, output_formats(output)
     saved: dict[Path, bytes] = {}
     if output.plot:
-        from lifebound_jobs.reports.plots.render import render
+        from lifebound_jobs.reports.images import render
 
         if plots := [plot for plot in present(result).plots if not plot.detail]:
             saved[output.plot] = render(plots, formats["--plot"])

@@ -12,9 +12,9 @@ import typer
 
 from lifebound_cli.client import Client
 from lifebound_cli.terminal import print_json, print_table, reporting_errors, say
-from lifebound_jobs.kinds.kind import Cell
-from lifebound_jobs.problems import Problem, ProblemError
-from lifebound_jobs.reports.view import Column, Table
+from lifebound_jobs.contract.problems import Problem, ProblemError
+from lifebound_jobs.contract.schema import Cell
+from lifebound_jobs.presentation.view import Column, Table
 
 Document = dict[str, Any]
 Columns = Mapping[str, str | Callable[[Document], Cell]]

@@ -15,10 +15,11 @@ from rich.table import Table as RichTable
 from rich.text import Text
 
 from lifebound.errors import LifeboundError
-from lifebound_jobs.problems import problem_from
-from lifebound_jobs.reports.formats import cell_text
-from lifebound_jobs.reports.view import Table, present
-from lifebound_jobs.schema import JobResult
+from lifebound_jobs.contract.problems import problem_from
+from lifebound_jobs.contract.schema import JobResult
+from lifebound_jobs.kinds.registry import present
+from lifebound_jobs.presentation.formats import cell_text
+from lifebound_jobs.presentation.view import Table
 
 MOST_ROWS = 50
 PIPED_WIDTH = 160

@@ -16,12 +16,12 @@ from starlette.types import ASGIApp, Receive, Scope, Send
 from lifebound.errors import LifeboundError
 from lifebound_gateway.dependencies import TheCaller
 from lifebound_gateway.errors import error_response, is_console_visit
-from lifebound_jobs.backend import Backend
-from lifebound_jobs.outbound import is_loopback
-from lifebound_jobs.problems import ServiceError
-from lifebound_jobs.store import keys
-from lifebound_jobs.store.database import DATABASE_ERRORS
-from lifebound_jobs.store.keys import Caller, Role
+from lifebound_jobs.contract.problems import ServiceError
+from lifebound_jobs.service import keys
+from lifebound_jobs.service.backend import Backend
+from lifebound_jobs.service.database import DATABASE_ERRORS
+from lifebound_jobs.service.keys import Caller, Role
+from lifebound_jobs.service.outbound import is_loopback
 
 SESSION_COOKIE = "lifebound_session"
 SIGN_IN = "/sign-in"

@@ -17,7 +17,7 @@ from lifebound_gateway.openapi import describe
 from lifebound_gateway.request_limits import RequestLimits
 from lifebound_gateway.routers import datasets, deliveries, health, jobs, metrics, reports, results, schedules, sources
 from lifebound_gateway.waiting import JobWatch
-from lifebound_jobs.backend import Backend
+from lifebound_jobs.service.backend import Backend
 
 ROUTERS = (
     jobs.router,

@@ -5,9 +5,9 @@ from typing import Annotated, Any
 
 from fastapi import Depends, Query, Request
 
-from lifebound_jobs.backend import Backend
-from lifebound_jobs.resources import Page
-from lifebound_jobs.store.keys import Caller
+from lifebound_jobs.contract.resources import Page
+from lifebound_jobs.service.backend import Backend
+from lifebound_jobs.service.keys import Caller
 
 
 async def _backend(request: Request) -> Backend:

@@ -12,8 +12,8 @@ from starlette.exceptions import HTTPException
 from lifebound.errors import LifeboundError
 from lifebound_gateway.console.headers import SECURITY_HEADERS
 from lifebound_gateway.console.rendering import page
-from lifebound_jobs.problems import Problem, invalid_request, problem, problem_from
-from lifebound_jobs.store.database import DATABASE_ERRORS
+from lifebound_jobs.contract.problems import Problem, invalid_request, problem, problem_from
+from lifebound_jobs.service.database import DATABASE_ERRORS
 
 log = logging.getLogger(__name__)
 

@@ -20,14 +20,14 @@ from prometheus_client.registry import Collector
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from lifebound.version import __version__
-from lifebound_jobs.backend import Backend
-from lifebound_jobs.broker import BROKER_ERRORS
+from lifebound_jobs.contract.resources import UNFINISHED, DeliveryStatus, JobStatus
 from lifebound_jobs.kinds.registry import KIND_NAMES
-from lifebound_jobs.resources import UNFINISHED, DeliveryStatus, JobStatus
-from lifebound_jobs.store import census
-from lifebound_jobs.store.deliveries import deliveries
-from lifebound_jobs.store.jobs import jobs
-from lifebound_jobs.store.tasks import tasks
+from lifebound_jobs.service.backend import Backend
+from lifebound_jobs.service.broker import BROKER_ERRORS
+from lifebound_jobs.service.ledger import census
+from lifebound_jobs.service.ledger.deliveries import deliveries
+from lifebound_jobs.service.ledger.jobs import jobs
+from lifebound_jobs.service.ledger.tasks import tasks
 
 RECENT_SECONDS = 300
 _QUANTILES = (0.5, 0.9, 0.99)

@@ -8,8 +8,8 @@ from pydantic import BaseModel
 from pydantic.json_schema import JsonSchemaMode, models_json_schema
 
 from lifebound_gateway.errors import PROBLEM_TYPE
+from lifebound_jobs.contract.problems import Problem
 from lifebound_jobs.kinds.registry import KIND_NAMES, kind_named
-from lifebound_jobs.problems import Problem
 
 _SCHEMAS = "#/components/schemas/"
 

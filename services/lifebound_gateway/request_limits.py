@@ -8,7 +8,7 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from lifebound.errors import InputError
 from lifebound_gateway.errors import error_response
-from lifebound_jobs.limits import Limits
+from lifebound_jobs.contract.limits import Limits
 
 _NOT_STRUCTURE = bytes(set(range(256)) - set(b'[]{},"'))
 _CHUNK = 2**20

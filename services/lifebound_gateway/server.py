@@ -7,10 +7,10 @@ from types import FrameType
 import uvicorn
 
 from lifebound_gateway.app import create_app
-from lifebound_jobs.backend import Backend
 from lifebound_jobs.kinds.registry import KIND_NAMES, kind_named
-from lifebound_jobs.logs import configure_logging
-from lifebound_jobs.settings import Settings, read_settings
+from lifebound_jobs.service.backend import Backend
+from lifebound_jobs.service.logs import configure_logging
+from lifebound_jobs.service.settings import Settings, read_settings
 
 
 def serve(settings: Settings, listener: socket.socket) -> None:

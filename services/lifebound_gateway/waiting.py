@@ -8,11 +8,11 @@ from contextlib import suppress
 import redis.asyncio
 from starlette.concurrency import run_in_threadpool
 
-from lifebound_jobs.backend import Backend
-from lifebound_jobs.broker import BROKER_ERRORS, FINISHED_CHANNEL, TIMEOUT_SECONDS
-from lifebound_jobs.resources import Job
-from lifebound_jobs.store.deliveries import list_deliveries
-from lifebound_jobs.store.jobs import get_job
+from lifebound_jobs.contract.resources import Job
+from lifebound_jobs.service.backend import Backend
+from lifebound_jobs.service.broker import BROKER_ERRORS, FINISHED_CHANNEL, TIMEOUT_SECONDS
+from lifebound_jobs.service.ledger.deliveries import list_deliveries
+from lifebound_jobs.service.ledger.jobs import get_job
 
 POLL_SECONDS = 1
 

@@ -7,10 +7,10 @@ from typing import Any, TypeVar
 from pydantic import BaseModel, ValidationError
 
 from lifebound.errors import InputError
-from lifebound_jobs.environment import Environment
+from lifebound_jobs.contract.environment import Environment
+from lifebound_jobs.contract.problems import invalid_request
+from lifebound_jobs.contract.schema import MAX_SEED, JobRequest, Seeded
 from lifebound_jobs.kinds.registry import kind_named
-from lifebound_jobs.problems import invalid_request
-from lifebound_jobs.schema import MAX_SEED, JobRequest, Seeded
 from lifebound_jobs.tables.spec import TableSpec
 
 Model = TypeVar("Model", bound=BaseModel)

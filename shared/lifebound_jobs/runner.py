@@ -8,10 +8,10 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from itertools import repeat
 
-from lifebound_jobs.environment import Environment
+from lifebound_jobs.contract.environment import Environment
+from lifebound_jobs.contract.packet import Packet
 from lifebound_jobs.kinds.kind import Outcome
 from lifebound_jobs.kinds.registry import kind_named
-from lifebound_jobs.packet import Packet
 from lifebound_jobs.requests import parse_job, pin
 
 Progress = Callable[[int, int], None]

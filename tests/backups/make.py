@@ -16,13 +16,13 @@ from fastapi.testclient import TestClient
 
 from lifebound.version import __version__
 from lifebound_gateway.app import create_app
-from lifebound_jobs.backend import Backend
 from lifebound_jobs.kinds.registry import KIND_NAMES, kind_named
-from lifebound_jobs.settings import Settings
-from lifebound_jobs.store import keys
-from lifebound_jobs.store.backup import back_up
-from lifebound_jobs.store.turns import take_turn
-from lifebound_jobs.store.upgrade import upgrade
+from lifebound_jobs.service import keys
+from lifebound_jobs.service.backend import Backend
+from lifebound_jobs.service.backup import back_up
+from lifebound_jobs.service.ledger.turns import take_turn
+from lifebound_jobs.service.settings import Settings
+from lifebound_jobs.service.upgrade import upgrade
 from tests.support.backups import FOLDER, KEY, stored_paths
 from tests.support.jobs import VALVE_ROWS, submit, valves
 from tests.support.receiver import receiving

@@ -7,7 +7,7 @@ import pytest
 
 from lifebound.version import __version__
 from lifebound_jobs.requests import parse_job
-from lifebound_jobs.store.database import metadata
+from lifebound_jobs.service.database import metadata
 from lifebound_workers import sweeper
 from tests.support.backups import FOLDER, listed, restore_release, stored_paths
 from tests.support.service import pass_time, work

@@ -10,15 +10,15 @@ from contextlib import closing
 from fastapi.testclient import TestClient
 
 from lifebound_gateway.app import create_app
-from lifebound_jobs.backend import Backend
 from lifebound_jobs.kinds.kind import Outcome
 from lifebound_jobs.runner import run_job
-from lifebound_jobs.settings import Settings
-from lifebound_jobs.store import results
-from lifebound_jobs.store.database import now
-from lifebound_jobs.store.jobs import jobs
-from lifebound_jobs.store.upgrade import upgrade
-from lifebound_jobs.submission import submit
+from lifebound_jobs.service.backend import Backend
+from lifebound_jobs.service.database import now
+from lifebound_jobs.service.ledger import results
+from lifebound_jobs.service.ledger.jobs import jobs
+from lifebound_jobs.service.settings import Settings
+from lifebound_jobs.service.submission import submit
+from lifebound_jobs.service.upgrade import upgrade
 from tests.support.console import fleet_of
 from tests.support.servers import broker_server
 

@@ -13,9 +13,9 @@ import sqlalchemy as sa
 from fastapi.testclient import TestClient
 
 from lifebound_gateway.app import create_app
-from lifebound_jobs.backend import Backend
-from lifebound_jobs.settings import Settings
-from lifebound_jobs.store.upgrade import upgrade
+from lifebound_jobs.service.backend import Backend
+from lifebound_jobs.service.settings import Settings
+from lifebound_jobs.service.upgrade import upgrade
 from lifebound_workers import job_steps
 from tests.support.jobs import result_in_process, submit, valves
 from tests.support.servers import LocalBroker, LocalPostgres

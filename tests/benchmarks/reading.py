@@ -45,8 +45,8 @@ def write_history(path, rows, style):
 
 
 def measure(path, style):
-    from lifebound_jobs.environment import Environment
-    from lifebound_jobs.tables.lives import lives_of
+    from lifebound_jobs.contract.environment import Environment
+    from lifebound_jobs.tables.layouts.lives import lives_of
     from lifebound_jobs.tables.loading import load
     from lifebound_jobs.tables.spec import DataSpec
 

@@ -17,9 +17,9 @@ import yaml
 
 from lifebound_cli.client import Client
 from lifebound_cli.launcher.embedded_broker import broker_binary
-from lifebound_jobs.settings import Settings
-from lifebound_jobs.store.database import Database
-from lifebound_jobs.store.tasks import tasks
+from lifebound_jobs.service.database import Database
+from lifebound_jobs.service.ledger.tasks import tasks
+from lifebound_jobs.service.settings import Settings
 from tests.support.cluster import family, kill
 from tests.support.jobs import result_in_process, valves
 from tests.support.servers import LocalPostgres, free_port, wait_until

@@ -13,7 +13,7 @@ import typer
 import yaml
 
 from lifebound_cli.main import app
-from lifebound_jobs.settings import Settings
+from lifebound_jobs.service.settings import Settings
 
 ROOT = Path(__file__).parents[2]
 KUBERNETES = ROOT / "deploy" / "kubernetes"

@@ -3,8 +3,8 @@
 import re
 from pathlib import Path
 
-from lifebound_jobs.limits import Limits
-from lifebound_jobs.settings import Settings
+from lifebound_jobs.contract.limits import Limits
+from lifebound_jobs.service.settings import Settings
 
 PAGE = (Path(__file__).parents[2] / "docs" / "operations.md").read_text()
 

@@ -53,7 +53,7 @@ def test_serve_from_first_job_to_ctrl_c(tmp_path, receiver):
         (message,) = wait_until(lambda: receiver.messages((data / "webhook-secret").read_text().strip()))
         assert message["data"]["result_url"] == f"{url}/v1/jobs/{job.id}/result"
         logged = [json.loads(line) for line in service.output.splitlines() if line.startswith("{")]
-        assert {"lifebound_jobs.submission", "lifebound_workers.job_steps"} <= {
+        assert {"lifebound_jobs.service.submission", "lifebound_workers.job_steps"} <= {
             line["logger"] for line in logged if line.get("job_id") == job.id
         }
 

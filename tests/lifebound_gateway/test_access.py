@@ -6,7 +6,7 @@ from fastapi.routing import iter_route_contexts
 from fastapi.testclient import TestClient
 
 from lifebound_gateway.access import SESSION_COOKIE
-from lifebound_jobs.store import keys
+from lifebound_jobs.service import keys
 from tests.support.jobs import submit, valves
 
 OPEN_TO_ALL = {"/healthz", "/readyz", "/sign-in", "/sign-out"}

@@ -5,9 +5,9 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import pytest
 
-from lifebound_jobs.dataset_changes import Change, draft
-from lifebound_jobs.packet import Packet
-from lifebound_jobs.store.datasets import OvertakenError
+from lifebound_jobs.contract.packet import Packet
+from lifebound_jobs.service.datasets.changes import Change, draft
+from lifebound_jobs.service.datasets.store import OvertakenError
 from lifebound_jobs.tables.stored import stored_csv
 from tests.support.service import work
 from tests.support.tables import data

@@ -9,12 +9,12 @@ from fastapi.testclient import TestClient
 
 from lifebound_gateway import waiting
 from lifebound_gateway.app import create_app
-from lifebound_jobs import submission
-from lifebound_jobs.backend import Backend
 from lifebound_jobs.kinds.registry import KIND_NAMES, kind_named
 from lifebound_jobs.requests import parse_job
-from lifebound_jobs.settings import Settings
-from lifebound_jobs.store.upgrade import upgrade
+from lifebound_jobs.service import submission
+from lifebound_jobs.service.backend import Backend
+from lifebound_jobs.service.settings import Settings
+from lifebound_jobs.service.upgrade import upgrade
 from lifebound_workers.sweeper import republish_unclaimed
 from tests.support.jobs import result_in_process, submit, valves
 from tests.support.servers import LocalBroker, wait_until

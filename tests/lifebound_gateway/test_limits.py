@@ -10,7 +10,7 @@ import psutil
 import pytest
 import xlsxwriter
 
-from lifebound_jobs.limits import MEBIBYTE, Limits
+from lifebound_jobs.contract.limits import MEBIBYTE, Limits
 from tests.support.jobs import valves
 from tests.support.service import lifebound
 

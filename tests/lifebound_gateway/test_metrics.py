@@ -5,9 +5,9 @@ from fastapi.testclient import TestClient
 from prometheus_client.parser import text_string_to_metric_families
 
 from lifebound_gateway.app import create_app
-from lifebound_jobs.broker import Broker
-from lifebound_jobs.store.database import now
-from lifebound_jobs.store.jobs import jobs
+from lifebound_jobs.service.broker import Broker
+from lifebound_jobs.service.database import now
+from lifebound_jobs.service.ledger.jobs import jobs
 from lifebound_workers.sweeper import sweep
 from tests.support.jobs import submit, valves
 from tests.support.service import work

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from lifebound import InputError
 from lifebound_gateway.request_limits import check_json_shape
-from lifebound_jobs.limits import Limits
+from lifebound_jobs.contract.limits import Limits
 from tests.support.jobs import submit, valves
 
 TRICKY_TEXT = st.text('[]{}",\\a')

@@ -6,9 +6,9 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 import sqlalchemy as sa
 
-from lifebound_jobs.store import tasks
-from lifebound_jobs.store.jobs import job_blobs, jobs
-from lifebound_jobs.store.turns import take_turn
+from lifebound_jobs.service.ledger import tasks
+from lifebound_jobs.service.ledger.jobs import job_blobs, jobs
+from lifebound_jobs.service.ledger.turns import take_turn
 from lifebound_workers import job_steps, sweeper
 from lifebound_workers.leasing import work_on
 from tests.support.jobs import result_in_process, submit, valves

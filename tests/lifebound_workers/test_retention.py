@@ -3,9 +3,9 @@ from datetime import timedelta
 import pytest
 import sqlalchemy as sa
 
-from lifebound_jobs.store.database import metadata
-from lifebound_jobs.store.deliveries import deliveries, queue_delivery
-from lifebound_jobs.store.jobs import job_blobs, jobs
+from lifebound_jobs.service.database import metadata
+from lifebound_jobs.service.ledger.deliveries import deliveries, queue_delivery
+from lifebound_jobs.service.ledger.jobs import job_blobs, jobs
 from lifebound_workers import retention
 from lifebound_workers.sweeper import sweep
 from tests.support.backups import listed, restore_release

@@ -2,8 +2,8 @@ import pytest
 from standardwebhooks.webhooks import WebhookVerificationError
 
 from lifebound import InputError
-from lifebound_jobs.outbound import allowed_url
-from lifebound_jobs.store import lifecycle
+from lifebound_jobs.service.ledger import lifecycle
+from lifebound_jobs.service.outbound import allowed_url
 from lifebound_workers.sweeper import republish_unclaimed
 from tests.support.jobs import result_in_process, submit, valves
 from tests.support.receiver import receiving

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from lifebound.version import __version__
-from lifebound_jobs.store.backup import restore
+from lifebound_jobs.service.backup import restore
 
 FOLDER = Path(__file__).parents[1] / "backups"
 KEY = "the-admin-key-of-the-test-backups"

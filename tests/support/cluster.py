@@ -9,12 +9,12 @@ import httpx
 import psutil
 import sqlalchemy as sa
 
-from lifebound_jobs.environment import Environment
+from lifebound_jobs.contract.environment import Environment
 from lifebound_jobs.kinds.registry import kind_named
 from lifebound_jobs.requests import parse_job
-from lifebound_jobs.settings import Settings
-from lifebound_jobs.store.database import Database
-from lifebound_jobs.store.upgrade import upgrade
+from lifebound_jobs.service.database import Database
+from lifebound_jobs.service.settings import Settings
+from lifebound_jobs.service.upgrade import upgrade
 from tests.support.jobs import valves
 from tests.support.servers import LocalBroker, LocalPostgres, free_port, wait_until
 from tests.support.service import WEBHOOK_SECRET, Command

@@ -8,7 +8,7 @@ import numpy as np
 import pypdf
 from bs4 import BeautifulSoup
 
-from lifebound_jobs.store import keys
+from lifebound_jobs.service import keys
 
 BROWSER = {"Accept": "text/html,application/xhtml+xml,*/*;q=0.8"}
 

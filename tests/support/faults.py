@@ -18,10 +18,10 @@ import httpx
 import psutil
 from standardwebhooks.webhooks import Webhook
 
+from lifebound_jobs.contract.resources import UNFINISHED
 from lifebound_jobs.kinds.registry import kind_named
-from lifebound_jobs.resources import UNFINISHED
-from lifebound_jobs.store.jobs import jobs
-from lifebound_jobs.store.tasks import tasks
+from lifebound_jobs.service.ledger.jobs import jobs
+from lifebound_jobs.service.ledger.tasks import tasks
 from tests.support.cluster import Cluster, family, kill, pool, sharded_valves, signal_all
 from tests.support.jobs import result_in_process, valves
 from tests.support.receiver import receiving

@@ -13,8 +13,8 @@ from pathlib import Path
 
 import psutil
 
-from lifebound_jobs.store.tasks import JOBS_QUEUE, OUTBOUND_QUEUE, shard_queues, tasks
-from lifebound_jobs.store.turns import turns
+from lifebound_jobs.service.ledger.tasks import JOBS_QUEUE, OUTBOUND_QUEUE, shard_queues, tasks
+from lifebound_jobs.service.ledger.turns import turns
 from lifebound_workers.leasing import work_on
 from tests.support.servers import wait_until
 

@@ -3,11 +3,11 @@
 import csv
 import io
 
-from lifebound_jobs.limits import Limits
-from lifebound_jobs.schedules.running import move_runs
-from lifebound_jobs.sources.connectors import checked_source, pull
-from lifebound_jobs.sources.pull import Session
-from lifebound_jobs.sources.settings import read_source_settings
+from lifebound_jobs.contract.limits import Limits
+from lifebound_jobs.service.schedules.running import move_runs
+from lifebound_jobs.service.sources.connectors import checked_source, pull
+from lifebound_jobs.service.sources.pull import Session
+from lifebound_jobs.service.sources.settings import read_source_settings
 from lifebound_jobs.tables.stored import stored_csv, to_stored
 from tests.support.service import work
 

@@ -8,9 +8,9 @@ import pytest
 import xlsxwriter
 
 from lifebound import InputError
-from lifebound_jobs.environment import Environment
-from lifebound_jobs.limits import Limits
-from lifebound_jobs.tables.lives import lives_of
+from lifebound_jobs.contract.environment import Environment
+from lifebound_jobs.contract.limits import Limits
+from lifebound_jobs.tables.layouts.lives import lives_of
 from lifebound_jobs.tables.loading import load
 from lifebound_jobs.tables.spec import DataSpec, HistoryOptions
 

@@ -4,17 +4,19 @@ import logging
 from collections.abc import Iterator
 from contextlib import suppress
 
-from lifebound_jobs.backend import Backend
-from lifebound_jobs.problems import NotFoundError, Problem
-from lifebound_jobs.resources import Job
-from lifebound_jobs.schedules.alerts import announce
-from lifebound_jobs.schedules.comparison import compare
-from lifebound_jobs.schedules.running import abandon
-from lifebound_jobs.schema import JobResult
-from lifebound_jobs.store import results, runs, schedules, tasks
-from lifebound_jobs.store.database import Transaction
-from lifebound_jobs.store.jobs import get_job
-from lifebound_jobs.store.tasks import Task
+from lifebound_jobs.contract.problems import NotFoundError, Problem
+from lifebound_jobs.contract.resources import Job
+from lifebound_jobs.contract.schema import JobResult
+from lifebound_jobs.service.backend import Backend
+from lifebound_jobs.service.database import Transaction
+from lifebound_jobs.service.ledger import results, tasks
+from lifebound_jobs.service.ledger.jobs import get_job
+from lifebound_jobs.service.ledger.tasks import Task
+from lifebound_jobs.service.schedules import runs
+from lifebound_jobs.service.schedules import store as schedules
+from lifebound_jobs.service.schedules.alerts import announce
+from lifebound_jobs.service.schedules.comparison import compare
+from lifebound_jobs.service.schedules.running import abandon
 from lifebound_workers.handler import Handler
 
 log = logging.getLogger(__name__)

@@ -3,10 +3,10 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from lifebound_jobs.backend import Backend
-from lifebound_jobs.problems import Problem
-from lifebound_jobs.store.database import Transaction
-from lifebound_jobs.store.tasks import Task
+from lifebound_jobs.contract.problems import Problem
+from lifebound_jobs.service.backend import Backend
+from lifebound_jobs.service.database import Transaction
+from lifebound_jobs.service.ledger.tasks import Task
 
 
 @dataclass(frozen=True)

@@ -4,18 +4,18 @@ import json
 import logging
 from collections.abc import Iterator
 
-from lifebound_jobs.backend import Backend
+from lifebound_jobs.contract.packet import Packet
+from lifebound_jobs.contract.problems import Problem
 from lifebound_jobs.kinds.kind import Outcome
 from lifebound_jobs.kinds.registry import kind_named
-from lifebound_jobs.packet import Packet
-from lifebound_jobs.problems import Problem
 from lifebound_jobs.requests import parse_job
 from lifebound_jobs.runner import run_shard
-from lifebound_jobs.store import lifecycle, tasks
-from lifebound_jobs.store.database import Transaction
-from lifebound_jobs.store.jobs import REQUEST, blob, blob_and_kind
-from lifebound_jobs.store.results import EncodedOutcome
-from lifebound_jobs.store.tasks import Task
+from lifebound_jobs.service.backend import Backend
+from lifebound_jobs.service.database import Transaction
+from lifebound_jobs.service.ledger import lifecycle, tasks
+from lifebound_jobs.service.ledger.jobs import REQUEST, blob, blob_and_kind
+from lifebound_jobs.service.ledger.results import EncodedOutcome
+from lifebound_jobs.service.ledger.tasks import Task
 from lifebound_workers.handler import Handler
 
 log = logging.getLogger(__name__)

@@ -7,12 +7,12 @@ from contextlib import contextmanager, suppress
 from http import HTTPStatus
 
 from lifebound.errors import LifeboundError
-from lifebound_jobs.backend import Backend
-from lifebound_jobs.logs import about_job
-from lifebound_jobs.problems import Problem, problem, problem_from
-from lifebound_jobs.store import tasks
-from lifebound_jobs.store.database import DATABASE_ERRORS, Transaction
-from lifebound_jobs.store.tasks import LeaseLostError, Task
+from lifebound_jobs.contract.problems import Problem, problem, problem_from
+from lifebound_jobs.service.backend import Backend
+from lifebound_jobs.service.database import DATABASE_ERRORS, Transaction
+from lifebound_jobs.service.ledger import tasks
+from lifebound_jobs.service.ledger.tasks import LeaseLostError, Task
+from lifebound_jobs.service.logs import about_job
 from lifebound_workers import comparisons, job_steps, syncs, webhooks
 from lifebound_workers.handler import Handler
 

@@ -6,13 +6,13 @@ from datetime import datetime, timedelta
 
 import sqlalchemy as sa
 
-from lifebound_jobs.backend import Backend
-from lifebound_jobs.store.database import now
-from lifebound_jobs.store.datasets import dataset_versions
-from lifebound_jobs.store.deliveries import deliveries
-from lifebound_jobs.store.jobs import jobs
-from lifebound_jobs.store.runs import runs
-from lifebound_jobs.store.sources import sources, syncs
+from lifebound_jobs.service.backend import Backend
+from lifebound_jobs.service.database import now
+from lifebound_jobs.service.datasets.store import dataset_versions
+from lifebound_jobs.service.ledger.deliveries import deliveries
+from lifebound_jobs.service.ledger.jobs import jobs
+from lifebound_jobs.service.schedules.runs import runs
+from lifebound_jobs.service.sources.store import sources, syncs
 
 log = logging.getLogger(__name__)
 

@@ -9,16 +9,16 @@ from typing import NamedTuple
 
 import sqlalchemy as sa
 
-from lifebound.version import __version__
-from lifebound_jobs.backend import Backend
-from lifebound_jobs.broker import BROKER_ERRORS
-from lifebound_jobs.logs import about_job, configure_logging
-from lifebound_jobs.schedules.running import fire_schedules, move_runs
-from lifebound_jobs.settings import read_settings
-from lifebound_jobs.store import lifecycle, tasks
-from lifebound_jobs.store.database import DATABASE_ERRORS
-from lifebound_jobs.store.jobs import jobs
-from lifebound_jobs.store.turns import take_turn, taken_within
+from lifebound.version import BUILD
+from lifebound_jobs.service.backend import Backend
+from lifebound_jobs.service.broker import BROKER_ERRORS
+from lifebound_jobs.service.database import DATABASE_ERRORS
+from lifebound_jobs.service.ledger import lifecycle, tasks
+from lifebound_jobs.service.ledger.jobs import jobs
+from lifebound_jobs.service.ledger.turns import take_turn, taken_within
+from lifebound_jobs.service.logs import about_job, configure_logging
+from lifebound_jobs.service.schedules.running import fire_schedules, move_runs
+from lifebound_jobs.service.settings import read_settings
 from lifebound_workers.leasing import set_back
 from lifebound_workers.retention import delete_expired
 
@@ -46,7 +46,7 @@ def restart_stranded(backend: Backend) -> None:
     """Start afresh the jobs begun by a version whose workers have all gone."""
     patience = backend.settings.version_patience_seconds
     with backend.database.read() as connection:
-        others = sa.select(jobs.c.id, jobs.c.version).where(jobs.c.status == "running", jobs.c.version != __version__)
+        others = sa.select(jobs.c.id, jobs.c.version).where(jobs.c.status == "running", jobs.c.version != BUILD)
         begun = connection.execute(others).all()
         stranded = [job for job in begun if not taken_within(connection, presence(job.version), patience)]
     for job in stranded:
@@ -79,13 +79,11 @@ DUTIES = (
 def sweep(backend: Backend) -> None:
     """One sweeper of each version does the duties in each period. A duty that fails does not hold up the others."""
     period = backend.settings.sweep_seconds * 0.9
-    if not take_turn(backend.database, presence(__version__), period):
+    if not take_turn(backend.database, presence(BUILD), period):
         return
     for duty in DUTIES:
         try:
-            if duty.sweeps == 1 or take_turn(
-                backend.database, f"{duty.do.__name__} {__version__}", period * duty.sweeps
-            ):
+            if duty.sweeps == 1 or take_turn(backend.database, f"{duty.do.__name__} {BUILD}", period * duty.sweeps):
                 duty.do(backend)
         except (*DATABASE_ERRORS, *BROKER_ERRORS) as error:
             log.warning("%s must wait: %s", duty.do.__name__, error)

@@ -2,12 +2,13 @@
 
 import logging
 
-from lifebound_jobs.backend import Backend
-from lifebound_jobs.problems import Problem
-from lifebound_jobs.sources.syncing import harvest
-from lifebound_jobs.store import sources, tasks
-from lifebound_jobs.store.database import Transaction
-from lifebound_jobs.store.tasks import Task
+from lifebound_jobs.contract.problems import Problem
+from lifebound_jobs.service.backend import Backend
+from lifebound_jobs.service.database import Transaction
+from lifebound_jobs.service.ledger import tasks
+from lifebound_jobs.service.ledger.tasks import Task
+from lifebound_jobs.service.sources import store as sources
+from lifebound_jobs.service.sources.syncing import harvest
 from lifebound_workers.handler import Handler
 
 log = logging.getLogger(__name__)

@@ -8,17 +8,17 @@ import httpx
 import sqlalchemy as sa
 from standardwebhooks.webhooks import Webhook
 
-from lifebound_jobs.backend import Backend
-from lifebound_jobs.logs import about_job
-from lifebound_jobs.outbound import outbound_client
-from lifebound_jobs.problems import Problem
-from lifebound_jobs.resources import DeliveryAttempt, DeliveryStatus
-from lifebound_jobs.settings import Settings
-from lifebound_jobs.store import tasks
-from lifebound_jobs.store.database import Transaction, now
-from lifebound_jobs.store.deliveries import deliveries, record_attempt
-from lifebound_jobs.store.tasks import Task
-from lifebound_jobs.submission import check_callback
+from lifebound_jobs.contract.problems import Problem
+from lifebound_jobs.contract.resources import DeliveryAttempt, DeliveryStatus
+from lifebound_jobs.service.backend import Backend
+from lifebound_jobs.service.database import Transaction, now
+from lifebound_jobs.service.ledger import tasks
+from lifebound_jobs.service.ledger.deliveries import deliveries, record_attempt
+from lifebound_jobs.service.ledger.tasks import Task
+from lifebound_jobs.service.logs import about_job
+from lifebound_jobs.service.outbound import outbound_client
+from lifebound_jobs.service.settings import Settings
+from lifebound_jobs.service.submission import check_callback
 from lifebound_workers.handler import Handler
 
 log = logging.getLogger(__name__)

@@ -7,13 +7,13 @@ from functools import cache
 
 from celery import Celery, signals
 
-from lifebound_jobs.backend import Backend
-from lifebound_jobs.broker import celery_app, task_name
 from lifebound_jobs.kinds.registry import KIND_NAMES, kind_named
-from lifebound_jobs.logs import configure_logging
 from lifebound_jobs.runner import run_job
-from lifebound_jobs.settings import Settings, read_settings
-from lifebound_jobs.store.tasks import JOBS_QUEUE, OUTBOUND_QUEUE, shard_queues
+from lifebound_jobs.service.backend import Backend
+from lifebound_jobs.service.broker import celery_app, task_name
+from lifebound_jobs.service.ledger.tasks import JOBS_QUEUE, OUTBOUND_QUEUE, shard_queues
+from lifebound_jobs.service.logs import configure_logging
+from lifebound_jobs.service.settings import Settings, read_settings
 from lifebound_workers.leasing import HANDLERS, work_on
 
 log = logging.getLogger("lifebound_workers.worker")

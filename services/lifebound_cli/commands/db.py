@@ -12,7 +12,7 @@ from lifebound.errors import InputError, LifeboundError
 from lifebound_cli import options
 
 if TYPE_CHECKING:
-    from lifebound_jobs.store.database import Database
+    from lifebound_jobs.service.database import Database
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, help="Migrate, back up and restore a service's database.")
 
@@ -24,7 +24,7 @@ def migrate(data_dir: options.DataDir = None) -> None:
     """Bring the database to this version's schema. While it has no key, LIFEBOUND_FIRST_KEY becomes the admin's."""
     from lifebound_cli.launcher.roles import prepare_database
     from lifebound_cli.terminal import reporting_errors, say
-    from lifebound_jobs.settings import read_settings
+    from lifebound_jobs.service.settings import read_settings
 
     with reporting_errors():
         prepare_database(read_settings(data_dir=data_dir))
@@ -37,7 +37,7 @@ def backup(
     data_dir: options.DataDir = None,
 ) -> None:
     """Save the whole database as it stands at one instant. The service may be running."""
-    from lifebound_jobs.store.backup import back_up
+    from lifebound_jobs.service.backup import back_up
 
     with _database(data_dir, existing=True) as database, _writing(file) as output:
         counts = back_up(database, output)
@@ -50,7 +50,7 @@ def restore(
     data_dir: options.DataDir = None,
 ) -> None:
     """Fill an empty database, SQLite or PostgreSQL, from a backup by this release or an earlier one."""
-    from lifebound_jobs.store import backup
+    from lifebound_jobs.service import backup
 
     with _database(data_dir) as database, _reading(file) as source:
         counts = backup.restore(database, source)
@@ -63,8 +63,8 @@ def _database(data_dir: Path | None, *, existing: bool = False) -> Iterator["Dat
     import sqlalchemy as sa
 
     from lifebound_cli.terminal import reporting_errors
-    from lifebound_jobs.settings import read_settings
-    from lifebound_jobs.store.database import Database
+    from lifebound_jobs.service.database import Database
+    from lifebound_jobs.service.settings import read_settings
 
     with reporting_errors():
         settings = read_settings(data_dir=data_dir)

@@ -8,7 +8,7 @@ import typer
 from lifebound_cli import options
 
 if TYPE_CHECKING:
-    from lifebound_jobs.store.database import Transaction
+    from lifebound_jobs.service.database import Transaction
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, help="Make, list and revoke a service's API keys.")
 
@@ -19,7 +19,7 @@ Name = Annotated[str, typer.Argument(metavar="NAME", help="Who holds the key. Jo
 def _transaction(data_dir: Path | None) -> Iterator["Transaction"]:
     from lifebound_cli.launcher.roles import open_database
     from lifebound_cli.terminal import reporting_errors
-    from lifebound_jobs.settings import read_settings
+    from lifebound_jobs.service.settings import read_settings
 
     with (
         reporting_errors(),
@@ -37,7 +37,7 @@ def create(
 ) -> None:
     """Make a key and print it, once. From the first key on, every caller needs one."""
     from lifebound_cli.terminal import say
-    from lifebound_jobs.store.keys import create_key
+    from lifebound_jobs.service.keys import create_key
 
     with _transaction(data_dir) as transaction:
         key = create_key(transaction, name, role)
@@ -49,8 +49,8 @@ def create(
 def list_(data_dir: options.DataDir = None) -> None:
     """List the keys, without their secrets."""
     from lifebound_cli.terminal import print_table
-    from lifebound_jobs.reports.view import Column, Table
-    from lifebound_jobs.store.keys import list_keys
+    from lifebound_jobs.presentation.view import Column, Table
+    from lifebound_jobs.service.keys import list_keys
 
     with _transaction(data_dir) as transaction:
         keys = list_keys(transaction.connection)
@@ -64,7 +64,7 @@ def list_(data_dir: options.DataDir = None) -> None:
 def revoke(name: Name, data_dir: options.DataDir = None) -> None:
     """Revoke a key, and end its console sessions."""
     from lifebound_cli.terminal import say
-    from lifebound_jobs.store.keys import revoke_key
+    from lifebound_jobs.service.keys import revoke_key
 
     with _transaction(data_dir) as transaction:
         revoke_key(transaction, name)

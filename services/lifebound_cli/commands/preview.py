@@ -25,8 +25,8 @@ def preview(
 
     from lifebound_cli.files import embed_files
     from lifebound_cli.terminal import print_json, reporting_errors
-    from lifebound_jobs.environment import Environment
-    from lifebound_jobs.problems import invalid_request
+    from lifebound_jobs.contract.environment import Environment
+    from lifebound_jobs.contract.problems import invalid_request
     from lifebound_jobs.tables.preview import PreviewRequest, look
 
     with reporting_errors(as_json=as_json):
@@ -62,7 +62,7 @@ def _save(seen: "Look", downloads: dict[str, Path]) -> None:
 
 def show_preview(preview: "Preview") -> None:
     from lifebound_cli.terminal import print_table, say
-    from lifebound_jobs.reports.view import Column, Table
+    from lifebound_jobs.presentation.view import Column, Table
     from lifebound_jobs.tables.reading import LAYOUT_NAMES, file_lines, summary_lines
 
     sample = preview.typed or preview.cells

@@ -21,7 +21,7 @@ def serve(
     """Run the whole service on this machine: broker, workers, sweeper and gateway."""
     from lifebound_cli.launcher import one_machine
     from lifebound_cli.terminal import reporting_errors
-    from lifebound_jobs.settings import read_settings
+    from lifebound_jobs.service.settings import read_settings
 
     with reporting_errors():
         one_machine.serve(read_settings(data_dir=data_dir), host=host, port=port, workers=workers, first_job=first_job)

@@ -16,8 +16,8 @@ from lifebound_cli.launcher.roles import listen, prepare_database, stored_webhoo
 from lifebound_cli.launcher.supervisor import Child, Supervisor, python_module
 from lifebound_cli.options import Output
 from lifebound_cli.terminal import say
-from lifebound_jobs.logs import configure_logging
-from lifebound_jobs.settings import Settings
+from lifebound_jobs.service.logs import configure_logging
+from lifebound_jobs.service.settings import Settings
 
 
 def serve(settings: Settings, *, host: str, port: int | None, workers: int | None, first_job: Path | None) -> None:

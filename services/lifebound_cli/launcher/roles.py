@@ -14,13 +14,13 @@ from pathlib import Path
 
 from lifebound.errors import InputError, LifeboundError
 from lifebound_cli.launcher.supervisor import Child, python_module
-from lifebound_jobs.logs import configure_logging
-from lifebound_jobs.outbound import is_loopback
 from lifebound_jobs.runner import available_cores
-from lifebound_jobs.settings import Settings, read_settings
-from lifebound_jobs.store.database import DATABASE_ERRORS, Database
-from lifebound_jobs.store.keys import adopt_first_key, keys_exist
-from lifebound_jobs.store.upgrade import upgrade
+from lifebound_jobs.service.database import DATABASE_ERRORS, Database
+from lifebound_jobs.service.keys import adopt_first_key, keys_exist
+from lifebound_jobs.service.logs import configure_logging
+from lifebound_jobs.service.outbound import is_loopback
+from lifebound_jobs.service.settings import Settings, read_settings
+from lifebound_jobs.service.upgrade import upgrade
 
 log = logging.getLogger(__name__)
 

@@ -4,16 +4,16 @@ import math
 from collections import Counter
 from dataclasses import dataclass
 from functools import lru_cache
-from importlib import import_module
 
 from lifebound_gateway.console.forms.form import Form
-from lifebound_jobs.backend import Backend
-from lifebound_jobs.reports.formats import cell_text
+from lifebound_jobs.contract.resources import ItemSummary, Job
+from lifebound_jobs.contract.schema import JobResult
+from lifebound_jobs.kinds.registry import kind_named
+from lifebound_jobs.presentation.formats import cell_text
+from lifebound_jobs.presentation.view import Table
 from lifebound_jobs.reports.layout import ShownTable, shown_table
-from lifebound_jobs.reports.view import Column, Table
-from lifebound_jobs.resources import ItemSummary, Job
-from lifebound_jobs.schema import JobResult
-from lifebound_jobs.store import jobs, results
+from lifebound_jobs.service.backend import Backend
+from lifebound_jobs.service.ledger import jobs, results
 
 ROWS_A_PAGE = 50
 _FILTERS = {"verdict": "Verdict", "ageing": "Ageing", "trend": "Trend", "type": "Plan", "unbeaten": "Unbeaten"}
@@ -37,7 +37,9 @@ class ItemTable:
 
 
 def item_table(backend: Backend, job: Job, result: JobResult, query: Form) -> ItemTable:
-    columns: dict[str, Column] = import_module(f"lifebound_jobs.reports.views.{job.kind}").item_columns(result)
+    listed = kind_named(job.kind).items
+    assert listed is not None
+    columns = listed.columns(result)
     every = kept = _summaries(backend, job.id)
     filters = []
     for key, heading in _FILTERS.items():

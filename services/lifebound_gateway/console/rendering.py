@@ -15,9 +15,11 @@ from fastapi.responses import HTMLResponse, RedirectResponse
 from lifebound.version import __version__
 from lifebound_gateway.console.headers import SELF_CONTAINED
 from lifebound_jobs import reports
-from lifebound_jobs.reports import fonts, layout
-from lifebound_jobs.reports.view import Plot
-from lifebound_jobs.store import keys
+from lifebound_jobs.kinds.registry import KIND_NAMES, kind_named
+from lifebound_jobs.presentation import fonts
+from lifebound_jobs.presentation.view import Plot
+from lifebound_jobs.reports import layout
+from lifebound_jobs.service import keys
 from lifebound_jobs.tables.cells import counted
 from lifebound_jobs.tables.reading import LAYOUT_NAMES
 
@@ -56,7 +58,7 @@ _TEMPLATES.globals |= {
     "static": _static,
     "here": _here,
     "version": __version__,
-    "kind_titles": layout.KIND_TITLES,
+    "kind_titles": {name: kind_named(name).title for name in KIND_NAMES},
     "layout_names": LAYOUT_NAMES,
     "title_label": layout.TITLE_LABEL,
 }
@@ -83,7 +85,7 @@ def go_to(path: str) -> Response:
 
 def picture(plot: Plot, *, scale: float = 1) -> Response:
     # It brings in matplotlib, which would slow every start of the gateway.
-    from lifebound_jobs.reports.plots.render import render
+    from lifebound_jobs.reports.images import render
 
     headers = {"Content-Security-Policy": SELF_CONTAINED, "Cache-Control": "private, max-age=3600"}
     return Response(render([plot], "svg", titles=False, scale=scale), media_type="image/svg+xml", headers=headers)

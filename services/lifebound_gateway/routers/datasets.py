@@ -12,11 +12,11 @@ from lifebound.errors import InputError
 from lifebound_gateway.access import ADMIN_ONLY
 from lifebound_gateway.dependencies import Before, Limit, TheBackend, TheCaller
 from lifebound_gateway.downloads import download, returns_file
-from lifebound_jobs.dataset_changes import NAME_PATTERN, Change, DatasetName, Saved, save
-from lifebound_jobs.problems import invalid_request
-from lifebound_jobs.resources import Page
-from lifebound_jobs.store import datasets
-from lifebound_jobs.store.datasets import Dataset
+from lifebound_jobs.contract.problems import invalid_request
+from lifebound_jobs.contract.resources import Page
+from lifebound_jobs.service.datasets import store as datasets
+from lifebound_jobs.service.datasets.changes import NAME_PATTERN, Change, DatasetName, Saved, save
+from lifebound_jobs.service.datasets.store import Dataset
 from lifebound_jobs.tables.preview import Preview, PreviewRequest, look
 from lifebound_jobs.tables.reading import Layout
 from lifebound_jobs.tables.spec import DataSpec, ReadOptions, Rows

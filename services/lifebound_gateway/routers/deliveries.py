@@ -5,8 +5,8 @@ from http import HTTPStatus
 from fastapi import APIRouter
 
 from lifebound_gateway.dependencies import Before, Limit, TheBackend, page
-from lifebound_jobs.resources import Delivery, DeliveryStatus, Page
-from lifebound_jobs.store import deliveries
+from lifebound_jobs.contract.resources import Delivery, DeliveryStatus, Page
+from lifebound_jobs.service.ledger import deliveries
 
 router = APIRouter(prefix="/v1/deliveries", tags=["deliveries"])
 

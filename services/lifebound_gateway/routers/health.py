@@ -3,10 +3,10 @@
 from fastapi import APIRouter
 
 from lifebound_gateway.dependencies import TheBackend
-from lifebound_jobs.broker import BROKER_ERRORS
-from lifebound_jobs.problems import UnavailableError
-from lifebound_jobs.schema import Record
-from lifebound_jobs.store.keys import keys_exist
+from lifebound_jobs.contract.problems import UnavailableError
+from lifebound_jobs.contract.schema import Record
+from lifebound_jobs.service.broker import BROKER_ERRORS
+from lifebound_jobs.service.keys import keys_exist
 
 router = APIRouter(tags=["operations"])
 

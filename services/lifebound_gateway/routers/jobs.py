@@ -11,10 +11,10 @@ from starlette.concurrency import run_in_threadpool
 from lifebound.errors import InputError
 from lifebound_gateway.dependencies import Before, Limit, TheBackend, TheCaller, page
 from lifebound_gateway.waiting import JobWatch
-from lifebound_jobs.problems import BadRequestError
-from lifebound_jobs.resources import Job, JobStatus, Page
-from lifebound_jobs.store import jobs, lifecycle
-from lifebound_jobs.submission import submit
+from lifebound_jobs.contract.problems import BadRequestError
+from lifebound_jobs.contract.resources import Job, JobStatus, Page
+from lifebound_jobs.service.ledger import jobs, lifecycle
+from lifebound_jobs.service.submission import submit
 
 router = APIRouter(prefix="/v1/jobs", tags=["jobs"])
 

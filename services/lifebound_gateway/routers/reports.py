@@ -8,12 +8,12 @@ from fastapi import APIRouter, Query, Response
 from lifebound_gateway.console.headers import SELF_CONTAINED
 from lifebound_gateway.dependencies import TheBackend
 from lifebound_gateway.downloads import download, returns_file
-from lifebound_jobs.backend import Backend
+from lifebound_jobs.contract.problems import NotFoundError
+from lifebound_jobs.contract.resources import Job
 from lifebound_jobs.kinds.fleet.result import FleetResult, Group
-from lifebound_jobs.problems import NotFoundError
 from lifebound_jobs.reports.layout import MOST_DETAILED_GROUPS
-from lifebound_jobs.resources import Job
-from lifebound_jobs.store import jobs, results
+from lifebound_jobs.service.backend import Backend
+from lifebound_jobs.service.ledger import jobs, results
 
 router = APIRouter(prefix="/v1/jobs/{job_id}", tags=["reports"])
 

@@ -6,12 +6,12 @@ from fastapi import APIRouter, Query, Response
 
 from lifebound_gateway.dependencies import Limit, Offset, TheBackend
 from lifebound_gateway.downloads import download, returns_file
-from lifebound_jobs.backend import Backend
+from lifebound_jobs.contract.resources import ItemPage
 from lifebound_jobs.kinds.registry import kind_named
 from lifebound_jobs.reports.export import export
-from lifebound_jobs.resources import ItemPage
-from lifebound_jobs.store import results
-from lifebound_jobs.store.jobs import get_job
+from lifebound_jobs.service.backend import Backend
+from lifebound_jobs.service.ledger import results
+from lifebound_jobs.service.ledger.jobs import get_job
 
 router = APIRouter(prefix="/v1/jobs/{job_id}", tags=["results"])
 

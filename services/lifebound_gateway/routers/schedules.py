@@ -6,12 +6,12 @@ from typing import Annotated, Any
 from fastapi import APIRouter, Body, Depends, Query, Response
 
 from lifebound_gateway.dependencies import Before, Limit, TheBackend, TheCaller, page
-from lifebound_jobs.problems import NotFoundError
-from lifebound_jobs.resources import Page
-from lifebound_jobs.schedules import editing, running
-from lifebound_jobs.schedules.resources import Run, RunHeadlines, RunReport, Schedule
-from lifebound_jobs.schedules.spec import ScheduleSpec
-from lifebound_jobs.store import runs, schedules
+from lifebound_jobs.contract.problems import NotFoundError
+from lifebound_jobs.contract.resources import Page
+from lifebound_jobs.service.schedules import editing, running, runs
+from lifebound_jobs.service.schedules import store as schedules
+from lifebound_jobs.service.schedules.resources import Run, RunHeadlines, RunReport, Schedule
+from lifebound_jobs.service.schedules.spec import ScheduleSpec
 
 router = APIRouter(prefix="/v1/schedules", tags=["schedules"])
 

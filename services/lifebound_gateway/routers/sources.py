@@ -8,12 +8,12 @@ from pydantic import PlainValidator
 
 from lifebound_gateway.access import ADMIN_ONLY
 from lifebound_gateway.dependencies import Before, Limit, TheBackend, TheCaller, page
-from lifebound_jobs.problems import NotFoundError
-from lifebound_jobs.resources import Page
-from lifebound_jobs.sources.connectors import TRIAL_ROWS, checked_source, try_source
-from lifebound_jobs.sources.resources import Source, Sync, Trial
-from lifebound_jobs.sources.spec import SourceSpec
-from lifebound_jobs.store import sources
+from lifebound_jobs.contract.problems import NotFoundError
+from lifebound_jobs.contract.resources import Page
+from lifebound_jobs.service.sources import store as sources
+from lifebound_jobs.service.sources.connectors import TRIAL_ROWS, checked_source, try_source
+from lifebound_jobs.service.sources.resources import Source, Sync, Trial
+from lifebound_jobs.service.sources.spec import SourceSpec
 
 router = APIRouter(prefix="/v1/sources", tags=["sources"])
 

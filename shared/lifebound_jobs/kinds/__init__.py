@@ -1,1 +1,1 @@
-"""A module per job kind: its request, its result, and split / run / reduce."""
+"""A folder for each job kind: its request, result, steps, view and plots."""

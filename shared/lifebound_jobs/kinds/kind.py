@@ -4,13 +4,14 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Generic, TypeVar
 
-from lifebound_jobs.environment import Environment
-from lifebound_jobs.packet import Packet
-from lifebound_jobs.schema import JobRequest, JobResult
+from lifebound_jobs.contract.environment import Environment
+from lifebound_jobs.contract.packet import Packet
+from lifebound_jobs.contract.schema import Cell, JobRequest, JobResult
+from lifebound_jobs.kinds.conclusions import Conclusions
+from lifebound_jobs.presentation.view import Column, View
 
 Request = TypeVar("Request", bound=JobRequest)
-
-Cell = str | int | float | bool | None
+Result = TypeVar("Result", bound=JobResult)
 
 
 @dataclass(frozen=True)
@@ -32,12 +33,14 @@ class Outcome:
 
 
 @dataclass(frozen=True)
-class Items:
+class Items(Generic[Result]):
     """A long list in a result, which is stored item by item so that it can be paged, sorted and exported."""
 
     name: str
     summarise: Callable[[Mapping[str, Any]], dict[str, Cell]]
     """One item, as JSON, to its flat row in a table."""
+    columns: Callable[[Result], dict[str, Column]]
+    """Which cells of that row the console shows, and how."""
 
 
 @dataclass(frozen=True)
@@ -46,10 +49,11 @@ class Example:
     job: Mapping[str, Any]
 
 
-@dataclass(frozen=True)
-class Kind(Generic[Request]):
+@dataclass(frozen=True, kw_only=True)
+class Kind(Generic[Request, Result]):
+    title: str
     request: type[Request]
-    result: type[JobResult]
+    result: type[Result]
     examples: Sequence[Example]
     """Complete jobs with their data inline, for the API reference and the console."""
     check: Callable[[Request, Environment], object]
@@ -60,4 +64,7 @@ class Kind(Generic[Request]):
     """(shared, shard) to that shard's part."""
     reduce: Callable[[Packet, Iterable[Packet]], Outcome]
     """(shared, parts in shard order) to the outcome. The parts load one at a time and can be read once."""
-    items: Items | None = None
+    view: Callable[[Result], View]
+    conclusions: Callable[[Result], Iterable[Conclusions]] = lambda result: ()
+    """What a schedule compares from one run to the next, a group at a time."""
+    items: Items[Result] | None = None

@@ -1,16 +1,30 @@
-"""The job kinds. Each is ``KIND`` in the module of its name here, shown by ``present`` in its namesake in reports."""
+"""The job kinds. Each is ``KIND`` in the package of its name here, which loads when it is first asked for."""
 
 from importlib import import_module
 from typing import Any
 
 from lifebound.errors import InputError
+from lifebound_jobs.contract.schema import JobResult
 from lifebound_jobs.kinds.kind import Kind
+from lifebound_jobs.presentation.view import View
 
-KIND_NAMES = ("life", "plan", "plan_sweep", "qualification", "burn_in", "failure_rate", "fleet")
+KIND_NAMES = (
+    "life",
+    "plan",
+    "plan_sweep",
+    "qualification",
+    "burn_in",
+    "failure_rate",
+    "fleet",
+)
 
 
-def kind_named(name: object) -> Kind[Any]:
+def kind_named(name: object) -> Kind[Any, JobResult]:
     if name not in KIND_NAMES:
         raise InputError("unknown_kind", f"kind must be one of {', '.join(KIND_NAMES)}.", field="kind")
-    kind: Kind[Any] = import_module(f"lifebound_jobs.kinds.{name}").KIND
+    kind: Kind[Any, JobResult] = import_module(f"lifebound_jobs.kinds.{name}").KIND
     return kind
+
+
+def present(result: JobResult) -> View:
+    return kind_named(result.kind).view(result)

@@ -1,1 +1,1 @@
-"""Results for people: one view per job kind, rendered as text, plots, HTML and PDF."""
+"""A view as HTML, PDF, images or a spreadsheet."""

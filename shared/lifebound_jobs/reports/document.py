@@ -13,10 +13,15 @@ import jinja2
 import matplotlib
 import typst
 
+from lifebound_jobs.contract.resources import Job
+from lifebound_jobs.contract.schema import Advice, JobResult
 from lifebound_jobs.kinds.fleet.result import FleetResult, Group
-from lifebound_jobs.reports import fonts
+from lifebound_jobs.kinds.fleet.view import present_group
+from lifebound_jobs.kinds.registry import kind_named, present
+from lifebound_jobs.presentation import fonts
+from lifebound_jobs.presentation.view import Check, View
+from lifebound_jobs.reports.images import render
 from lifebound_jobs.reports.layout import (
-    KIND_TITLES,
     MOST_DETAILED_GROUPS,
     TITLE_LABEL,
     ShownTable,
@@ -27,11 +32,6 @@ from lifebound_jobs.reports.layout import (
     quoted_job,
     shown_table,
 )
-from lifebound_jobs.reports.plots.render import render
-from lifebound_jobs.reports.view import Check, View, present
-from lifebound_jobs.reports.views.fleet import present_group
-from lifebound_jobs.resources import Job
-from lifebound_jobs.schema import Advice, JobResult
 
 _PAIRED_SCALE = 0.82
 """For plots that stand two to a line, as they do in a report that details its groups."""
@@ -92,7 +92,7 @@ def report(
         ]
     date = job.finished_at if job and job.finished_at else datetime.now(UTC)
     content = _Report(
-        kind=KIND_TITLES[result.kind],
+        kind=kind_named(result.kind).title,
         subject=result.labels.get(TITLE_LABEL, ""),
         date=moment(date),
         reference=f"job {job.id}" if job else "",

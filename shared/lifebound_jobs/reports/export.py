@@ -2,10 +2,8 @@
 
 from collections.abc import Sequence
 
-from lifebound_jobs.kinds.kind import Cell
-from lifebound_jobs.kinds.registry import kind_named
-from lifebound_jobs.reports.view import present
-from lifebound_jobs.schema import JobResult
+from lifebound_jobs.contract.schema import Cell, JobResult
+from lifebound_jobs.kinds.registry import kind_named, present
 from lifebound_jobs.tables.writing import to_csv, to_xlsx
 
 Sheet = tuple[Sequence[str], Sequence[Sequence[Cell]]]

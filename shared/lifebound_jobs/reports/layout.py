@@ -7,26 +7,16 @@ from dataclasses import dataclass
 from datetime import UTC, datetime
 from typing import Any
 
-from lifebound_jobs.reports.formats import cell_text, percent
-from lifebound_jobs.reports.view import Table, View
-from lifebound_jobs.resources import Job
-from lifebound_jobs.schema import JobResult
+from lifebound_jobs.contract.resources import Job
+from lifebound_jobs.contract.schema import JobResult
+from lifebound_jobs.presentation.formats import cell_text, percent
+from lifebound_jobs.presentation.view import Table, View
 
 MOST_ROWS = 200
 MOST_DETAILED_GROUPS = 8
 """The report of a larger fleet has only its ranking, and each group has a report of its own."""
 TITLE_LABEL = "title"
 """The label that names a job in lists and at the head of its report."""
-
-KIND_TITLES = {
-    "life": "Life analysis",
-    "fleet": "Fleet analysis",
-    "qualification": "MTBF qualification",
-    "plan": "Test plan",
-    "plan_sweep": "Plan sweep",
-    "burn_in": "Burn-in",
-    "failure_rate": "Varying failure rate",
-}
 
 _SIDES = {"two": "two-sided", "lower": "lower bounds only", "upper": "upper bounds only"}
 _UNPRINTABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")

@@ -8,7 +8,7 @@ from typing import Literal
 import numpy as np
 
 from lifebound.histories.events import NONE, Fate, Integers
-from lifebound_jobs.schema import Advice
+from lifebound_jobs.contract.schema import Advice
 from lifebound_jobs.tables.reading import HistoryReading, Origin, Reading, RowCount
 from lifebound_jobs.tables.records import Records, provenance
 from lifebound_jobs.tables.writing import csv_fields, csv_of_fields

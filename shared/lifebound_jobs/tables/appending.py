@@ -10,10 +10,10 @@ from numpy.typing import NDArray
 
 from lifebound.histories.events import Flags, Integers, latest, same_as_previous
 from lifebound_jobs.tables.cells import Column, Labels, counted, text_of
-from lifebound_jobs.tables.dates import looks_like_dates
 from lifebound_jobs.tables.loading import check_zones
-from lifebound_jobs.tables.numbers import is_numeric
 from lifebound_jobs.tables.records import Records, joined
+from lifebound_jobs.tables.values.dates import looks_like_dates
+from lifebound_jobs.tables.values.numbers import is_numeric
 
 Order = tuple[str, str]
 """A site, empty where there is none, and an ID."""

@@ -4,14 +4,14 @@ import numpy as np
 
 from lifebound.histories.events import Flags, Floats
 from lifebound_jobs.tables.cells import Column, Labels, counted, listed, quoted, text_of, texts_of
-from lifebound_jobs.tables.dates import parse_dates
-from lifebound_jobs.tables.grid import Table
-from lifebound_jobs.tables.numbers import decimal_mark, parse_numbers
+from lifebound_jobs.tables.formats.grid import Table
 from lifebound_jobs.tables.recognition import Roles
 from lifebound_jobs.tables.records import DATE_ROLES, LABEL_ROLES, NUMBER_ROLES, WORD_ROLES, Records
 from lifebound_jobs.tables.selection import named, select_rows, translator
 from lifebound_jobs.tables.source import Source
-from lifebound_jobs.tables.words import MEANINGS, NO, SITE_CODES, YES, known_words, meaning_of, word_key
+from lifebound_jobs.tables.values.dates import parse_dates
+from lifebound_jobs.tables.values.numbers import decimal_mark, parse_numbers
+from lifebound_jobs.tables.values.words import MEANINGS, NO, SITE_CODES, YES, known_words, meaning_of, word_key
 
 _WORDS_SHOWN = 40
 

@@ -4,22 +4,22 @@ import base64
 import re
 from collections.abc import Sequence
 
-from lifebound_jobs.environment import Environment
-from lifebound_jobs.limits import Limits
+from lifebound_jobs.contract.environment import Environment
+from lifebound_jobs.contract.limits import Limits
 from lifebound_jobs.tables.cells import text_of
 from lifebound_jobs.tables.conversion import convert
-from lifebound_jobs.tables.decoding import decode
-from lifebound_jobs.tables.delimited import check_line_count, read_delimited
-from lifebound_jobs.tables.grid import Table
-from lifebound_jobs.tables.html_tables import read_html
-from lifebound_jobs.tables.json_tables import read_json, table_of_objects
+from lifebound_jobs.tables.formats.decoding import decode
+from lifebound_jobs.tables.formats.delimited import check_line_count, read_delimited
+from lifebound_jobs.tables.formats.grid import Table
+from lifebound_jobs.tables.formats.html_tables import read_html
+from lifebound_jobs.tables.formats.json_tables import read_json, table_of_objects
+from lifebound_jobs.tables.formats.workbooks import check_unpacked_size, is_workbook, read_workbook
 from lifebound_jobs.tables.reading import FileReading, Layout
 from lifebound_jobs.tables.recognition import ROLES, recognise
 from lifebound_jobs.tables.records import Records, joined
 from lifebound_jobs.tables.source import Source
 from lifebound_jobs.tables.spec import DataSpec, ReadOptions, TableSpec
 from lifebound_jobs.tables.stored import from_stored
-from lifebound_jobs.tables.workbooks import check_unpacked_size, is_workbook, read_workbook
 
 _JSON = re.compile(r'[\s\x1e]*(\{\s*["}]|\[\s*[\[\]{"\d])')
 _MARKUP = re.compile(r"\s*<(\?xml|!doctype|html|head|meta|body|table|style|div|!--)", re.I)

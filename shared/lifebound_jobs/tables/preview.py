@@ -7,22 +7,22 @@ import numpy as np
 from pydantic import Field
 
 from lifebound.errors import InputError
-from lifebound_jobs.environment import Environment
-from lifebound_jobs.problems import Problem, problem_from
-from lifebound_jobs.schema import Advice, Name, Options, Record
+from lifebound_jobs.contract.environment import Environment
+from lifebound_jobs.contract.problems import Problem, problem_from
+from lifebound_jobs.contract.schema import Advice, Name, Options, Record
 from lifebound_jobs.tables.accounting import Account, origin_of
 from lifebound_jobs.tables.cells import Column, text_of
 from lifebound_jobs.tables.conversion import convert
-from lifebound_jobs.tables.grid import Table
-from lifebound_jobs.tables.lives import Lives, lives_of
+from lifebound_jobs.tables.formats.grid import Table
+from lifebound_jobs.tables.layouts.lives import Lives, lives_of
+from lifebound_jobs.tables.layouts.rates import points_of, rates_of
 from lifebound_jobs.tables.loading import open_table, source_of, with_further_tables, with_rows
-from lifebound_jobs.tables.rates import points_of, rates_of
 from lifebound_jobs.tables.reading import FileReading, Layout, Origin, Reading
 from lifebound_jobs.tables.recognition import ROLES, recognise
 from lifebound_jobs.tables.records import WORD_ROLES, Records
 from lifebound_jobs.tables.spec import DataSpec, HistoryOptions
 from lifebound_jobs.tables.stored import typed_table
-from lifebound_jobs.tables.words import MEANINGS
+from lifebound_jobs.tables.values.words import MEANINGS
 
 SHOWN_VALUES = 40
 _SHOWN_LETTERS = 200

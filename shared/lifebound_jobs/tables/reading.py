@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from lifebound_jobs.schema import Advice, Record
+from lifebound_jobs.contract.schema import Advice, Record
 from lifebound_jobs.tables.cells import counted, listed, quoted
 
 Layout = Literal["life", "history", "rates", "points", "register"]

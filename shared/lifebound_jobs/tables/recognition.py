@@ -7,14 +7,14 @@ import numpy as np
 
 from lifebound.errors import InputError
 from lifebound_jobs.tables.cells import Column, fold, listed, quoted, text_of, texts_of
-from lifebound_jobs.tables.dates import looks_like_dates
-from lifebound_jobs.tables.grid import Table
+from lifebound_jobs.tables.formats.grid import Table
 from lifebound_jobs.tables.headings import roles_of
-from lifebound_jobs.tables.numbers import is_numeric
 from lifebound_jobs.tables.reading import LAYOUT_NAMES, Layout
 from lifebound_jobs.tables.source import Source
 from lifebound_jobs.tables.spec import Role
-from lifebound_jobs.tables.words import known_words, meaning_of, word_key
+from lifebound_jobs.tables.values.dates import looks_like_dates
+from lifebound_jobs.tables.values.numbers import is_numeric
+from lifebound_jobs.tables.values.words import known_words, meaning_of, word_key
 
 ROLES: dict[Layout, tuple[Role, ...]] = {
     "life": ("time", "status", "count", "lower", "upper", "entry", "mode", "asset", "part", "id"),

@@ -10,7 +10,7 @@ import numpy as np
 from lifebound.errors import InputError
 from lifebound.histories.events import Flags, Floats, Integers
 from lifebound_jobs.tables.cells import Column, Labels, texts_of
-from lifebound_jobs.tables.grid import check_cell_count
+from lifebound_jobs.tables.formats.grid import check_cell_count
 from lifebound_jobs.tables.headings import common_name, roles_of
 from lifebound_jobs.tables.reading import LAYOUT_NAMES, Layout
 from lifebound_jobs.tables.source import Source

@@ -7,11 +7,11 @@ import numpy as np
 
 from lifebound.histories.events import Flags
 from lifebound_jobs.tables.cells import Column, fold, listed, quoted, text_of
-from lifebound_jobs.tables.grid import Table
+from lifebound_jobs.tables.formats.grid import Table
 from lifebound_jobs.tables.headings import folded_set
 from lifebound_jobs.tables.recognition import Roles, column_named
 from lifebound_jobs.tables.source import Source
-from lifebound_jobs.tables.words import YES, word_key
+from lifebound_jobs.tables.values.words import YES, word_key
 
 _COMPARISONS_A_ROW = 10
 _CANCELLED = folded_set("can, cancelled, canceled, annule, annulee, storniert")

@@ -6,8 +6,8 @@ import numpy as np
 
 from lifebound.errors import InputError
 from lifebound.histories.events import Integers
-from lifebound_jobs.limits import Limits
-from lifebound_jobs.schema import Advice
+from lifebound_jobs.contract.limits import Limits
+from lifebound_jobs.contract.schema import Advice
 from lifebound_jobs.tables.cells import quoted
 from lifebound_jobs.tables.reading import FileReading
 from lifebound_jobs.tables.spec import ReadOptions

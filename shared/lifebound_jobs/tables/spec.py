@@ -7,7 +7,7 @@ from zoneinfo import ZoneInfo
 
 from pydantic import AfterValidator, BeforeValidator, Field, PositiveInt, field_validator, model_validator
 
-from lifebound_jobs.schema import Name, Options, Text
+from lifebound_jobs.contract.schema import Name, Options, Text
 
 Role = Literal[
     "time",

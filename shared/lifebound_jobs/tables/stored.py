@@ -6,13 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from lifebound.errors import InputError
-from lifebound_jobs.packet import Packet
+from lifebound_jobs.contract.packet import Packet
 from lifebound_jobs.tables.cells import Column, Value, texts_of
-from lifebound_jobs.tables.dates import iso_dates
-from lifebound_jobs.tables.grid import Table, distinct_headings
+from lifebound_jobs.tables.formats.grid import Table, distinct_headings
 from lifebound_jobs.tables.reading import Layout
 from lifebound_jobs.tables.recognition import ROLES
 from lifebound_jobs.tables.records import DATE_ROLES, Records
+from lifebound_jobs.tables.values.dates import iso_dates
 from lifebound_jobs.tables.writing import csv_fields, csv_of_fields
 
 MARK = b"lifebound table 1\n"

@@ -14,7 +14,7 @@ import xlsxwriter
 from playwright.sync_api import expect, sync_playwright
 
 from lifebound_gateway.app import create_app
-from lifebound_jobs.submission import submit
+from lifebound_jobs.service.submission import submit
 from tests.support.console import FRENCH_HEADINGS, HOSTILE, fleet_of, french_csv, french_history, make_key, pdf_text
 from tests.support.servers import wait_until
 from tests.support.service import work

@@ -4,8 +4,8 @@ import csv
 import io
 from xml.etree import ElementTree
 
-from lifebound_jobs.reports.formats import number, percent
-from lifebound_jobs.reports.view import present
+from lifebound_jobs.kinds.registry import present
+from lifebound_jobs.presentation.formats import number, percent
 from lifebound_jobs.runner import run_job
 from tests.support.console import HOSTILE, Page, fleet_of, pdf_text
 from tests.support.jobs import submit, valves

@@ -4,7 +4,7 @@ from xml.etree import ElementTree
 
 import pytest
 
-from lifebound_jobs.schedules.running import move_runs
+from lifebound_jobs.service.schedules.running import move_runs
 from tests.support.console import HOSTILE, Page, french_csv
 from tests.support.service import work
 

@@ -2,8 +2,8 @@ import pytest
 
 from lifebound.errors import InputError
 from lifebound_jobs.kinds.failure_rate import KIND
-from lifebound_jobs.reports.plots.render import render
-from lifebound_jobs.reports.view import present
+from lifebound_jobs.kinds.registry import present
+from lifebound_jobs.reports.images import render
 from lifebound_jobs.runner import run_job
 
 PUMPS, PRIOR, SERIES = (example.job for example in KIND.examples)

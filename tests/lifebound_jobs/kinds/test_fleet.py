@@ -6,12 +6,12 @@ import numpy as np
 import pytest
 
 from lifebound import InputError, fit_life
-from lifebound_jobs.environment import Environment
+from lifebound_jobs.contract.environment import Environment
+from lifebound_jobs.contract.limits import Limits
 from lifebound_jobs.kinds.fleet import KIND, decisions, sharding
-from lifebound_jobs.limits import Limits
+from lifebound_jobs.kinds.fleet.view import item_columns, present, present_group
 from lifebound_jobs.reports.export import export
-from lifebound_jobs.reports.plots.render import render
-from lifebound_jobs.reports.views.fleet import item_columns, present, present_group
+from lifebound_jobs.reports.images import render
 from lifebound_jobs.runner import run_job
 from tests.lifebound.life.published import VALVES
 from tests.support.jobs import VALVE_ROWS, result_in_process, submit

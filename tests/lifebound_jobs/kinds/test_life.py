@@ -7,11 +7,11 @@ import pytest
 
 from lifebound import InputError, fit_life
 from lifebound.life.options import BoundsMethod, Distribution, FitMethod
-from lifebound_jobs.environment import Environment
+from lifebound_jobs.contract.environment import Environment
+from lifebound_jobs.contract.limits import Limits
 from lifebound_jobs.kinds.life import KIND, figures, study
-from lifebound_jobs.limits import Limits
-from lifebound_jobs.reports.plots.render import render
-from lifebound_jobs.reports.view import present
+from lifebound_jobs.kinds.registry import present
+from lifebound_jobs.reports.images import render
 from lifebound_jobs.requests import parse_job
 from lifebound_jobs.runner import run_job
 from tests.lifebound.life.published import TURBINE_CRACKS, VALVES

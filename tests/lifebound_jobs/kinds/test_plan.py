@@ -5,14 +5,13 @@ import itertools
 import pytest
 
 from lifebound import InputError, wald_plan
-from lifebound_jobs.environment import Environment
+from lifebound_jobs.contract.environment import Environment
+from lifebound_jobs.contract.limits import Limits
 from lifebound_jobs.kinds.plan.result import PlanSummary
 from lifebound_jobs.kinds.plan_sweep import sharding
-from lifebound_jobs.kinds.registry import kind_named
-from lifebound_jobs.limits import Limits
+from lifebound_jobs.kinds.registry import kind_named, present
 from lifebound_jobs.reports.export import export
-from lifebound_jobs.reports.plots.render import render
-from lifebound_jobs.reports.view import present
+from lifebound_jobs.reports.images import render
 from lifebound_jobs.requests import parse_job
 from lifebound_jobs.runner import run_job
 from tests.lifebound.qualification.simulation import LOCALIZER, TEN_TEN

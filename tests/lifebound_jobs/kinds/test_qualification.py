@@ -2,7 +2,7 @@ import pytest
 
 from lifebound import InputError
 from lifebound_jobs.kinds.plan import LOCALIZER_PLAN
-from lifebound_jobs.reports.view import present
+from lifebound_jobs.kinds.registry import present
 from lifebound_jobs.runner import run_job
 
 HISTORY = [

@@ -8,11 +8,11 @@ import pypdf
 import pytest
 from bs4 import BeautifulSoup
 
-from lifebound_jobs.kinds.registry import KIND_NAMES, kind_named
+from lifebound_jobs.kinds.registry import KIND_NAMES, kind_named, present
+from lifebound_jobs.presentation.view import Column, Plot, Table
 from lifebound_jobs.reports.document import report
+from lifebound_jobs.reports.images import render
 from lifebound_jobs.reports.layout import MOST_ROWS, quoted_job, shown_table
-from lifebound_jobs.reports.plots.render import render
-from lifebound_jobs.reports.view import Column, Plot, Table, present
 from lifebound_jobs.runner import run_job
 from tests.support.console import HOSTILE, fleet_of, pdf_text
 from tests.support.jobs import valves

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import pytest
 
-from lifebound_jobs.limits import Limits
+from lifebound_jobs.contract.limits import Limits
 from lifebound_jobs.tables.loading import check_size
 from lifebound_jobs.tables.reading import summary_lines
 from lifebound_jobs.tables.spec import TableSpec

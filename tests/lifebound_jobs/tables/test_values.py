@@ -6,7 +6,7 @@ from zoneinfo import ZoneInfo
 
 import pytest
 
-from lifebound_jobs.tables.rates import points_of, rates_of
+from lifebound_jobs.tables.layouts.rates import points_of, rates_of
 from tests.support.tables import lives, records, refusal, warning_codes
 
 

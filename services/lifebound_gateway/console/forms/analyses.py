@@ -18,7 +18,8 @@ from lifebound_gateway.console.forms.entries import (
     rows_of,
 )
 from lifebound_gateway.console.forms.form import Field, Section
-from lifebound_jobs.reports.layout import KIND_TITLES, TITLE_LABEL
+from lifebound_jobs.kinds.registry import kind_named
+from lifebound_jobs.reports.layout import TITLE_LABEL
 from lifebound_jobs.tables.reading import Layout
 
 
@@ -34,7 +35,7 @@ class Analysis:
 
     @property
     def title(self) -> str:
-        return KIND_TITLES[self.kind]
+        return kind_named(self.kind).title
 
     @property
     def needs_data(self) -> bool:

@@ -10,7 +10,7 @@ from starlette.datastructures import UploadFile
 
 from lifebound_gateway.console.forms.entries import NUMBER, Entry
 from lifebound_gateway.dependencies import TheBackend
-from lifebound_jobs.problems import Fault, Problem
+from lifebound_jobs.contract.problems import Fault, Problem
 
 _OPTION = re.compile(r"((?:data|history)\.[\w.]*\w)(?: \(--[^)]*\))?")
 """How the file reader names an option: as a job and as the command line spell it."""

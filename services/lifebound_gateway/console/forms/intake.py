@@ -15,9 +15,9 @@ from pydantic import BaseModel, ValidationError
 from lifebound.errors import InputError
 from lifebound_gateway.console.forms.entries import CHOICE, PERCENT, TEXT, WORDS, pairs_of
 from lifebound_gateway.console.forms.form import Field, Form, Section, at, fields_in, put, with_option_labels
-from lifebound_jobs.environment import Environment
-from lifebound_jobs.problems import invalid_request, problem_from
-from lifebound_jobs.schema import Advice
+from lifebound_jobs.contract.environment import Environment
+from lifebound_jobs.contract.problems import invalid_request, problem_from
+from lifebound_jobs.contract.schema import Advice
 from lifebound_jobs.tables.preview import Preview, PreviewRequest, look
 from lifebound_jobs.tables.reading import LAYOUT_NAMES, Layout, file_lines, summary_lines
 from lifebound_jobs.tables.recognition import ROLES

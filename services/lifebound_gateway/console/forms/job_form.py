@@ -9,11 +9,11 @@ from lifebound.errors import InputError
 from lifebound_gateway.console.forms.analyses import ANALYSES, GROUP_BY, HORIZON, REPORT, UNIT, Analysis, suited_to
 from lifebound_gateway.console.forms.form import Form, Section, at, put
 from lifebound_gateway.console.forms.intake import DATA_SECTIONS, Intake, look_at, take_in
-from lifebound_jobs.backend import Backend
-from lifebound_jobs.environment import Environment
+from lifebound_jobs.contract.environment import Environment
 from lifebound_jobs.reports.layout import TITLE_LABEL
 from lifebound_jobs.requests import parse_job
-from lifebound_jobs.store import jobs
+from lifebound_jobs.service.backend import Backend
+from lifebound_jobs.service.ledger import jobs
 from lifebound_jobs.tables.headings import common_name
 
 _TITLE = f"labels.{TITLE_LABEL}"

@@ -10,12 +10,13 @@ from lifebound_gateway.console.forms.form import Posted, Queried
 from lifebound_gateway.console.forms.job_form import JobForm, read_job_form
 from lifebound_gateway.console.rendering import go_to, page
 from lifebound_gateway.dependencies import TheBackend, TheCaller
-from lifebound_jobs.backend import Backend
+from lifebound_jobs.contract.problems import NotFoundError, problem_from
 from lifebound_jobs.kinds.registry import kind_named
-from lifebound_jobs.problems import NotFoundError, problem_from
 from lifebound_jobs.reports.layout import TITLE_LABEL
-from lifebound_jobs.store import datasets, jobs
-from lifebound_jobs.submission import submit
+from lifebound_jobs.service.backend import Backend
+from lifebound_jobs.service.datasets import store as datasets
+from lifebound_jobs.service.ledger import jobs
+from lifebound_jobs.service.submission import submit
 
 router = APIRouter()
 

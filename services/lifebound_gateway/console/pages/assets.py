@@ -4,7 +4,7 @@ from fastapi import APIRouter, Response
 from fastapi.responses import FileResponse
 
 from lifebound_gateway.console.rendering import STATIC_FILES
-from lifebound_jobs.problems import NotFoundError
+from lifebound_jobs.contract.problems import NotFoundError
 
 router = APIRouter()
 

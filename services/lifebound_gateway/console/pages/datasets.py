@@ -16,10 +16,10 @@ from lifebound_gateway.console.forms.intake import READING, Intake, in_console_w
 from lifebound_gateway.console.rendering import go_to, page
 from lifebound_gateway.dependencies import Before, TheBackend, TheCaller
 from lifebound_gateway.routers.datasets import TheDataset
-from lifebound_jobs.backend import Backend
-from lifebound_jobs.dataset_changes import NAME_PATTERN, Change, save
-from lifebound_jobs.problems import invalid_request, problem_from
-from lifebound_jobs.store import datasets
+from lifebound_jobs.contract.problems import invalid_request, problem_from
+from lifebound_jobs.service.backend import Backend
+from lifebound_jobs.service.datasets import store as datasets
+from lifebound_jobs.service.datasets.changes import NAME_PATTERN, Change, save
 from lifebound_jobs.tables.reading import summary_lines
 
 router = APIRouter()

@@ -13,12 +13,12 @@ from lifebound.errors import InputError
 from lifebound_gateway.console.forms.analyses import REQUIREMENT, TRUNCATION, UNIT
 from lifebound_gateway.console.forms.form import Form, Queried, Section, fields_in, in_form_words, put
 from lifebound_gateway.console.rendering import page, picture
+from lifebound_jobs.contract.problems import NotFoundError, Problem, invalid_request, problem_from
 from lifebound_jobs.kinds.plan import evaluate
+from lifebound_jobs.kinds.plan.comparison_view import compare, headline_figures
 from lifebound_jobs.kinds.plan.request import PlanRequest
 from lifebound_jobs.kinds.plan.result import PlanResult
-from lifebound_jobs.problems import NotFoundError, Problem, invalid_request, problem_from
-from lifebound_jobs.reports.views.plan import PLAN_NAMES
-from lifebound_jobs.reports.views.plan_comparison import compare, headline_figures
+from lifebound_jobs.kinds.plan.view import PLAN_NAMES
 
 router = APIRouter(prefix="/plans")
 

@@ -10,9 +10,10 @@ from lifebound_gateway.console.forms.form import Queried
 from lifebound_gateway.console.rendering import go_to, page
 from lifebound_gateway.dependencies import TheBackend, TheCaller
 from lifebound_gateway.dependencies import page as one_page
+from lifebound_jobs.contract.resources import JobStatus
 from lifebound_jobs.reports.layout import quoted_job
-from lifebound_jobs.resources import JobStatus
-from lifebound_jobs.store import jobs, keys, lifecycle
+from lifebound_jobs.service import keys
+from lifebound_jobs.service.ledger import jobs, lifecycle
 
 router = APIRouter(prefix="/jobs")
 

@@ -11,17 +11,17 @@ from lifebound_gateway.console.rendering import page, picture
 from lifebound_gateway.dependencies import TheBackend
 from lifebound_gateway.downloads import download
 from lifebound_gateway.routers.reports import load_group
-from lifebound_jobs.backend import Backend
+from lifebound_jobs.contract.problems import NotFoundError
+from lifebound_jobs.contract.resources import Job
+from lifebound_jobs.contract.schema import JobResult
 from lifebound_jobs.kinds.fleet.result import FleetResult
-from lifebound_jobs.kinds.registry import kind_named
-from lifebound_jobs.problems import NotFoundError
-from lifebound_jobs.reports.formats import percent
+from lifebound_jobs.kinds.fleet.view import present_group
+from lifebound_jobs.kinds.registry import kind_named, present
+from lifebound_jobs.presentation.formats import percent
+from lifebound_jobs.presentation.view import View
 from lifebound_jobs.reports.layout import displayed_tables, provenance_lines
-from lifebound_jobs.reports.view import View, present
-from lifebound_jobs.reports.views.fleet import present_group
-from lifebound_jobs.resources import Job
-from lifebound_jobs.schema import JobResult
-from lifebound_jobs.store import jobs, results
+from lifebound_jobs.service.backend import Backend
+from lifebound_jobs.service.ledger import jobs, results
 from lifebound_jobs.tables.writing import to_csv
 
 router = APIRouter(prefix="/jobs/{job_id}")

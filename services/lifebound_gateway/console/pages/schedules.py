@@ -13,13 +13,14 @@ from lifebound_gateway.console.rendering import go_to, page, picture
 from lifebound_gateway.dependencies import Before, TheBackend, TheCaller
 from lifebound_gateway.routers import schedules as api
 from lifebound_gateway.routers.schedules import TheSchedule
-from lifebound_jobs.backend import Backend
-from lifebound_jobs.problems import NotFoundError, problem_from
+from lifebound_jobs.contract.problems import NotFoundError, problem_from
 from lifebound_jobs.reports.layout import quoted_job
-from lifebound_jobs.reports.views.runs import group_names, plots_over_runs, recommendations_table
-from lifebound_jobs.schedules import editing, running
-from lifebound_jobs.schedules.resources import RunHeadlines, Schedule
-from lifebound_jobs.store import jobs, sources
+from lifebound_jobs.service.backend import Backend
+from lifebound_jobs.service.ledger import jobs
+from lifebound_jobs.service.schedules import editing, running
+from lifebound_jobs.service.schedules.resources import RunHeadlines, Schedule
+from lifebound_jobs.service.schedules.view import group_names, plots_over_runs, recommendations_table
+from lifebound_jobs.service.sources import store as sources
 
 router = APIRouter()
 

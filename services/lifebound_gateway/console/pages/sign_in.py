@@ -9,7 +9,7 @@ from lifebound_gateway.access import SESSION_COOKIE, SIGN_IN
 from lifebound_gateway.console.forms.form import Posted, Queried
 from lifebound_gateway.console.rendering import go_to, page
 from lifebound_gateway.dependencies import TheBackend
-from lifebound_jobs.store import keys
+from lifebound_jobs.service import keys
 
 router = APIRouter()
 

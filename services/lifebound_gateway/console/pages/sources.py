@@ -13,10 +13,10 @@ from lifebound_gateway.console.rendering import go_to, page
 from lifebound_gateway.dependencies import Before, TheBackend, TheCaller
 from lifebound_gateway.routers import sources as api
 from lifebound_gateway.routers.sources import TheSource
-from lifebound_jobs.backend import Backend
-from lifebound_jobs.problems import problem_from
-from lifebound_jobs.sources.settings import SourceSettings, read_source_settings
-from lifebound_jobs.sources.spec import SOURCE_TYPES
+from lifebound_jobs.contract.problems import problem_from
+from lifebound_jobs.service.backend import Backend
+from lifebound_jobs.service.sources.settings import SourceSettings, read_source_settings
+from lifebound_jobs.service.sources.spec import SOURCE_TYPES
 
 router = APIRouter()
 

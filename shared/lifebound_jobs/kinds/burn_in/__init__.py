@@ -10,16 +10,17 @@ import numpy as np
 from lifebound.burn_in.points import Points, checked_points, points_of_lives, require_enough
 from lifebound.errors import InputError
 from lifebound.life.data import LifeData, from_arrays, of_mode, to_arrays
-from lifebound_jobs.environment import Environment
+from lifebound_jobs.contract.environment import Environment
+from lifebound_jobs.contract.packet import Packet
+from lifebound_jobs.contract.schema import echo
 from lifebound_jobs.kinds.burn_in.examples import EXAMPLES
 from lifebound_jobs.kinds.burn_in.request import BurnInRequest
 from lifebound_jobs.kinds.burn_in.result import BurnInResult
+from lifebound_jobs.kinds.burn_in.view import present
 from lifebound_jobs.kinds.kind import Kind, Outcome, Work
-from lifebound_jobs.packet import Packet
-from lifebound_jobs.schema import echo
-from lifebound_jobs.tables.lives import Lives, lives_of
+from lifebound_jobs.tables.layouts.lives import Lives, lives_of
+from lifebound_jobs.tables.layouts.rates import points_of
 from lifebound_jobs.tables.loading import load
-from lifebound_jobs.tables.rates import points_of
 from lifebound_jobs.tables.reading import Origin
 
 SHARD_SECONDS = 0.7
@@ -94,4 +95,14 @@ def _reduce(shared: Packet, parts: Iterable[Packet]) -> Outcome:
     return Outcome(assemble(shared, parts), files)
 
 
-KIND = Kind(BurnInRequest, BurnInResult, EXAMPLES, _read, _split, _run, _reduce)
+KIND = Kind(
+    title="Burn-in",
+    request=BurnInRequest,
+    result=BurnInResult,
+    examples=EXAMPLES,
+    check=_read,
+    split=_split,
+    run=_run,
+    reduce=_reduce,
+    view=present,
+)

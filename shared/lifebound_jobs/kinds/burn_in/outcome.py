@@ -12,10 +12,10 @@ from lifebound.burn_in.results import BurnInFit
 from lifebound.confidence import Sides, tails
 from lifebound.errors import InputError
 from lifebound.life.data import LifeData, from_arrays
+from lifebound_jobs.contract.packet import Packet
+from lifebound_jobs.contract.schema import Advice, Provenance
 from lifebound_jobs.kinds.burn_in.request import Mission
 from lifebound_jobs.kinds.burn_in.result import BurnInResult, MissionRecord
-from lifebound_jobs.packet import Packet
-from lifebound_jobs.schema import Advice, Provenance
 
 
 def assemble(shared: Packet, parts: Iterable[Packet]) -> BurnInResult:

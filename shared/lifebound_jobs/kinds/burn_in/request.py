@@ -5,8 +5,8 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from lifebound.errors import InputError
+from lifebound_jobs.contract.schema import JobRequest, Options, Positive, Probability, Seeded
 from lifebound_jobs.kinds.life.request import Replicates
-from lifebound_jobs.schema import JobRequest, Options, Positive, Probability, Seeded
 from lifebound_jobs.tables.spec import DataSpec, HistoryOptions
 
 

@@ -1,7 +1,7 @@
 """A burn-in analysis in a result."""
 
 from lifebound.burn_in.results import Explanation
-from lifebound_jobs.schema import Advice, Estimate, JobResult, Record
+from lifebound_jobs.contract.schema import Advice, Estimate, JobResult, Record
 from lifebound_jobs.tables.reading import Reading
 
 

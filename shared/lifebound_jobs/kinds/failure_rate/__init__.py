@@ -6,17 +6,19 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from lifebound.rates.survival import VaryingRate
-from lifebound_jobs.environment import Environment
+from lifebound_jobs.contract.environment import Environment
+from lifebound_jobs.contract.packet import Packet
+from lifebound_jobs.contract.schema import Provenance, echo
+from lifebound_jobs.kinds.conclusions import Conclusions
 from lifebound_jobs.kinds.failure_rate.counts import AssetCounts, analyse_counts, counts_of
 from lifebound_jobs.kinds.failure_rate.examples import EXAMPLES
 from lifebound_jobs.kinds.failure_rate.request import FailureRateRequest
 from lifebound_jobs.kinds.failure_rate.result import ComponentRecord, FailureRateResult, GammaRecord, RateRecord
+from lifebound_jobs.kinds.failure_rate.view import present
 from lifebound_jobs.kinds.kind import Kind, Outcome, Work
-from lifebound_jobs.packet import Packet
-from lifebound_jobs.schema import Provenance, echo
-from lifebound_jobs.tables.lives import Lives, lives_of
+from lifebound_jobs.tables.layouts.lives import Lives, lives_of
+from lifebound_jobs.tables.layouts.rates import rates_of
 from lifebound_jobs.tables.loading import load
-from lifebound_jobs.tables.rates import rates_of
 from lifebound_jobs.tables.reading import Origin
 
 _RESULT = "result"
@@ -95,4 +97,15 @@ def _reduce(shared: Packet, parts: Iterable[Packet]) -> Outcome:
     return Outcome(FailureRateResult.model_validate_json(files.pop(_RESULT)), files)
 
 
-KIND = Kind(FailureRateRequest, FailureRateResult, EXAMPLES, _read, _split, Packet.merged, _reduce)
+KIND = Kind(
+    title="Varying failure rate",
+    request=FailureRateRequest,
+    result=FailureRateResult,
+    examples=EXAMPLES,
+    check=_read,
+    split=_split,
+    run=Packet.merged,
+    reduce=_reduce,
+    view=present,
+    conclusions=lambda result: [Conclusions(rates=result)],
+)

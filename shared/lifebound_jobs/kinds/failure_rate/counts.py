@@ -9,10 +9,10 @@ from numpy.typing import NDArray
 from lifebound.confidence import Sides
 from lifebound.errors import InputError
 from lifebound.rates.fitting import fit_rates
+from lifebound_jobs.contract.schema import Advice
 from lifebound_jobs.kinds.failure_rate.request import RateOptions
 from lifebound_jobs.kinds.failure_rate.result import RateRecord
-from lifebound_jobs.schema import Advice
-from lifebound_jobs.tables.lives import Group, Lives
+from lifebound_jobs.tables.layouts.lives import Group, Lives
 
 
 class AssetCounts(NamedTuple):

@@ -6,7 +6,7 @@ from pydantic import Field, model_validator
 
 from lifebound.errors import InputError
 from lifebound.rates.survival import Component, VaryingRate, in_series
-from lifebound_jobs.schema import JobRequest, Name, Options
+from lifebound_jobs.contract.schema import JobRequest, Name, Options
 from lifebound_jobs.tables.spec import DataSpec, HistoryOptions
 
 

@@ -6,7 +6,7 @@ from typing import Self
 
 from lifebound.rates.fitting import AssetRate, RateFit
 from lifebound.rates.survival import LAWS, VaryingRate
-from lifebound_jobs.schema import Advice, Estimate, JobResult, Record
+from lifebound_jobs.contract.schema import Advice, Estimate, JobResult, Record
 from lifebound_jobs.tables.reading import Reading
 
 

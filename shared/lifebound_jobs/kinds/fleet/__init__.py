@@ -6,21 +6,23 @@ from typing import Any
 import numpy as np
 
 from lifebound.errors import InputError
-from lifebound_jobs.environment import Environment
+from lifebound_jobs.contract.environment import Environment
+from lifebound_jobs.contract.packet import Packet
+from lifebound_jobs.contract.schema import Advice
+from lifebound_jobs.kinds.conclusions import Conclusions
 from lifebound_jobs.kinds.fleet.examples import EXAMPLES
 from lifebound_jobs.kinds.fleet.inputs import LivesInputs, rate_table_inputs
 from lifebound_jobs.kinds.fleet.packing import pack
 from lifebound_jobs.kinds.fleet.request import FleetOptions, FleetRequest
 from lifebound_jobs.kinds.fleet.result import FleetResult
 from lifebound_jobs.kinds.fleet.summary import summarise
+from lifebound_jobs.kinds.fleet.view import item_columns, present
 from lifebound_jobs.kinds.kind import Items, Kind, Outcome, Work
 from lifebound_jobs.kinds.plan.request import within
 from lifebound_jobs.kinds.plan.result import PlanSummary
-from lifebound_jobs.packet import Packet
-from lifebound_jobs.schema import Advice
-from lifebound_jobs.tables.lives import Group, Lives, lives_of
+from lifebound_jobs.tables.layouts.lives import Group, Lives, lives_of
+from lifebound_jobs.tables.layouts.rates import rates_of
 from lifebound_jobs.tables.loading import load
-from lifebound_jobs.tables.rates import rates_of
 from lifebound_jobs.tables.records import Records
 
 _ORDER_ASSUMED = Advice(
@@ -102,4 +104,30 @@ def _reduce(shared: Packet, parts: Iterable[Packet]) -> Outcome:
     return reduce(shared, parts)
 
 
-KIND = Kind(FleetRequest, FleetResult, EXAMPLES, _read, _split, _run, _reduce, Items("groups", summarise))
+def _conclusions(result: FleetResult) -> Iterable[Conclusions]:
+    for group in result.groups:
+        yield Conclusions(
+            key=group.key,
+            life=group.life,
+            verdict=group.qualification,
+            rates=group.failure_rate,
+            forecast=group.forecast,
+            replacement=group.replacement,
+            at_risk=group.at_risk,
+            target_mtbf=result.plan.target_mtbf if result.plan else None,
+        )
+
+
+KIND = Kind(
+    title="Fleet analysis",
+    request=FleetRequest,
+    result=FleetResult,
+    examples=EXAMPLES,
+    check=_read,
+    split=_split,
+    run=_run,
+    reduce=_reduce,
+    view=present,
+    conclusions=_conclusions,
+    items=Items("groups", summarise, item_columns),
+)

@@ -3,9 +3,9 @@
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
+from lifebound_jobs.contract.schema import Advice
 from lifebound_jobs.kinds.fleet.result import Group, GroupLife, ReplacementRecord, TrendRecord
-from lifebound_jobs.reports.formats import number, with_unit
-from lifebound_jobs.schema import Advice
+from lifebound_jobs.presentation.formats import number, with_unit
 from lifebound_jobs.tables.cells import counted, listed
 
 FAR_PAST_THE_DATA = 1.5

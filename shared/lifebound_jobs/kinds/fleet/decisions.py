@@ -13,9 +13,9 @@ from lifebound.fleet.plausible import plausible_laws
 from lifebound.fleet.replacement import cheapest_age
 from lifebound.life.fit import LifeFit
 from lifebound.life.fitting import Analysis
+from lifebound_jobs.contract.schema import Advice
 from lifebound_jobs.kinds.fleet.request import Costs
 from lifebound_jobs.kinds.fleet.result import ForecastRecord, ReplacementRecord, UnitAtRisk
-from lifebound_jobs.schema import Advice
 
 
 @dataclass(frozen=True)

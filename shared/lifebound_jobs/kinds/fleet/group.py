@@ -15,6 +15,7 @@ from lifebound.life.data import from_arrays
 from lifebound.life.fitting import Analysis
 from lifebound.life.options import FitOptions
 from lifebound.qualification.pooling import Pooled
+from lifebound_jobs.contract.packet import Packet
 from lifebound_jobs.kinds.failure_rate.counts import AssetCounts, analyse_counts
 from lifebound_jobs.kinds.failure_rate.request import RateOptions
 from lifebound_jobs.kinds.fleet.advice import group_advice
@@ -35,8 +36,7 @@ from lifebound_jobs.kinds.life.figures import band_record, band_times, points_re
 from lifebound_jobs.kinds.life.result import LifeRecord
 from lifebound_jobs.kinds.plan.result import PlanSummary
 from lifebound_jobs.kinds.qualification.result import VerdictRecord
-from lifebound_jobs.packet import Packet
-from lifebound_jobs.tables.dates import iso_dates
+from lifebound_jobs.tables.values.dates import iso_dates
 
 MOST_POINTS = 60
 

@@ -14,13 +14,13 @@ from lifebound.errors import InputError
 from lifebound.fleet.trend import fallen_silent
 from lifebound.life.data import of_mode, to_arrays
 from lifebound.qualification.pooling import Pooled, pool
+from lifebound_jobs.contract.packet import Packet
 from lifebound_jobs.kinds.failure_rate.counts import AssetCounts, counts_of, totals
 from lifebound_jobs.kinds.fleet.request import FleetRequest
 from lifebound_jobs.kinds.qualification.history import pool_spans
-from lifebound_jobs.packet import Packet
 from lifebound_jobs.tables.cells import Labels
-from lifebound_jobs.tables.grouping import column_labels, no_such_column, partition
-from lifebound_jobs.tables.lives import Group, Lives
+from lifebound_jobs.tables.layouts.grouping import column_labels, no_such_column, partition
+from lifebound_jobs.tables.layouts.lives import Group, Lives
 from lifebound_jobs.tables.records import Records
 
 Arrays = dict[str, NDArray[Any]]

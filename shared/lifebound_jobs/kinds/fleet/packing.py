@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from lifebound_jobs.packet import Packet
+from lifebound_jobs.contract.packet import Packet
 
 
 def pack(packets: Sequence[Packet]) -> Packet:

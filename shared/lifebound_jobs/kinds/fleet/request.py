@@ -6,10 +6,10 @@ from pydantic import AfterValidator, Field, model_validator
 
 from lifebound.errors import InputError
 from lifebound.life.options import FitOptions
+from lifebound_jobs.contract.schema import JobRequest, Name, Options
 from lifebound_jobs.kinds.failure_rate.request import RateOptions
 from lifebound_jobs.kinds.life.request import LifeOptions
 from lifebound_jobs.kinds.qualification.request import QualificationOptions
-from lifebound_jobs.schema import JobRequest, Name, Options
 from lifebound_jobs.tables.spec import DataSpec, HistoryOptions
 
 REPLICATES = 2000

@@ -1,24 +1,19 @@
 """A fleet analysis in a result."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Literal
 
 from lifebound.fleet.trend import Finding
+from lifebound_jobs.contract.schema import Advice, Cell, Estimate, JobResult, Record
+from lifebound_jobs.kinds.conclusions import group_name
 from lifebound_jobs.kinds.failure_rate.result import RateRecord
 from lifebound_jobs.kinds.fleet.request import Costs
-from lifebound_jobs.kinds.kind import Cell
 from lifebound_jobs.kinds.life.result import Band, LifeRecord, Points
 from lifebound_jobs.kinds.plan.result import PlanSummary
 from lifebound_jobs.kinds.qualification.result import VerdictRecord
-from lifebound_jobs.schema import Advice, Estimate, JobResult, Record
 from lifebound_jobs.tables.reading import Reading
 
 AnalysisName = Literal["life", "qualification", "failure_rate", "forecast", "replacement", "trend"]
-
-
-def group_name(key: Mapping[str, str]) -> str:
-    return " / ".join(value or "(blank)" for value in key.values()) or "All"
 
 
 class GroupLife(LifeRecord):

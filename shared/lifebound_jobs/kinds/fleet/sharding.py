@@ -7,12 +7,12 @@ from dataclasses import dataclass, field
 
 from lifebound.errors import InputError
 from lifebound.life.options import FitOptions
+from lifebound_jobs.contract.limits import Limits
+from lifebound_jobs.contract.packet import Packet
 from lifebound_jobs.kinds.fleet.group import life_analysis
 from lifebound_jobs.kinds.fleet.inputs import section
 from lifebound_jobs.kinds.fleet.packing import pack
 from lifebound_jobs.kinds.life.study import check_tallies
-from lifebound_jobs.limits import Limits
-from lifebound_jobs.packet import Packet
 
 SHARD_SECONDS = 1.0
 HUGE_SECONDS = 3.0

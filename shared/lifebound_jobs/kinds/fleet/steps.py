@@ -7,6 +7,8 @@ from typing import Any
 import numpy as np
 from pydantic import TypeAdapter
 
+from lifebound_jobs.contract.packet import Packet
+from lifebound_jobs.contract.schema import Provenance, echo
 from lifebound_jobs.kinds.fleet.advice import gathered
 from lifebound_jobs.kinds.fleet.group import Analyst, life_analysis
 from lifebound_jobs.kinds.fleet.packing import unpack
@@ -14,8 +16,6 @@ from lifebound_jobs.kinds.fleet.request import FleetOptions
 from lifebound_jobs.kinds.fleet.result import FleetResult, Group, UnitAtRisk
 from lifebound_jobs.kinds.fleet.summary import most_at_risk, ranking, totals_of
 from lifebound_jobs.kinds.kind import Outcome
-from lifebound_jobs.packet import Packet
-from lifebound_jobs.schema import Provenance, echo
 from lifebound_jobs.tables.writing import to_csv
 
 IN_SERVICE_FILE = "in_service.csv"

@@ -5,8 +5,9 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from lifebound_jobs.kinds.fleet.result import Group, GroupUnit, Totals, group_name
-from lifebound_jobs.kinds.kind import Cell
+from lifebound_jobs.contract.schema import Cell
+from lifebound_jobs.kinds.conclusions import group_name
+from lifebound_jobs.kinds.fleet.result import Group, GroupUnit, Totals
 
 RANKED_GROUPS = 50
 RANKED_UNITS = 10

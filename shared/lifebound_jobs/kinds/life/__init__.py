@@ -9,14 +9,16 @@ import numpy as np
 from lifebound.errors import InputError
 from lifebound.life.data import LifeData, to_arrays
 from lifebound.life.options import Distribution, check_data, check_modes
-from lifebound_jobs.environment import Environment
+from lifebound_jobs.contract.environment import Environment
+from lifebound_jobs.contract.packet import Packet
+from lifebound_jobs.contract.schema import Advice, echo
+from lifebound_jobs.kinds.conclusions import Conclusions
 from lifebound_jobs.kinds.kind import Kind, Outcome, Work
 from lifebound_jobs.kinds.life.examples import EXAMPLES
 from lifebound_jobs.kinds.life.request import LifeRequest
 from lifebound_jobs.kinds.life.result import LifeResult
-from lifebound_jobs.packet import Packet
-from lifebound_jobs.schema import Advice, echo
-from lifebound_jobs.tables.lives import Lives, lives_of
+from lifebound_jobs.kinds.life.view import present
+from lifebound_jobs.tables.layouts.lives import Lives, lives_of
 from lifebound_jobs.tables.loading import load
 
 
@@ -88,4 +90,15 @@ def reduce(shared: Packet, parts: Iterable[Packet]) -> Outcome:
     return Outcome(assemble(Study(shared), parts), files)
 
 
-KIND = Kind(LifeRequest, LifeResult, EXAMPLES, check, split, run, reduce)
+KIND = Kind(
+    title="Life analysis",
+    request=LifeRequest,
+    result=LifeResult,
+    examples=EXAMPLES,
+    check=check,
+    split=split,
+    run=run,
+    reduce=reduce,
+    view=present,
+    conclusions=lambda result: [Conclusions(life=result)],
+)

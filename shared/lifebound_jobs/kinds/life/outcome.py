@@ -11,11 +11,11 @@ from lifebound.life.fit import LifeFit
 from lifebound.life.modes import CombinedLife, ModeFits, combine
 from lifebound.life.options import Distribution, FitOptions
 from lifebound.results import Advice
+from lifebound_jobs.contract.packet import Packet
+from lifebound_jobs.contract.schema import Provenance
 from lifebound_jobs.kinds.life import figures
 from lifebound_jobs.kinds.life.result import Combined, LifeRecord, LifeResult, Mode, listed
 from lifebound_jobs.kinds.life.study import Study
-from lifebound_jobs.packet import Packet
-from lifebound_jobs.schema import Provenance
 
 CLEARLY_BETTER = 4.0
 """A gap in AICc past which the worse model has little support."""

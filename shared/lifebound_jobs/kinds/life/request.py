@@ -4,7 +4,7 @@ from pydantic import Field
 
 from lifebound.confidence import Sides
 from lifebound.life.options import FEWEST_REPLICATES, BoundsMethod, Distribution, FitMethod, FitOptions
-from lifebound_jobs.schema import JobRequest, Positive, Probability, Seeded
+from lifebound_jobs.contract.schema import JobRequest, Positive, Probability, Seeded
 from lifebound_jobs.tables.spec import DataSpec, HistoryOptions
 
 MOST_VALUES = 200

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Literal, Self
 from lifebound import results
 from lifebound.life.law import Law
 from lifebound.life.options import BoundsUsed, Distribution, FitMethod
-from lifebound_jobs.schema import Advice, Estimate, JobResult, Record
+from lifebound_jobs.contract.schema import Advice, Estimate, JobResult, Record
 from lifebound_jobs.tables.reading import Reading
 
 if TYPE_CHECKING:

@@ -14,8 +14,8 @@ from lifebound.life.data import from_arrays
 from lifebound.life.fitting import Analysis
 from lifebound.life.modes import mode_analysis
 from lifebound.life.options import RESAMPLING, FitOptions
-from lifebound_jobs.limits import Limits
-from lifebound_jobs.packet import Packet
+from lifebound_jobs.contract.limits import Limits
+from lifebound_jobs.contract.packet import Packet
 
 SHARD_SECONDS = 1.0
 MOST_IN_A_SHARD = 2**19

@@ -7,13 +7,14 @@ import numpy as np
 from lifebound.qualification.boundaries import Floats
 from lifebound.qualification.evaluation import Plan
 from lifebound.qualification.requirement import LONGEST_TIME, SHORTEST_TIME, require_time
-from lifebound_jobs.environment import Environment
+from lifebound_jobs.contract.environment import Environment
+from lifebound_jobs.contract.packet import Packet
+from lifebound_jobs.contract.schema import Provenance, echo
 from lifebound_jobs.kinds.kind import Example, Kind, Outcome, Work
 from lifebound_jobs.kinds.plan.cost import WORK_A_SECOND, plan_costs
 from lifebound_jobs.kinds.plan.request import PlanRequest
 from lifebound_jobs.kinds.plan.result import PlanResult, PlanSummary
-from lifebound_jobs.packet import Packet
-from lifebound_jobs.schema import Provenance, echo
+from lifebound_jobs.kinds.plan.view import present
 
 CURVE_POINTS = 61
 
@@ -87,6 +88,7 @@ def _reduce(shared: Packet, parts: Iterable[Packet]) -> Outcome:
 
 
 KIND = Kind(
+    title="Test plan",
     request=PlanRequest,
     result=PlanResult,
     examples=EXAMPLES,
@@ -94,4 +96,5 @@ KIND = Kind(
     split=_split,
     run=Packet.merged,
     reduce=_reduce,
+    view=present,
 )

@@ -11,7 +11,7 @@ from lifebound.qualification.evaluation import Plan, PlanType
 from lifebound.qualification.limits import resolvable_tails
 from lifebound.qualification.plans import check_design, design
 from lifebound.qualification.requirement import MOST_FAILURES, Requirement
-from lifebound_jobs.schema import JobRequest, Options, Positive
+from lifebound_jobs.contract.schema import JobRequest, Options, Positive
 
 MOST_TRUE_MTBFS = 1000
 

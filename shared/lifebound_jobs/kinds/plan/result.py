@@ -3,7 +3,7 @@
 from dataclasses import fields
 
 from lifebound.qualification.evaluation import OperatingPoint, Plan, PlanRow, PlanType
-from lifebound_jobs.schema import JobResult, Record
+from lifebound_jobs.contract.schema import JobResult, Record
 
 
 class PlanSummary(Record):

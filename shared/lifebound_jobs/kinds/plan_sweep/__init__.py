@@ -9,14 +9,15 @@ import numpy as np
 
 from lifebound.errors import InputError
 from lifebound.qualification.dominance import unbeaten
-from lifebound_jobs.environment import Environment
+from lifebound_jobs.contract.environment import Environment
+from lifebound_jobs.contract.packet import Packet
+from lifebound_jobs.contract.schema import Advice, Provenance, echo
 from lifebound_jobs.kinds.kind import Example, Items, Kind, Outcome, Work
 from lifebound_jobs.kinds.plan.request import PlanOptions
 from lifebound_jobs.kinds.plan_sweep.request import SweepRequest
 from lifebound_jobs.kinds.plan_sweep.result import Refusal, SweepResult, SweptPlan, summarise
 from lifebound_jobs.kinds.plan_sweep.sharding import shard_edges
-from lifebound_jobs.packet import Packet
-from lifebound_jobs.schema import Advice, Provenance, echo
+from lifebound_jobs.kinds.plan_sweep.view import item_columns, present
 
 EXAMPLES = (
     Example(
@@ -109,6 +110,7 @@ def _warnings(plans: Sequence[SweptPlan]) -> Iterator[Advice]:
 
 
 KIND = Kind(
+    title="Plan sweep",
     request=SweepRequest,
     result=SweepResult,
     examples=EXAMPLES,
@@ -116,5 +118,6 @@ KIND = Kind(
     split=_split,
     run=_run,
     reduce=_reduce,
-    items=Items("plans", summarise),
+    view=present,
+    items=Items("plans", summarise, item_columns),
 )

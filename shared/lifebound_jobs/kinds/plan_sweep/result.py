@@ -5,8 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from lifebound.qualification.evaluation import PlanRow, PlanType
-from lifebound_jobs.kinds.kind import Cell
-from lifebound_jobs.schema import Advice, JobResult, Record
+from lifebound_jobs.contract.schema import Advice, Cell, JobResult, Record
 
 
 class Refusal(Record):

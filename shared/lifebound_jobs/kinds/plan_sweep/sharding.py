@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from lifebound_jobs.contract.limits import Limits
 from lifebound_jobs.kinds.plan.cost import WORK_A_SECOND, Axes, plan_costs
 from lifebound_jobs.kinds.plan.request import PlanOptions
-from lifebound_jobs.limits import Limits
 
 SHARD_SECONDS = 0.5
 

@@ -9,16 +9,18 @@ import numpy as np
 
 from lifebound.errors import InputError
 from lifebound.qualification.pooling import Pooled
-from lifebound_jobs.environment import Environment
+from lifebound_jobs.contract.environment import Environment
+from lifebound_jobs.contract.packet import Packet
+from lifebound_jobs.contract.schema import Provenance, echo
+from lifebound_jobs.kinds.conclusions import Conclusions
 from lifebound_jobs.kinds.kind import Example, Kind, Outcome, Work
 from lifebound_jobs.kinds.plan import LOCALIZER_PLAN
 from lifebound_jobs.kinds.plan.request import within
 from lifebound_jobs.kinds.qualification.history import pool_spans
 from lifebound_jobs.kinds.qualification.request import ObservedOptions, QualificationRequest
 from lifebound_jobs.kinds.qualification.result import QualificationResult, VerdictRecord
-from lifebound_jobs.packet import Packet
-from lifebound_jobs.schema import Provenance, echo
-from lifebound_jobs.tables.lives import Lives, lives_of
+from lifebound_jobs.kinds.qualification.view import present
+from lifebound_jobs.tables.layouts.lives import Lives, lives_of
 from lifebound_jobs.tables.loading import load
 
 EXAMPLES = (
@@ -138,6 +140,7 @@ def _reduce(shared: Packet, parts: Iterable[Packet]) -> Outcome:
 
 
 KIND = Kind(
+    title="MTBF qualification",
     request=QualificationRequest,
     result=QualificationResult,
     examples=EXAMPLES,
@@ -145,4 +148,6 @@ KIND = Kind(
     split=_split,
     run=Packet.merged,
     reduce=_reduce,
+    view=present,
+    conclusions=lambda result: [Conclusions(verdict=result, target_mtbf=result.plan.target_mtbf)],
 )

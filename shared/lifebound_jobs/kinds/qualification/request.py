@@ -11,8 +11,8 @@ from lifebound.qualification.pooling import Pooled, UnitRun, observed
 from lifebound.qualification.posterior import GammaPrior
 from lifebound.qualification.requirement import require_time
 from lifebound.qualification.verdict import Verdict
+from lifebound_jobs.contract.schema import Name, Options
 from lifebound_jobs.kinds.plan.request import LimitsRequest, PlanOptions, within
-from lifebound_jobs.schema import Name, Options
 from lifebound_jobs.tables.spec import DataSpec, HistoryOptions
 
 

@@ -2,8 +2,8 @@
 
 from lifebound.qualification.boundaries import Decision
 from lifebound.qualification.checks import Finding
+from lifebound_jobs.contract.schema import Advice, Estimate, JobResult, Record
 from lifebound_jobs.kinds.plan.result import PlanSummary
-from lifebound_jobs.schema import Advice, Estimate, JobResult, Record
 from lifebound_jobs.tables.reading import Reading
 
 

@@ -1,0 +1,1 @@
+"""What every request, result and problem is made of."""

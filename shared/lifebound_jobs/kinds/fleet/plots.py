@@ -1,0 +1,58 @@
+"""The groups of a fleet side by side, and the cost of a replacement policy."""
+
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from lifebound.fleet.replacement import cost_curve
+from lifebound.life.law import Law
+from lifebound_jobs.kinds.failure_rate.plots import short, tick
+from lifebound_jobs.kinds.fleet.request import Costs
+from lifebound_jobs.kinds.fleet.result import ReplacementRecord
+from lifebound_jobs.presentation.formats import heading, percent
+from lifebound_jobs.presentation.style import BLUE, INK, MUTED, ORANGE
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+MOST_GROUPS = 20
+
+
+def draw_groups(
+    axes: "Axes", rows: Sequence[Mapping[str, Any]], column: str, label: str, *, reference: float | None = None
+) -> None:
+    """One figure of each group with its bounds, in the order of the ranking. A bound off the plot is an arrowhead."""
+    rows = rows[:MOST_GROUPS]
+    estimates, lowers, uppers = (
+        np.array([row.get(column + side) for row in rows], dtype=float) for side in ("", "_lower", "_upper")
+    )
+    greatest = np.nanmax([*estimates, *lowers, reference or 0]) or 1
+    end = 1.06 * min(np.nanmax([*uppers, greatest]), max(2.5 * greatest, 3))
+    places, shown = np.arange(len(rows)), ~(np.isnan(estimates) & np.isnan(lowers))
+    axes.hlines(places[shown], np.nan_to_num(lowers[shown]), np.fmin(uppers[shown], end), color=BLUE, label="Bounds")
+    for place in places[shown & ~(uppers <= end)]:
+        axes.plot(end, place, ">", color=BLUE, clip_on=False)
+    axes.plot(estimates, places, "o", color=INK, label="Estimate")
+    if reference is not None:
+        axes.axvline(reference, color=ORANGE, linestyle="--", linewidth=1)
+    axes.set_yticks(places, [short(row["group"]) for row in rows])
+    axes.set(xlabel=label, xlim=(0, end), ylim=(len(rows) - 0.4, -0.6))
+    axes.xaxis.set_major_formatter(tick)
+    axes.locator_params(axis="x", nbins=6)
+    axes.grid(axis="y", visible=False)
+    axes.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=2, frameon=False, borderaxespad=0)
+
+
+def draw_costs(axes: "Axes", law: Law, costs: Costs, replacement: ReplacementRecord, unit: str | None) -> None:
+    assert replacement.age is not None
+    ages = np.linspace(0, max(3 * replacement.age, float(law.quantile(0.5))), 400)
+    rates = cost_curve(law, ages, preventive_cost=costs.preventive, failure_cost=costs.failure)
+    axes.plot(ages[1:], rates[1:] / replacement.run_to_failure_cost_rate, color=BLUE, label="Replace at this age")
+    axes.axhline(1, color=MUTED, linestyle="--", label="Run to failure")
+    axes.plot(replacement.age, 1 - replacement.saving, "D", color=ORANGE, markersize=7, label="Cheapest")
+    axes.set(xlabel=heading("Replacement age", unit), ylabel="Cost, against running to failure")
+    axes.set(xlim=(0, ages[-1]), ylim=(0, 1.6))
+    axes.xaxis.set_major_formatter(tick)
+    axes.yaxis.set_major_formatter(lambda share, _: percent(share))
+    axes.legend(loc="upper right")

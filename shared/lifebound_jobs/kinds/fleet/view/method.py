@@ -1,0 +1,70 @@
+"""What the ranking and a group's detail both say of how they were made."""
+
+from collections.abc import Iterable, Iterator
+
+from lifebound_jobs.contract.schema import Cell
+from lifebound_jobs.kinds.failure_rate.view import BAD_ACTOR_METHOD
+from lifebound_jobs.kinds.fleet.result import FleetResult, UnitAtRisk
+from lifebound_jobs.kinds.life.view.wording import law_name
+from lifebound_jobs.kinds.plan.view import PLAN_NAMES
+from lifebound_jobs.presentation.formats import heading, percent, with_unit
+from lifebound_jobs.presentation.view import Check, Column, Table
+from lifebound_jobs.tables.cells import counted
+from lifebound_jobs.tables.reading import summary_lines
+
+
+def data_summary(result: FleetResult, lives: int, failures: int, in_service: int) -> list[tuple[str, str]]:
+    lines = summary_lines(result.reading)
+    if lives:
+        lines.append(("Lives", f"{lives:,}, with {counted(failures, 'failure')}; {in_service:,} units in service"))
+    if result.group_by:
+        lines.append(("Groups", f"{result.totals.groups:,}, by {', '.join(result.group_by)}"))
+    if plan := result.plan:
+        risks = f"true risks {percent(plan.true_producer_risk)} and {percent(plan.true_consumer_risk)}"
+        lines.append(("Plan", f"{PLAN_NAMES[plan.type]}; MTBF {with_unit(plan.target_mtbf, result.unit)}; {risks}"))
+    return lines
+
+
+def method(result: FleetResult) -> Iterator[str]:
+    methods = result.provenance.methods
+    if "distribution" in methods:
+        bounds = f", with {methods['bounds'].replace('_', ' ')} bounds" if methods["bounds"] else ""
+        how = "maximum likelihood" if methods["fit"] == "mle" else "rank regression"
+        yield f"Each group's law of life is {law_name(methods['distribution'])}, fitted by {how}{bounds}."
+    if result.plan:
+        yield "A verdict judges the group's operating time, pooled on one clock, against the plan."
+    if result.horizon:
+        yield (
+            "The failures expected are Σ 1 − R(t + h)/R(t) over the units in service: first failures only. Their "
+            "prediction interval, and the spares, allow both for chance and for the fit's uncertainty."
+        )
+    if costs := result.costs:
+        yield (
+            f"The replacement age minimises the long-run cost per unit of time, with {costs.preventive:,g} for a "
+            f"planned replacement and {costs.failure:,g} for a failure."
+        )
+    if result.totals.bad_actors:
+        yield BAD_ACTOR_METHOD
+    if result.totals.groups > 1:
+        yield "Confidence holds for each group on its own: among many groups, some bounds and findings will miss."
+
+
+def unprovable(result: FleetResult) -> Iterator[Check]:
+    if result.horizon and result.reading and result.reading.layout == "life":
+        yield Check("Every suspension is a unit still in service", "A life table cannot show this; a history does.")
+    if result.horizon:
+        yield Check("Units run through the whole horizon, with no planned replacement", "This rests on your plans.")
+
+
+def units_table(result: FleetResult, units: Iterable[tuple[str | None, UnitAtRisk]]) -> Iterator[Table]:
+    """Each unit comes with its group's name, if that is to be shown. A column that says nothing is left out."""
+    columns = [*map(Column, ("Group", "Asset", "Part", "Units", heading("Age", result.unit)))]
+    columns += [Column("Chance of failing", percent), Column("Past replacement age")]
+    rows: list[tuple[Cell, ...]] = [
+        (group, unit.asset, unit.part, unit.count, unit.age, unit.risk, unit.overdue) for group, unit in units
+    ]
+    plain = None, None, None, 1, None, None, False
+    kept = [index for index, value in enumerate(plain) if any(row[index] != value for row in rows)]
+    title = f"Most at risk within {with_unit(result.horizon, result.unit)}" if result.horizon else "Oldest in service"
+    if rows:
+        yield Table("at_risk", title, [columns[i] for i in kept], [[row[i] for i in kept] for row in rows])

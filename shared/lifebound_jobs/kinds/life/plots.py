@@ -1,0 +1,228 @@
+"""Probability paper, survival curves, and the bootstrap's spread."""
+
+import math
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from lifebound.life.data import Floats
+from lifebound.life.law import Law, variate
+from lifebound_jobs.kinds.life.result import Band, LifeRecord, LifeResult, Points, Spread
+from lifebound_jobs.presentation.formats import heading, number, percent
+from lifebound_jobs.presentation.style import BAND_OPACITY, BLUE, GREEN, INK, MUTED, ORANGE, PURPLE, RED
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_POINT_LABELS = {
+    "median_ranks": "Failures (median ranks)",
+    "kaplan_meier": "Failures (Kaplan-Meier)",
+    "turnbull": "Inspections (Turnbull)",
+}
+_PAPER_SHARES = (
+    0.999,
+    0.99,
+    0.9,
+    0.7,
+    0.5,
+    0.3,
+    0.2,
+    *(step * 10.0**-power for power in range(1, 14) for step in (1, 0.5, 0.2)),
+)
+_LINES = ((ORANGE, "--"), (GREEN, "-."), (PURPLE, ":"), (RED, (0, (5, 1, 1, 1, 1, 1))), (MUTED, (0, (8, 3))))
+_TIMED = ("scale", "threshold")
+
+
+def draw_paper(
+    axes: "Axes", life: LifeRecord, points: Points, unit: str | None, band: Band | None = None, bounds_label: str = ""
+) -> None:
+    """The axes are such that a Weibull law, or a lognormal one if that was fitted, is a straight line."""
+    law, normal = life.parameters.law(), life.distribution == "lognormal"
+    ages = np.array(band.time if band else [min(points.time, default=1.0) / 2, max(points.time, default=1.0) * 1.5])
+    times = np.geomspace(ages[0], ages[-1], 200)
+    shares = [
+        *points.fraction_failed,
+        *(each.fraction_failed for each in life.b_lives if each.estimate and ages[0] <= each.estimate <= ages[-1]),
+    ]
+    if band and not shares:
+        shares = [1 - value for value in (band.lower or band.upper or [])]
+    asked = [each.estimate or each.lower or math.inf for each in life.b_lives]
+    first = max(ages[0], min([*points.time[:1], *asked, ages[-1] / 2]) / 2)
+    low, high = set_up_paper(axes, first, ages[-1], shares, unit, normal=normal)
+
+    def height(failed: Sequence[float] | Floats) -> Floats:
+        return np.clip(variate(failed, normal=normal), low - 5, high + 5)
+
+    if band:
+        sides = [None if side is None else height(1 - np.array(side)) for side in (band.lower, band.upper)]
+        _draw_band(axes, ages, sides, bounds_label)
+    if law:
+        axes.plot(times, height(law.failed_by(times)), color=BLUE, label="Fit")
+    _draw_points(axes, points, height(points.fraction_failed))
+    axes.legend(loc="best" if life.distribution == "weibull_limited" else "upper left")
+
+
+def set_up_paper(
+    axes: "Axes", first: float, last: float, shares: Sequence[float], unit: str | None, *, normal: bool = False
+) -> tuple[float, float]:
+    """Logarithmic time against ``law.variate`` of the share failed, with room for ``shares``. Returns the y limits."""
+    heights = variate(np.clip(shares or [0.01, 0.9], 1e-13, 0.9999), normal=normal)
+    low, high = heights.min() - (0.6 if normal else 1.1), heights.max() + 0.7
+    ticks: dict[float, float] = {}
+    for share in _PAPER_SHARES:
+        at = float(variate(share, normal=normal))
+        if low <= at <= high and all(abs(at - other) > (high - low) / 22 for other in ticks):
+            ticks[at] = share
+    axes.set(xscale="log", xlim=(first, last), ylim=(low, high), xlabel=heading("Age", unit), ylabel="Failed")
+    axes.set_yticks(list(ticks), [percent(share) for share in ticks.values()])
+    _label_log_times(axes, first, last)
+    return low, high
+
+
+def draw_survival(axes: "Axes", result: LifeResult, bounds_label: str) -> None:
+    band, law = result.band, result.parameters.law()
+    start = [] if law and law.threshold else [1.0]
+    ages = np.array([0.0] * len(start) + band.time)
+    sides = [None if side is None else np.array(start + side) for side in (band.lower, band.upper)]
+    _draw_band(axes, ages, sides, bounds_label)
+    _draw_law(axes, law, ages[-1], color=BLUE, label="Fit")
+    _draw_points(axes, result.points, 1 - np.array(result.points.fraction_failed))
+    if result.longest_time < ages[-1] / 1.3:
+        axes.axvline(result.longest_time, color=MUTED, linestyle=":", linewidth=1, label="Oldest unit")
+    _finish_survival(axes, result)
+
+
+def draw_classical_bands(axes: "Axes", result: LifeResult, bounds_label: str) -> None:
+    classical, law = result.classical_bands, result.parameters.law()
+    if classical and law:
+        times = np.linspace(0, result.band.time[-1], 300)
+        widths = {
+            "Kolmogorov-Smirnov": classical.kolmogorov_smirnov,
+            "Kanofsky-Abernethy": classical.kanofsky_abernethy,
+        }
+        for (name, width), (color, dashes) in zip(widths.items(), _LINES[1:], strict=False):
+            for sign in (-1, 1) if width else ():
+                edge = np.clip(law.survival(times) + sign * (width or 0), 0, 1)
+                axes.plot(times, edge, color=color, linestyle=dashes, linewidth=1.2, label=name if sign < 0 else None)
+        ranks = classical.rank_times * 2, classical.rank_lower + classical.rank_upper
+        axes.plot(*ranks, "+", color=ORANGE, markersize=6, label="Rank bounds")
+    draw_survival(axes, result, bounds_label)
+
+
+def draw_modes(axes: "Axes", result: LifeResult, bounds_label: str) -> None:
+    end = result.band.time[-1]
+    if combined := result.combined:
+        band = combined.band
+        _draw_band(
+            axes,
+            np.array(band.time),
+            [None if side is None else np.array(side) for side in (band.lower, band.upper)],
+            bounds_label,
+        )
+        axes.plot(band.time, band.estimate or [], color=BLUE, linewidth=2, label="All modes")
+    largest = sorted(result.modes, key=lambda mode: -mode.failures)
+    for mode, (color, dashes) in zip(largest, _LINES, strict=False):
+        # A leading underscore would hide the label, and a long name would hide the plot.
+        name = " " * mode.mode.startswith("_") + (mode.mode if len(mode.mode) <= 30 else mode.mode[:29] + "…")
+        _draw_law(
+            axes, mode.life.parameters.law() if mode.life else None, end, color=color, linestyle=dashes, label=name
+        )
+    _draw_points(axes, result.points, 1 - np.array(result.points.fraction_failed))
+    _finish_survival(axes, result)
+
+
+def draw_candidates(axes: "Axes", result: LifeResult) -> None:
+    first, last, points = result.band.time[0], result.band.time[-1], result.points
+    low, high = set_up_paper(axes, first, last, points.fraction_failed, result.unit)
+    times = np.geomspace(first, last, 300)
+    for candidate, (color, dashes) in zip(result.comparison, ((BLUE, "-"), *_LINES), strict=False):
+        if law := candidate.law():
+            heights = np.clip(variate(law.failed_by(times), normal=False), low - 5, high + 5)
+            axes.plot(times, heights, color=color, linestyle=dashes, label=candidate.distribution)
+    _draw_points(axes, points, variate(points.fraction_failed, normal=False))
+    axes.legend(loc="lower right")
+
+
+def draw_histogram(axes: "Axes", result: LifeResult, spread: Spread) -> None:
+    axes.stairs(spread.shares, spread.edges, fill=True, color=BLUE, alpha=0.35)
+    parameter = getattr(result.parameters, spread.parameter)
+    if parameter.estimate is not None:
+        axes.axvline(parameter.estimate, color=INK, label="Estimate")
+    for index, bound in enumerate(bound for bound in (parameter.lower, parameter.upper) if bound is not None):
+        axes.axvline(bound, color=ORANGE, linestyle="--", label=None if index else "Bounds")
+    axes.set(xlabel=_parameter_label(spread, result), xscale=_scale(spread), ylabel="Share of replicates")
+    axes.yaxis.set_major_formatter(lambda share, _: percent(share))
+    axes.legend()
+
+
+def draw_scatter(axes: "Axes", result: LifeResult, across: Spread, up: Spread) -> None:
+    x, y = (np.array(spread.sample, dtype=float) for spread in (across, up))
+    axes.plot(x, y, ".", color=BLUE, alpha=0.45, markersize=4, markeredgewidth=0, label=f"{len(x)} replicates")
+    estimates = (getattr(result.parameters, spread.parameter).estimate for spread in (across, up))
+    axes.plot(
+        *(math.nan if value is None else value for value in estimates),
+        "X",
+        color=ORANGE,
+        markersize=10,
+        label="Estimate",
+    )
+    axes.set(
+        xlabel=_parameter_label(across, result),
+        ylabel=_parameter_label(up, result),
+        xscale=_scale(across),
+        yscale=_scale(up),
+    )
+    axes.legend()
+
+
+def _parameter_label(spread: Spread, result: LifeResult) -> str:
+    return heading(spread.parameter.capitalize(), result.unit if spread.parameter in _TIMED else None)
+
+
+def _scale(spread: Spread) -> str:
+    return "log" if spread.logarithmic else "linear"
+
+
+def _draw_band(axes: "Axes", ages: Floats, sides: Sequence[Floats | None], label: str) -> None:
+    drawn = [side for side in sides if side is not None]
+    for index, side in enumerate(drawn):
+        axes.plot(ages, side, color=BLUE, linestyle="--", linewidth=0.9, label=None if index else label)
+    if len(drawn) == 2:
+        axes.fill_between(ages, drawn[0], drawn[1], color=BLUE, alpha=BAND_OPACITY, linewidth=0)
+
+
+def _draw_law(axes: "Axes", law: Law | None, end: float, **style: Any) -> None:
+    if law:
+        times = end * np.linspace(0, 1, 400) ** 2
+        axes.plot(times, law.survival(times), **style)
+
+
+def _draw_points(axes: "Axes", points: Points, heights: Floats) -> None:
+    if points.time:
+        size = 4.5 if len(points.time) < 80 else 2.5
+        axes.plot(points.time, heights, "o", color=INK, markersize=size, label=_POINT_LABELS[points.method])
+
+
+def _finish_survival(axes: "Axes", result: LifeResult) -> None:
+    """Where few units fail, the axis closes in on them."""
+    lowest = min(
+        float(np.min(line.get_ydata(), initial=1.0)) for line in axes.lines if line.get_label() != "Oldest unit"
+    )
+    bottom = 0.0 if lowest < 0.4 else 1 - max(1 - lowest, 1e-12) * 1.1
+    axes.set(xlim=(0, result.band.time[-1]), ylim=(bottom, 1 + 0.02 * (1 - bottom)))
+    axes.set(xlabel=heading("Age", result.unit), ylabel="Reliability")
+    axes.xaxis.set_major_formatter(lambda value, _: number(value, 2))
+    axes.yaxis.set_major_formatter(lambda share, _: f"{100 * share:.12g}%")
+    axes.locator_params(axis="x", nbins=7)
+    axes.legend(loc="best")
+
+
+def _label_log_times(axes: "Axes", first: float, last: float) -> None:
+    from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
+
+    decades = math.log10(last) - math.log10(first)
+    steps = (1.0, 2.0, 5.0) if decades < 3 else (1.0,)
+    axes.xaxis.set_major_locator(MaxNLocator(6) if decades < 0.9 else LogLocator(subs=steps, numticks=9))
+    axes.xaxis.set_major_formatter(lambda value, _: number(value, 2 if decades < 0.9 else 1))
+    axes.xaxis.set_minor_formatter(NullFormatter())

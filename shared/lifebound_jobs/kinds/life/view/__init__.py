@@ -1,0 +1,85 @@
+"""A life analysis, as people read it."""
+
+from collections.abc import Iterator
+from functools import partial
+from itertools import combinations
+
+from lifebound_jobs.kinds.life import plots
+from lifebound_jobs.kinds.life.result import LifeResult
+from lifebound_jobs.kinds.life.view import tables, wording
+from lifebound_jobs.presentation.view import Plot, View
+from lifebound_jobs.tables.reading import summary_lines
+
+
+def present(result: LifeResult) -> View:
+    return View(
+        title=f"Life analysis: {wording.model_name(result)}",
+        conclusion=wording.conclusion(result),
+        plots=[*_main_plots(result), *_detail_plots(result)],
+        tables=list(tables.all_tables(result)),
+        data_summary=[*summary_lines(result.reading), ("Lives", wording.lives(result))],
+        method=list(wording.method(result)),
+        checks=list(wording.checks(result)),
+    )
+
+
+def _main_plots(result: LifeResult) -> Iterator[Plot]:
+    label = wording.band_label(result, result.bounds)
+    paper = "Lognormal" if result.distribution == "lognormal" else "Weibull"
+    yield Plot(
+        "probability",
+        f"{paper} probability plot",
+        f"The share failed against age, on axes where a plain {paper} law is a straight line, with the fit and its "
+        f"{label}. The points should follow the fit.",
+        lambda axes: plots.draw_paper(axes, result, result.points, result.unit, result.band, label),
+    )
+    yield Plot(
+        "survival",
+        "Survival",
+        f"The share of units still working at each age, with its {label}.",
+        lambda axes: plots.draw_survival(axes, result, label),
+    )
+    if any(mode.life for mode in result.modes):
+        yield Plot(
+            "modes",
+            "Survival by failure mode",
+            "Survival if each of the largest modes acted alone, and under all the modes together.",
+            lambda axes: plots.draw_modes(axes, result, label),
+        )
+    if any(candidate.parameters for candidate in result.comparison):
+        yield Plot(
+            "comparison",
+            "The distributions compared",
+            "Each distribution's fit on Weibull paper, the best first in the legend.",
+            lambda axes: plots.draw_candidates(axes, result),
+        )
+
+
+def _detail_plots(result: LifeResult) -> Iterator[Plot]:
+    if result.classical_bands:
+        yield Plot(
+            "classical_bands",
+            "Survival with the classical bands",
+            "The Kolmogorov-Smirnov, Kanofsky-Abernethy and rank bounds beside those of this analysis. They are for "
+            "comparison only: the first two make no allowance for suspensions.",
+            lambda axes: plots.draw_classical_bands(axes, result, wording.band_label(result, result.bounds)),
+            detail=True,
+        )
+    spreads = [spread for spread in result.bootstrap if spread.edges]
+    for spread in spreads:
+        yield Plot(
+            f"histogram_{spread.parameter}",
+            f"Bootstrap spread of the {spread.parameter}",
+            f"The {spread.parameter} over the resamples' fits, with its estimate and "
+            f"{wording.bounds_label(result, result.bounds)}.",
+            partial(plots.draw_histogram, result=result, spread=spread),
+            detail=True,
+        )
+    for across, up in combinations(spreads, 2):
+        yield Plot(
+            f"scatter_{across.parameter}_{up.parameter}",
+            f"{up.parameter.capitalize()} against {across.parameter}",
+            "Each dot is one resample's fit. A slanted cloud means that the two estimates err together.",
+            partial(plots.draw_scatter, result=result, across=across, up=up),
+            detail=True,
+        )

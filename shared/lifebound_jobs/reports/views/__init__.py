@@ -1,1 +1,0 @@
-"""A module per job kind, whose ``present(result)`` returns its View."""

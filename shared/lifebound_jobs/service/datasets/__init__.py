@@ -1,0 +1,1 @@
+"""Named tables whose versions never change."""

@@ -1,0 +1,1 @@
+"""Jobs, their tasks, results and webhooks in SQL."""

@@ -1,0 +1,203 @@
+"""The ledger of work: each task is a row, held by one worker at a time under a lease.
+
+A task is ``ready`` until a worker claims it, then ``running``. Each claim raises ``attempt``, and every later write
+is conditional on that number, so a worker that has lost its lease can change nothing. ``due_at`` is when the sweeper
+should next look: the end of a delay, the time to publish again, or the end of the lease.
+
+A transaction locks its task's row before its job's row, and waits for no task once it holds a job.
+"""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import sqlalchemy as sa
+
+from lifebound.version import BUILD
+from lifebound_jobs.service.broker import Message
+from lifebound_jobs.service.database import Clock, Serial, Transaction, metadata
+
+JOBS_QUEUE = "jobs"
+OUTBOUND_QUEUE = "outbound"
+
+REPUBLISH_SECONDS = 15
+"""The first wait before an unclaimed task is published again; it doubles up to ``LONGEST_REPUBLISH_SECONDS``."""
+LONGEST_REPUBLISH_SECONDS = 3600
+SWEEP_BATCH = 5000
+
+tasks = sa.Table(
+    "tasks",
+    metadata,
+    sa.Column("id", Serial, primary_key=True),
+    sa.Column("type", sa.String(20), nullable=False),
+    sa.Column("subject", sa.String(64), nullable=False),
+    sa.Column("position", sa.Integer, nullable=False),
+    sa.Column("queue", sa.String(100), nullable=False),
+    sa.Column("state", sa.String(10), nullable=False),
+    sa.Column("attempt", sa.Integer, nullable=False),
+    sa.Column("setbacks", sa.Integer, nullable=False),
+    sa.Column("due_at", sa.Double),
+    sa.Column("published_at", sa.Double),
+    sa.Column("republish_seconds", sa.Double, nullable=False),
+    # A shard's input, replaced by its part once it is done.
+    sa.Column("payload", sa.LargeBinary),
+    sa.Index(None, "subject", "position"),
+    sa.Index(None, "state", "queue", "due_at"),
+    # A reused ID would let a stale worker's attempt number match another task's.
+    sqlite_autoincrement=True,
+)
+
+
+class LeaseLostError(Exception):
+    """The task was cancelled or given to another worker. Raising this rolls the transaction back."""
+
+
+@dataclass(frozen=True)
+class Task:
+    id: int
+    type: str
+    subject: str
+    """The ID of the job, delivery or other thing that it works on."""
+    position: int
+    attempt: int
+    setbacks: int
+    """Attempts that crashed or went silent."""
+    payload: bytes | None
+
+
+_TASK_COLUMNS = tuple(tasks.c[name] for name in Task.__dataclass_fields__)
+_MESSAGE_COLUMNS = tasks.c.id.label("task_id"), tasks.c.type, tasks.c.queue
+
+
+def shard_queues(version: str = BUILD) -> tuple[str, str]:
+    """The queue for a job's first shards and its reduce, and the one for the rest.
+
+    Workers take from their queues in turn, so a small job does not wait behind a huge one's backlog. They listen only
+    to their own version's, so a job's shards all come from one version of the numerics.
+    """
+    return f"shards-{version}", f"bulk-{version}"
+
+
+def enqueue(transaction: Transaction, type: str, subject: str, queue: str) -> None:
+    enqueue_many(transaction, type, subject, [(queue, None)])
+
+
+def enqueue_many(transaction: Transaction, type: str, subject: str, work: Iterable[tuple[str, bytes | None]]) -> None:
+    """A task for each (queue, payload), numbered in order."""
+    statement = tasks.insert().values(
+        type=type, subject=subject, state="ready", attempt=0, setbacks=0, **_just_published(REPUBLISH_SECONDS)
+    )
+    rows = [{"position": index, "queue": queue, "payload": payload} for index, (queue, payload) in enumerate(work)]
+    added = transaction.execute(statement.returning(*_MESSAGE_COLUMNS), rows)
+    transaction.messages += sorted(Message(**row) for row in added.mappings())
+
+
+def _just_published(wait: Any) -> dict[str, Any]:
+    return {"published_at": Clock(), "due_at": Clock() + wait, "republish_seconds": wait}
+
+
+def claim(transaction: Transaction, task_id: int) -> Task | None:
+    """Take a task, unless it is gone, taken, waiting out a delay, or another version's."""
+    row = transaction.execute(
+        tasks.update()
+        .where(tasks.c.id == task_id, tasks.c.state == "ready", tasks.c.published_at.is_not(None))
+        .where(sa.or_(*(tasks.c.queue == queue for queue in (JOBS_QUEUE, OUTBOUND_QUEUE, *shard_queues()))))
+        .values(state="running", attempt=tasks.c.attempt + 1, due_at=Clock() + transaction.settings.lease_seconds)
+        .returning(*_TASK_COLUMNS)
+    ).first()
+    return Task(**row._mapping) if row else None
+
+
+def _held(task: Task) -> sa.ColumnElement[bool]:
+    return sa.and_(tasks.c.id == task.id, tasks.c.attempt == task.attempt, tasks.c.state == "running")
+
+
+def _change(transaction: Transaction, task: Task, **values: Any) -> None:
+    if not transaction.execute(tasks.update().where(_held(task)).values(**values)).rowcount:
+        raise LeaseLostError
+
+
+def renew(transaction: Transaction, task: Task) -> None:
+    _change(transaction, task, due_at=Clock() + transaction.settings.lease_seconds)
+
+
+def complete(transaction: Transaction, task: Task) -> None:
+    """Remove a finished task. Call it first in the transaction that stores the task's effects."""
+    if not transaction.execute(tasks.delete().where(_held(task))).rowcount:
+        raise LeaseLostError
+
+
+def keep_part(transaction: Transaction, task: Task, part: bytes) -> None:
+    _change(transaction, task, state="done", payload=part, due_at=None)
+
+
+def postpone(transaction: Transaction, task: Task, seconds: float, *, setback: bool = False) -> None:
+    """Give a task back, to be published again after a delay."""
+    _change(
+        transaction,
+        task,
+        state="ready",
+        setbacks=task.setbacks + setback,
+        published_at=None,
+        due_at=Clock() + seconds,
+        republish_seconds=REPUBLISH_SECONDS / 2,
+    )
+
+
+def discard(transaction: Transaction, subject: str) -> None:
+    """Remove a subject's tasks. One that is locked just now is left: its worker will find the subject finished."""
+    unlocked = sa.select(tasks.c.id).where(tasks.c.subject == subject).with_for_update(skip_locked=True)
+    transaction.execute(tasks.delete().where(tasks.c.id.in_(unlocked)))
+
+
+def part_ids(connection: sa.Connection, subject: str) -> Sequence[int]:
+    done = sa.select(tasks.c.id).where(tasks.c.subject == subject, tasks.c.state == "done")
+    return connection.scalars(done.order_by(tasks.c.position)).all()
+
+
+def part(connection: sa.Connection, task_id: int) -> bytes:
+    content: bytes | None = connection.scalar(sa.select(tasks.c.payload).where(tasks.c.id == task_id))
+    if content is None:
+        raise LeaseLostError
+    return content
+
+
+def next_expired(transaction: Transaction) -> Task | None:
+    """A task whose lease has run out, locked for this transaction."""
+    row = transaction.execute(
+        sa.select(*_TASK_COLUMNS)
+        .where(tasks.c.state == "running", tasks.c.due_at < Clock())
+        .limit(1)
+        .with_for_update(skip_locked=True)
+    ).first()
+    return Task(**row._mapping) if row else None
+
+
+def waiting_queues(connection: sa.Connection) -> Sequence[str]:
+    return connection.scalars(sa.select(tasks.c.queue).where(tasks.c.state == "ready").distinct()).all()
+
+
+def republish(transaction: Transaction, queue: str, *, queue_is_empty: bool) -> int:
+    """Publish the ready tasks that are due.
+
+    Behind a backlog an unclaimed task is most likely just waiting, hence the backoff. In an empty queue its message
+    is certainly not waiting, so it is sent again without one.
+    """
+    due = tasks.c.due_at <= Clock()
+    if queue_is_empty:
+        due |= tasks.c.published_at <= Clock() - 2 * transaction.settings.sweep_seconds
+    chosen = (
+        sa.select(tasks.c.id)
+        .where(tasks.c.state == "ready", tasks.c.queue == queue, due)
+        .order_by(tasks.c.id)
+        .limit(SWEEP_BATCH)
+        .with_for_update(skip_locked=True)
+    )
+    doubled = tasks.c.republish_seconds * 2
+    wait = sa.case((doubled < LONGEST_REPUBLISH_SECONDS, doubled), else_=LONGEST_REPUBLISH_SECONDS)
+    rows = transaction.execute(
+        tasks.update().where(tasks.c.id.in_(chosen)).values(_just_published(wait)).returning(*_MESSAGE_COLUMNS)
+    )
+    messages = sorted(Message(**row) for row in rows.mappings())
+    transaction.messages += messages
+    return len(messages)
