@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 
 from lifebound_jobs.contract.schema import Cell
+from lifebound_jobs.presentation.rounding import Rounded
 
 MISSING = "–"
 
@@ -16,15 +17,20 @@ def number(value: float, digits: int = 4) -> str:
         return "∞" if value > 0 else "-∞"
     if value == 0:
         return "0"
+    size = math.floor(math.log10(abs(value)))
+    if isinstance(value, Rounded):
+        digits = size + 1 + value.decimals
     if not 1e-4 <= abs(value) < 1e9:
         return f"{value:.{digits - 1}e}"
-    if value == round(value):
+    if value == round(value) and not isinstance(value, Rounded):
         return f"{value:,.0f}"
-    return f"{value:,.{max(0, digits - 1 - math.floor(math.log10(abs(value))))}f}"
+    return f"{value:,.{max(0, digits - 1 - size)}f}"
 
 
 def percent(share: float) -> str:
     """A share as a percentage, with the digits it takes not to round to 0% or 100%."""
+    if isinstance(share, Rounded):
+        return f"{share * 100:.{max(0, share.decimals - 2)}f}%"
     gap = min(share, 1 - share) * 100
     decimals = min(10, max(1, 1 - math.floor(math.log10(gap)))) if gap > 0 else 1
     return f"{share * 100:.{decimals}f}".rstrip("0").rstrip(".") + "%"

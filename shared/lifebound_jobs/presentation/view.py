@@ -3,19 +3,26 @@
 Every string is plain text: each renderer escapes it for its own medium.
 """
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+import re
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import groupby
 from typing import TYPE_CHECKING
 
 from lifebound_jobs.contract.schema import Cell
+from lifebound_jobs.presentation.formats import cell_text
+from lifebound_jobs.presentation.rounding import outward
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+_BOUND = re.compile(r"(Lower|Upper)( bound| limit)?( \(.*\))?")
 
 
 @dataclass(frozen=True)
 class Column:
     heading: str
+    """Columns headed "Lower" and "Upper" hold the bounds of the column before them, and are rounded outward."""
     format: Callable[[float], str] | None = None
     """How its numbers are shown; ``formats.number`` by default. Exports keep every digit."""
 
@@ -29,6 +36,31 @@ class Table:
     note: str = ""
     detail: bool = False
     """Secondary: folded away in the console and left out of the terminal."""
+
+    def texts(self, most: int | None = None) -> list[list[str]]:
+        """The first ``most`` rows, as they are printed."""
+        sides = [match[1].lower() if (match := _BOUND.fullmatch(column.heading)) else "" for column in self.columns]
+        return [
+            [cell_text(cell, column.format) for cell, column in zip(_rounded(row, sides), self.columns, strict=True)]
+            for row in self.rows[:most]
+        ]
+
+
+def _rounded(row: Sequence[Cell], sides: Sequence[str]) -> Iterator[Cell]:
+    estimate = None
+    for are_bounds, run in groupby(zip(sides, row, strict=True), lambda pair: bool(pair[0])):
+        cells = list(run)
+        if are_bounds:
+            given = {side: _figure(cell) for side, cell in cells}
+            lower, upper = outward(given.get("lower"), given.get("upper"), estimate)
+            yield from (cell if given[side] is None else lower if side == "lower" else upper for side, cell in cells)
+        else:
+            yield from (cell for _, cell in cells)
+            estimate = _figure(cells[-1][1])
+
+
+def _figure(cell: Cell) -> float | None:
+    return None if isinstance(cell, str) else cell
 
 
 @dataclass(frozen=True)
@@ -62,3 +94,19 @@ class View:
     data_summary: Sequence[tuple[str, str]] = ()
     method: Sequence[str] = ()
     checks: Sequence[Check] = ()
+
+    def worded(self, say: Callable[[str], str]) -> "View":
+        """With ``say`` applied wherever a message may be quoted. See ``presentation.options``."""
+
+        def table(table: Table) -> Table:
+            if table.name == "problems":
+                table = replace(table, rows=[[say(c) if isinstance(c, str) else c for c in row] for row in table.rows])
+            return replace(table, note=say(table.note))
+
+        return replace(
+            self,
+            conclusion=say(self.conclusion),
+            tables=list(map(table, self.tables)),
+            data_summary=[(name, say(text)) for name, text in self.data_summary],
+            checks=[Check(check.assumption, say(check.finding)) for check in self.checks],
+        )

@@ -19,6 +19,7 @@ from lifebound_jobs.kinds.fleet.result import FleetResult, Group
 from lifebound_jobs.kinds.fleet.view import present_group
 from lifebound_jobs.kinds.registry import kind_named, present
 from lifebound_jobs.presentation import fonts
+from lifebound_jobs.presentation.options import for_report
 from lifebound_jobs.presentation.view import Check, View
 from lifebound_jobs.reports.images import render
 from lifebound_jobs.reports.layout import (
@@ -97,7 +98,7 @@ def report(
         date=moment(date),
         reference=f"job {job.id}" if job else "",
         labels=[(name, text) for name, text in result.labels.items() if name != TITLE_LABEL],
-        data_summary=list(view.data_summary),
+        data_summary=list(view.worded(for_report).data_summary),
         findings=_findings(view, warnings, _PAIRED_SCALE if groups else 1),
         groups=groups,
         method=list(view.method),
@@ -108,11 +109,12 @@ def report(
 
 
 def _findings(view: View, warnings: Sequence[Advice], scale: float = 1) -> _Findings:
+    view = view.worded(for_report)
     plots = [plot for plot in view.plots if not plot.detail]
     return _Findings(
         view.title,
         view.conclusion,
-        [warning.message for warning in warnings],
+        [for_report(warning.message) for warning in warnings],
         [
             _Figure(plot.title, plot.description, render([plot], "svg", titles=False, scale=scale).decode())
             for plot in plots

@@ -9,7 +9,7 @@ from typing import Any
 
 from lifebound_jobs.contract.resources import Job
 from lifebound_jobs.contract.schema import JobResult
-from lifebound_jobs.presentation.formats import cell_text, percent
+from lifebound_jobs.presentation.formats import percent
 from lifebound_jobs.presentation.view import Table, View
 
 MOST_ROWS = 200
@@ -43,7 +43,7 @@ def shown_table(table: Table, *, most: int = MOST_ROWS, rest: str = "the spreads
         table.title,
         [column.heading for column in table.columns],
         [any(isinstance(row[index], str | bool) for row in rows) for index in range(len(table.columns))],
-        [[cell_text(cell, column.format) for cell, column in zip(row, table.columns, strict=True)] for row in rows],
+        table.texts(most),
         f"{table.note} {cut}".strip(),
     )
 

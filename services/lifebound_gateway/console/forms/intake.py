@@ -14,10 +14,11 @@ from pydantic import BaseModel, ValidationError
 
 from lifebound.errors import InputError
 from lifebound_gateway.console.forms.entries import CHOICE, PERCENT, TEXT, WORDS, pairs_of
-from lifebound_gateway.console.forms.form import Field, Form, Section, at, fields_in, put, with_option_labels
+from lifebound_gateway.console.forms.form import Field, Form, Section, at, fields_in, put
 from lifebound_jobs.contract.environment import Environment
 from lifebound_jobs.contract.problems import invalid_request, problem_from
 from lifebound_jobs.contract.schema import Advice
+from lifebound_jobs.presentation.options import for_form
 from lifebound_jobs.tables.preview import Preview, PreviewRequest, look
 from lifebound_jobs.tables.reading import LAYOUT_NAMES, Layout, file_lines, summary_lines
 from lifebound_jobs.tables.recognition import ROLES
@@ -85,6 +86,7 @@ HISTORY = Section(
             "history.merge_within", "Merge events within", help="Hours. Several orders may be one failure.", default="0"
         ),
         Field("history.duty", "Duty", PERCENT, "The share of the time in operation.", placeholder="100"),
+        Field("history.silent_days", "Retire after a silence of", help="Days with no row.", placeholder="never"),
         Field("history.unknown_age", "Lives with no known start", CHOICE, default="leave_out", choices=_UNKNOWN_AGES),
         Field("history.parts", "An asset has", CHOICE, default="all", choices=_PARTS),
     ),
@@ -93,6 +95,12 @@ HISTORY = Section(
 
 
 DATA_SECTIONS = (PERIOD, HISTORY, READING)
+DATA_LABELS = {
+    "history.assets": "Asset register",
+    "data.also": "Add another file",
+    **{field.path: field.label for field in fields_in(DATA_SECTIONS)},
+    **{f"{each.path}={value}": label for each in fields_in(DATA_SECTIONS) for value, label in each.choices.items()},
+}
 
 
 _UNTOUCHED = {"data": ReadOptions().model_dump(), "history": HistoryOptions().model_dump()}
@@ -101,8 +109,7 @@ _UNTOUCHED = {"data": ReadOptions().model_dump(), "history": HistoryOptions().mo
 
 def in_console_words(warnings: Iterable[Advice]) -> list[str]:
     """With the reading options called by their labels."""
-    labels = {field.path: field.label for field in fields_in(DATA_SECTIONS)}
-    return [with_option_labels(warning.message, labels) for warning in warnings]
+    return [for_form(warning.message, DATA_LABELS) for warning in warnings]
 
 
 class _Memory(BaseModel):
