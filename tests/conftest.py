@@ -6,6 +6,7 @@ import os
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 from contextlib import closing
+from itertools import pairwise
 
 import pytest
 from fastapi.testclient import TestClient
@@ -90,13 +91,15 @@ def receiver():
 @pytest.fixture
 def cut_into(monkeypatch):
     """Call it with a count, and life jobs are cut into that many shards however small they are."""
+    from lifebound_jobs.kinds import sharding
     from lifebound_jobs.kinds.life import study
 
     def cut(count):
-        def ranges(stage):
-            return [(stage.replicates * n // count, stage.replicates * (n + 1) // count) for n in range(count)]
+        def shards(stage, *task):
+            edges = [stage.replicates * n // count for n in range(count + 1)]
+            return [sharding.Span(start=start, stop=stop, task=task).packet() for start, stop in pairwise(edges)]
 
-        monkeypatch.setattr(study, "SHARD_SECONDS", 0)
-        monkeypatch.setattr(study, "_ranges", ranges)
+        monkeypatch.setattr(sharding, "SHARD_SECONDS", 0)
+        monkeypatch.setattr(study, "_shards", shards)
 
     return cut

@@ -4,19 +4,20 @@ import functools
 import inspect
 from collections.abc import Callable
 from dataclasses import dataclass, fields, is_dataclass
+from operator import itemgetter
 from pathlib import Path
-from typing import Annotated, Any, TypeVar
+from typing import Annotated, Any, TypeVar, get_args
 
 import typer
 
-from lifebound.errors import InputError
+from lifebound_cli.declared import Flags, Given
+from lifebound_jobs.contract.schema import JobRequest
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 
 _OUTPUT = "Output"
 
 Unit = Annotated[str | None, typer.Option("--unit", help="The unit of time, such as hours, days, km or cycles.")]
-Seed = Annotated[int | None, typer.Option(help="Makes a simulation repeatable.")]
 Server = Annotated[
     str | None,
     typer.Option(
@@ -54,10 +55,7 @@ class Output:
 class JobFlags:
     """What every command that builds a job takes."""
 
-    confidence: Annotated[float | None, typer.Option("--confidence", help="Of the bounds; 0.9 by default.")] = None
-    sides: Annotated[
-        str | None, typer.Option("--sides", metavar="two|lower|upper", help="Which bounds to give; two by default.")
-    ] = None
+    common: Annotated[Given, Flags(JobRequest, "confidence", "sides")]
     unit: Unit = None
     label: Annotated[
         list[str] | None, typer.Option("--label", metavar="NAME=TEXT", help="A note for the report. Repeatable.")
@@ -66,35 +64,47 @@ class JobFlags:
 
     def job_fields(self) -> dict[str, Any]:
         labels = dict(pairs(self.label or [], "--label"))
-        return given(confidence=self.confidence, sides=self.sides, unit=self.unit, labels=labels)
+        return self.common | given(unit=self.unit, labels=labels)
 
 
 def with_options(command: Command) -> Command:
-    """Spread each parameter that is a dataclass, such as ``source: Source``, into an option for each of its fields."""
+    """Spread each parameter that is a dataclass or is marked with ``Flags`` into an option for each of its fields."""
     signature = inspect.signature(command, eval_str=True)
-    bundles: dict[str, Any] = {
-        name: parameter.annotation
-        for name, parameter in signature.parameters.items()
-        if is_dataclass(parameter.annotation)
-    }
-    parameters = [parameter for name, parameter in signature.parameters.items() if name not in bundles] + [
-        inspect.Parameter(
-            f"{name}_{field.name}", inspect.Parameter.KEYWORD_ONLY, default=field.default, annotation=field.type
-        )
-        for name, bundle in bundles.items()
-        for field in fields(bundle)
-    ]
+    spread = {name: _spread(name, each.annotation, each.default) for name, each in signature.parameters.items()}
+    parameters = [parameter for own, _ in spread.values() for parameter in own]
 
     @functools.wraps(command)
-    def spread(**arguments: Any) -> Any:
-        for name, bundle in bundles.items():
-            arguments[name] = bundle(**{field.name: arguments.pop(f"{name}_{field.name}") for field in fields(bundle)})
-        return command(**arguments)
+    def gathering(**arguments: Any) -> Any:
+        from lifebound_cli.terminal import reporting_errors
 
-    wrapped: Any = spread
+        with reporting_errors(as_json=arguments.get("output_as_json", False)):
+            gathered = {name: gather(arguments) for name, (_, gather) in spread.items()}
+        return command(**gathered)
+
+    wrapped: Any = gathering
     wrapped.__signature__ = signature.replace(parameters=parameters)
     wrapped.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
     return wrapped  # type: ignore[no-any-return]
+
+
+def _spread(name: str, annotation: Any, default: Any) -> tuple[list[inspect.Parameter], Callable[[Given], Any]]:
+    """The options that stand for one parameter, and how its value is made from theirs."""
+    flags = next((note for note in get_args(annotation) if isinstance(note, Flags)), None)
+    members: dict[str, tuple[Any, Any]]
+    if flags:
+        members = {field: (typed, None) for field, typed in flags.annotations().items()}
+    elif is_dataclass(annotation):
+        members = {field.name: (field.type, field.default) for field in fields(annotation)}
+    else:
+        parameter = inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=annotation)
+        return [parameter], itemgetter(name)
+    inner = {field: _spread(f"{name}_{field}", *member) for field, member in members.items()}
+
+    def gather(arguments: Given) -> Any:
+        values = {field: own(arguments) for field, (_, own) in inner.items()}
+        return flags.given(values) if flags else annotation(**values)
+
+    return [parameter for own, _ in inner.values() for parameter in own], gather
 
 
 def pairs(texts: list[str], flag: str) -> list[tuple[str, str]]:
@@ -107,13 +117,3 @@ def pairs(texts: list[str], flag: str) -> list[tuple[str, str]]:
 def given(**values: Any) -> dict[str, Any]:
     """The options that were set, so that the job's own defaults stand for the rest."""
     return {name: value for name, value in values.items() if value is not None and value != [] and value != {}}
-
-
-def numbers(text: str, option: str) -> list[float | None]:
-    """A list with commas between its numbers. A dash or nothing is an empty cell."""
-    try:
-        return [None if cell.strip() in ("", "-") else float(cell) for cell in text.split(",")]
-    except ValueError:
-        raise InputError(
-            "invalid_value", f"{option} takes numbers with commas between them, not {text!r}.", field=option
-        ) from None

@@ -120,7 +120,7 @@ def allow(system, patch):
 
 
 def add_unfinished_jobs(api, backend, patch):
-    patch.setattr("lifebound_jobs.kinds.life.study.SHARD_SECONDS", 0.0001)
+    patch.setattr("lifebound_jobs.kinds.sharding.SHARD_SECONDS", 0.0001)
     half_done = submit(api, valves(bounds="calibrated", replicates=1000))
     work(backend, 2)
     assert 0 < api.get(f"/v1/jobs/{half_done}").json()["progress"] < 1

@@ -4,6 +4,8 @@ import typer
 
 from lifebound.errors import InputError
 from lifebound_cli import options, plan_options
+from lifebound_cli.declared import Flags, Given, numbers
+from lifebound_jobs.kinds.plan.request import PlanRequest
 
 app = typer.Typer(add_completion=False)
 
@@ -14,9 +16,7 @@ def plan(
     plan: plan_options.PlanFlags,
     flags: options.JobFlags,
     output: options.Output,
-    true_mtbfs: Annotated[
-        str | None, typer.Option(metavar="T,T,...", help="Where to give the chance of acceptance and expected time.")
-    ] = None,
+    tabulated: Annotated[Given, Flags(PlanRequest, "true_mtbfs")],
     vary: Annotated[
         list[str] | None,
         typer.Option(metavar="FIELD=V,V,...", help="Sweep a plan field, as in consumer_risk=0.1,0.2. Repeatable."),
@@ -29,7 +29,7 @@ def plan(
     with reporting_errors(as_json=output.as_json):
         job = options.given(
             kind="plan_sweep" if vary else "plan",
-            true_mtbfs=true_mtbfs and options.numbers(true_mtbfs, "--true-mtbfs"),
+            **tabulated,
             vary=_axes(vary or []),
         )
         job |= plan.job_fields(flags.unit)
@@ -47,5 +47,5 @@ def _axes(sweeps: list[str]) -> dict[str, list[Any]]:
                 field="--vary",
             )
         field = "discrimination_ratio" if name == "ratio" else name.replace("-", "_")
-        axes.setdefault(field, []).extend(values.split(",") if field == "type" else options.numbers(values, "--vary"))
+        axes.setdefault(field, []).extend(values.split(",") if field == "type" else numbers(values, "--vary"))
     return axes

@@ -6,9 +6,11 @@ from pydantic import AfterValidator, BaseModel, ConfigDict, Field, model_validat
 
 from lifebound.confidence import Sides
 from lifebound.version import REVISION, __version__
+from lifebound_jobs.contract.options import Shown
 
 MAX_SEED = 2**53 - 1
 """The largest integer that every JSON reader keeps exactly."""
+_SIDES = {"two": "Two-sided", "lower": "Lower only", "upper": "Upper only"}
 
 
 def _storable(text: str) -> str:
@@ -33,14 +35,18 @@ class Options(BaseModel):
 class Seeded(Options):
     """Options of a simulation. Wherever they stand in a request, a missing seed is drawn before ``split``."""
 
-    seed: Annotated[int, Field(ge=0, le=MAX_SEED)] | None = None
+    seed: Annotated[
+        Annotated[int, Field(ge=0, le=MAX_SEED)] | None, Shown("Seed", hint="The same seed gives the same result.")
+    ] = None
     """Makes the result repeatable. Without one a seed is drawn, and recorded in the result's provenance."""
 
 
 class JobRequest(Options):
     kind: str
-    confidence: Probability = 0.9
-    sides: Sides = "two"
+    confidence: Annotated[Probability, Shown("Confidence", "risk", hint="")] = 0.9
+    """The confidence level of the bounds."""
+    sides: Annotated[Sides, Shown("Bounds", titles=_SIDES, hint="")] = "two"
+    """Which bounds to give."""
     unit: Name | None = None
     """The unit of time, shown beside results. Lives made from dates are in hours unless this names another."""
     callback_url: Text | None = None

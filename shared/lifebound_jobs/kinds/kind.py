@@ -60,8 +60,8 @@ class Kind(Generic[Request, Result]):
     """Raises ``InputError`` for what can be refused at once. The gateway calls it, so it compiles nothing."""
     split: Callable[[Request, Environment], Work]
     """Gets a request whose seeds and dataset versions are filled in. It must not rely on ``check`` having run."""
-    run: Callable[[Packet, Packet], Packet]
-    """(shared, shard) to that shard's part."""
+    run: Callable[[Packet, Packet], Packet] = Packet.merged
+    """(shared, shard) to that shard's part. A kind that makes no shard has no need of it."""
     reduce: Callable[[Packet, Iterable[Packet]], Outcome]
     """(shared, parts in shard order) to the outcome. The parts load one at a time and can be read once."""
     view: Callable[[Result], View]

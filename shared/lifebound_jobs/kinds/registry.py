@@ -10,12 +10,12 @@ from lifebound_jobs.presentation.view import View
 
 KIND_NAMES = (
     "life",
-    "plan",
-    "plan_sweep",
+    "fleet",
     "qualification",
     "burn_in",
     "failure_rate",
-    "fleet",
+    "plan",
+    "plan_sweep",
 )
 
 

@@ -18,7 +18,7 @@ def test_points_may_be_typed_in_or_be_a_table():
 def test_the_result_does_not_depend_on_the_shards(monkeypatch):
     job, counts = {**CIRCUITS, "replicates": 100}, []
     whole = run_job(job).result
-    monkeypatch.setattr(burn_in, "SHARD_SECONDS", 0.003)
+    monkeypatch.setattr("lifebound_jobs.kinds.sharding.SHARD_SECONDS", 0.003)
     assert run_job(job, processes=1, progress=lambda _, total: counts.append(total)).result == whole
     assert counts[0] > 3
 

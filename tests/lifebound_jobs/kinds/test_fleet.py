@@ -103,7 +103,7 @@ def test_a_group_does_not_depend_on_the_others_or_on_the_shards(monkeypatch):
     assert fleet(table(b=VALVE_ROWS), **fields).groups == [packed.groups[1]]
     assert packed.groups[1].life.b_lives != packed.groups[3].life.b_lives
     steps, shard = [], sharding.shard
-    monkeypatch.setattr(sharding, "SHARD_SECONDS", 1e-5)
+    monkeypatch.setattr("lifebound_jobs.kinds.sharding.SHARD_SECONDS", 1e-5)
     monkeypatch.setattr(sharding, "HUGE_SECONDS", 0)
     monkeypatch.setattr(sharding, "shard", lambda *given: steps.append(shard(*given)) or steps[0])
     assert fleet(data, **fields) == packed

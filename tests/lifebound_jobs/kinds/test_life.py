@@ -79,7 +79,7 @@ def test_shards_change_nothing(monkeypatch, fields):
         job(rows_of(VALVES, mode=["seal", "stem"]), compare=["weibull", "weibull3"], compare_replicates=40) | fields
     )
     whole = run_job(request, processes=1).result
-    monkeypatch.setattr(study, "SHARD_SECONDS", 1e-5)
+    monkeypatch.setattr("lifebound_jobs.kinds.sharding.SHARD_SECONDS", 1e-5)
     monkeypatch.setattr(study, "STORING_SECONDS", 0)
     assert len(KIND.split(parse_job(request), Environment()).shards) > 10
     assert run_job(request, processes=1).result == whole

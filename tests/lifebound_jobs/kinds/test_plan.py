@@ -8,7 +8,6 @@ from lifebound import InputError, wald_plan
 from lifebound_jobs.contract.environment import Environment
 from lifebound_jobs.contract.limits import Limits
 from lifebound_jobs.kinds.plan.result import PlanSummary
-from lifebound_jobs.kinds.plan_sweep import sharding
 from lifebound_jobs.kinds.registry import kind_named, present
 from lifebound_jobs.reports.export import export
 from lifebound_jobs.reports.images import render
@@ -71,7 +70,7 @@ def test_a_senseless_plan_is_refused_by_field(nonsense, field):
 def test_a_sweep_keeps_its_order_whatever_the_shards(monkeypatch):
     job = sweep({"min_time": [0, 20_000], "consumer_risk": [0.1, 0.2, 0.4]}, confidence=0.8)
     whole, shards = run_job(job).result, []
-    monkeypatch.setattr(sharding, "SHARD_SECONDS", 1e-9)
+    monkeypatch.setattr("lifebound_jobs.kinds.sharding.SHARD_SECONDS", 1e-9)
     assert run_job(job, processes=1, progress=lambda done, total: shards.append(done)).result == whole
     assert len(shards) == 6
     for plan, (min_time, risk) in zip(whole.plans, itertools.product([0, 20_000], [0.1, 0.2, 0.4]), strict=True):

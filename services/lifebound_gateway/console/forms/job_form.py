@@ -6,9 +6,11 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from lifebound.errors import InputError
-from lifebound_gateway.console.forms.analyses import ANALYSES, GROUP_BY, HORIZON, REPORT, UNIT, Analysis, suited_to
+from lifebound_gateway.console.forms.analyses import ANALYSES, suited_to
+from lifebound_gateway.console.forms.analysis import REPORT, UNIT, Analysis
 from lifebound_gateway.console.forms.form import Form, Section, at, put
 from lifebound_gateway.console.forms.intake import DATA_SECTIONS, Intake, look_at, take_in
+from lifebound_gateway.console.forms.kinds.fleet import GROUP_BY, HORIZON
 from lifebound_jobs.contract.environment import Environment
 from lifebound_jobs.reports.layout import TITLE_LABEL
 from lifebound_jobs.requests import parse_job

@@ -10,8 +10,9 @@ from fastapi import APIRouter, Request, Response
 from pydantic import ValidationError
 
 from lifebound.errors import InputError
-from lifebound_gateway.console.forms.analyses import REQUIREMENT, TRUNCATION, UNIT
+from lifebound_gateway.console.forms.analysis import UNIT
 from lifebound_gateway.console.forms.form import Form, Queried, Section, fields_in, in_form_words, put
+from lifebound_gateway.console.forms.kinds.plan import REQUIREMENT, TRUNCATION
 from lifebound_gateway.console.rendering import page, picture
 from lifebound_jobs.contract.problems import NotFoundError, Problem, invalid_request, problem_from
 from lifebound_jobs.kinds.plan import evaluate

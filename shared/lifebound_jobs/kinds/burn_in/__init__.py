@@ -1,9 +1,8 @@
 """The `burn_in` job. Its compiled parts load only when it runs."""
 
 import hashlib
-import math
 from collections.abc import Iterable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,19 +11,16 @@ from lifebound.errors import InputError
 from lifebound.life.data import LifeData, from_arrays, of_mode, to_arrays
 from lifebound_jobs.contract.environment import Environment
 from lifebound_jobs.contract.packet import Packet
-from lifebound_jobs.contract.schema import echo
 from lifebound_jobs.kinds.burn_in.examples import EXAMPLES
-from lifebound_jobs.kinds.burn_in.request import BurnInRequest
+from lifebound_jobs.kinds.burn_in.request import BurnInRequest, BurnInSetup
 from lifebound_jobs.kinds.burn_in.result import BurnInResult
 from lifebound_jobs.kinds.burn_in.view import present
 from lifebound_jobs.kinds.kind import Kind, Outcome, Work
+from lifebound_jobs.kinds.sharding import Context, Span, spans
 from lifebound_jobs.tables.layouts.lives import Lives, lives_of
 from lifebound_jobs.tables.layouts.rates import points_of
 from lifebound_jobs.tables.loading import load
 from lifebound_jobs.tables.reading import Origin
-
-SHARD_SECONDS = 0.7
-_FILE = "file "
 
 
 class _Plot(NamedTuple):
@@ -60,21 +56,15 @@ def _read(request: BurnInRequest, environment: Environment) -> _Plot:
 
 def _split(request: BurnInRequest, environment: Environment) -> Work:
     points, origin, lives, data = _read(request, environment)
-    meta: dict[str, Any] = {
-        "echo": echo(request) | {"unit": lives.unit if lives else request.unit},
-        "mission": request.mission and request.mission.model_dump(),
-        "reading": origin and origin.reading.model_dump(mode="json"),
-        "warnings": [warning.model_dump() for warning in origin.warnings] if origin else [],
-        "provenance": origin.provenance if origin else {"data_hash": _fingerprint(points)},
-    }
+    context = Context.of_job(request, origin, unit=lives.unit if lives else None)
+    if origin is None:
+        context = context.model_copy(update={"source": {"data_hash": _fingerprint(points)}})
     if lives is None or data is None:
-        return Work(Packet(arrays=points._asdict()), for_reduce=Packet(meta))
+        return Work(BurnInSetup(mission=request.mission).packet(points._asdict()), for_reduce=context.packet())
     from lifebound.burn_in.bootstrap import replicate_seconds
 
-    total, size = request.replicates, math.ceil(SHARD_SECONDS / replicate_seconds(data))
-    shards = [Packet({"range": [start, min(start + size, total)]}) for start in range(0, total, size)]
-    files = {_FILE + name: np.frombuffer(content, np.uint8) for name, content in lives.files().items()}
-    return Work(Packet({"seed": request.seed}, to_arrays(data)), shards, Packet(meta, files))
+    shared = BurnInSetup(mission=request.mission, seed=request.seed).packet(to_arrays(data))
+    return Work(shared, spans(request.replicates, replicate_seconds(data)), context.packet().with_files(lives.files()))
 
 
 def _fingerprint(points: Points) -> str:
@@ -84,15 +74,16 @@ def _fingerprint(points: Points) -> str:
 def _run(shared: Packet, shard: Packet) -> Packet:
     from lifebound.burn_in.bootstrap import run_replicates
 
-    replicates = run_replicates(from_arrays(shared.arrays), shared.meta["seed"], *shard.meta["range"])
+    seed, span = BurnInSetup.of(shared).seed, Span.of(shard)
+    assert seed is not None
+    replicates = run_replicates(from_arrays(shared.arrays), seed, span.start, span.stop)
     return Packet(arrays={"replicates": replicates})
 
 
 def _reduce(shared: Packet, parts: Iterable[Packet]) -> Outcome:
     from lifebound_jobs.kinds.burn_in.outcome import assemble
 
-    files = {name.removeprefix(_FILE): array.tobytes() for name, array in shared.arrays.items() if _FILE in name}
-    return Outcome(assemble(shared, parts), files)
+    return Outcome(assemble(shared, parts), shared.files())
 
 
 KIND = Kind(

@@ -14,24 +14,26 @@ from lifebound.errors import InputError
 from lifebound.life.data import LifeData, from_arrays
 from lifebound_jobs.contract.packet import Packet
 from lifebound_jobs.contract.schema import Advice, Provenance
-from lifebound_jobs.kinds.burn_in.request import Mission
+from lifebound_jobs.kinds.burn_in.request import BurnInSetup, Mission
 from lifebound_jobs.kinds.burn_in.result import BurnInResult, MissionRecord
+from lifebound_jobs.kinds.sharding import Context
 
 
 def assemble(shared: Packet, parts: Iterable[Packet]) -> BurnInResult:
-    meta, echo = shared.meta, shared.meta["echo"]
+    setup, context = BurnInSetup.of(shared), Context.of(shared)
+    echo = context.echo
     methods = {"fit": "maximum_correlation"}
-    data = from_arrays(shared.arrays) if "seed" in meta else None
-    if data is None:
+    data = from_arrays(shared.arrays) if setup.seed is not None else None
+    if data is None or setup.seed is None:
         fit = fit_points(Points(*(shared.arrays[name] for name in Points._fields)))
     else:
         replicates = np.concatenate([part.arrays["replicates"] for part in parts])
-        fit = fit_lives(data, replicates, tails(echo["confidence"], echo["sides"]), meta["seed"])
+        fit = fit_lives(data, replicates, tails(echo["confidence"], echo["sides"]), setup.seed)
         methods["bounds"] = "inverted_parametric_bootstrap"
-    warnings, mission = [*meta["warnings"], *fit.warnings], None
-    if meta["mission"]:
+    warnings, mission = [*context.warnings, *fit.warnings], None
+    if setup.mission:
         try:
-            mission = _mission(Mission(**meta["mission"]), data or fit, echo["confidence"], echo["sides"])
+            mission = _mission(setup.mission, data or fit, echo["confidence"], echo["sides"])
             warnings += mission.warnings
         except InputError as error:
             warnings.append(
@@ -43,8 +45,8 @@ def assemble(shared: Packet, parts: Iterable[Packet]) -> BurnInResult:
         failures=data and data.failure_count,
         burn_in=mission,
         warnings=warnings,
-        reading=meta["reading"],
-        provenance=Provenance(methods=methods, seed=fit.seed, replicates=fit.replicates, **meta["provenance"]),
+        reading=context.reading,
+        provenance=Provenance(methods=methods, seed=fit.seed, replicates=fit.replicates, **context.source),
     )
 
 

@@ -5,8 +5,10 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from lifebound.errors import InputError
+from lifebound_jobs.contract.options import Shown
+from lifebound_jobs.contract.packet import Meta
 from lifebound_jobs.contract.schema import JobRequest, Options, Positive, Probability, Seeded
-from lifebound_jobs.kinds.life.request import Replicates
+from lifebound_jobs.kinds.life.request import DISTRIBUTION_TITLES, Replicates
 from lifebound_jobs.tables.spec import DataSpec, HistoryOptions
 
 
@@ -19,11 +21,13 @@ class PointOptions(Options):
 class Mission(Options):
     """What a unit must do once it has passed its burn-in."""
 
-    time: Positive
+    time: Annotated[Positive, Shown("Mission length", "time", hint="")]
     """The mission's length."""
-    reliability: Probability
+    reliability: Annotated[Probability, Shown("Reliability wanted", "risk", hint="")]
     """The share of units that must last it: 0.999 for 99.9%."""
-    distribution: Literal["weibull_limited", "weibull", "weibull3"] = "weibull_limited"
+    distribution: Annotated[
+        Literal["weibull_limited", "weibull", "weibull3"], Shown("Law of life", titles=DISTRIBUTION_TITLES, hint="")
+    ] = "weibull_limited"
     """The law fitted to a life table for this, by likelihood. Points use their corrected Weibull instead."""
 
 
@@ -46,3 +50,11 @@ class BurnInRequest(Seeded, JobRequest):
         if (self.points is None) == (self.data is None):
             raise InputError("invalid_value", "Give exactly one of points and data.", field="points")
         return self
+
+
+class BurnInSetup(Meta):
+    """What the steps after split need of a request."""
+
+    mission: Mission | None
+    seed: int | None = None
+    """``None`` for points, which are not simulated."""

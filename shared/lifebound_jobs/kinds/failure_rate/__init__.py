@@ -1,13 +1,10 @@
 """The `failure_rate` job. It simulates nothing, so it has no shard."""
 
-from collections.abc import Iterable
+from functools import partial
 from typing import Any, NamedTuple
-
-import numpy as np
 
 from lifebound.rates.survival import VaryingRate
 from lifebound_jobs.contract.environment import Environment
-from lifebound_jobs.contract.packet import Packet
 from lifebound_jobs.contract.schema import Provenance, echo
 from lifebound_jobs.kinds.conclusions import Conclusions
 from lifebound_jobs.kinds.failure_rate.counts import AssetCounts, analyse_counts, counts_of
@@ -15,13 +12,12 @@ from lifebound_jobs.kinds.failure_rate.examples import EXAMPLES
 from lifebound_jobs.kinds.failure_rate.request import FailureRateRequest
 from lifebound_jobs.kinds.failure_rate.result import ComponentRecord, FailureRateResult, GammaRecord, RateRecord
 from lifebound_jobs.kinds.failure_rate.view import present
-from lifebound_jobs.kinds.kind import Kind, Outcome, Work
+from lifebound_jobs.kinds.kind import Kind, Work
+from lifebound_jobs.kinds.sharding import finished, outcome_of
 from lifebound_jobs.tables.layouts.lives import Lives, lives_of
 from lifebound_jobs.tables.layouts.rates import rates_of
 from lifebound_jobs.tables.loading import load
 from lifebound_jobs.tables.reading import Origin
-
-_RESULT = "result"
 
 
 class _Data(NamedTuple):
@@ -53,9 +49,7 @@ def _split(request: FailureRateRequest, environment: Environment) -> Work:
     else:
         fields = _from_data(request, data)
         files = data.lives.files() if data.lives else {}
-    files[_RESULT] = FailureRateResult.of(echo(request), **fields).model_dump_json().encode()
-    arrays = {name: np.frombuffer(content, np.uint8) for name, content in files.items()}
-    return Work(Packet(), for_reduce=Packet(arrays=arrays))
+    return finished(FailureRateResult.of(echo(request), **fields), files)
 
 
 def _from_law(request: FailureRateRequest) -> dict[str, Any]:
@@ -92,11 +86,6 @@ def _from_data(request: FailureRateRequest, data: _Data) -> dict[str, Any]:
     }
 
 
-def _reduce(shared: Packet, parts: Iterable[Packet]) -> Outcome:
-    files = {name: content.tobytes() for name, content in shared.arrays.items()}
-    return Outcome(FailureRateResult.model_validate_json(files.pop(_RESULT)), files)
-
-
 KIND = Kind(
     title="Varying failure rate",
     request=FailureRateRequest,
@@ -104,8 +93,7 @@ KIND = Kind(
     examples=EXAMPLES,
     check=_read,
     split=_split,
-    run=Packet.merged,
-    reduce=_reduce,
+    reduce=partial(outcome_of, FailureRateResult),
     view=present,
     conclusions=lambda result: [Conclusions(rates=result)],
 )

@@ -6,6 +6,7 @@ from pydantic import Field, model_validator
 
 from lifebound.errors import InputError
 from lifebound.rates.survival import Component, VaryingRate, in_series
+from lifebound_jobs.contract.options import Shown
 from lifebound_jobs.contract.schema import JobRequest, Name, Options
 from lifebound_jobs.tables.spec import DataSpec, HistoryOptions
 
@@ -13,9 +14,9 @@ from lifebound_jobs.tables.spec import DataSpec, HistoryOptions
 class RateLaw(Options):
     """How the failure rate varies from unit to unit."""
 
-    mean: float
+    mean: Annotated[float, Shown("Mean failure rate")]
     """The mean rate, in failures per unit of time: 0.0001 for an MTBF of 10,000."""
-    sd: float
+    sd: Annotated[float, Shown("Its standard deviation", hint="")]
     """The standard deviation of the rates."""
 
     @model_validator(mode="after")
@@ -39,7 +40,9 @@ class ComponentOptions(RateLaw):
 class RateOptions(Options):
     prior: RateLaw | None = None
     """The law of the rates. With data, it is taken as known instead of being fitted."""
-    times: Annotated[list[Annotated[float, Field(ge=0)]], Field(max_length=1000)] = []
+    times: Annotated[
+        list[Annotated[float, Field(ge=0)]], Field(max_length=1000), Shown("Survival at times", "time", hint="")
+    ] = []
     """The times at which to give survival and hazard."""
 
     def known_law(self) -> VaryingRate | None:

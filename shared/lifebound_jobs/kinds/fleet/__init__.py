@@ -3,8 +3,6 @@
 from collections.abc import Iterable
 from typing import Any
 
-import numpy as np
-
 from lifebound.errors import InputError
 from lifebound_jobs.contract.environment import Environment
 from lifebound_jobs.contract.packet import Packet
@@ -13,13 +11,14 @@ from lifebound_jobs.kinds.conclusions import Conclusions
 from lifebound_jobs.kinds.fleet.examples import EXAMPLES
 from lifebound_jobs.kinds.fleet.inputs import LivesInputs, rate_table_inputs
 from lifebound_jobs.kinds.fleet.packing import pack
-from lifebound_jobs.kinds.fleet.request import FleetOptions, FleetRequest
+from lifebound_jobs.kinds.fleet.request import Calendar, FleetOptions, FleetRequest, FleetSetup, Order
 from lifebound_jobs.kinds.fleet.result import FleetResult
 from lifebound_jobs.kinds.fleet.summary import summarise
 from lifebound_jobs.kinds.fleet.view import item_columns, present
 from lifebound_jobs.kinds.kind import Items, Kind, Outcome, Work
 from lifebound_jobs.kinds.plan.request import within
 from lifebound_jobs.kinds.plan.result import PlanSummary
+from lifebound_jobs.kinds.sharding import Context
 from lifebound_jobs.tables.layouts.lives import Group, Lives, lives_of
 from lifebound_jobs.tables.layouts.rates import rates_of
 from lifebound_jobs.tables.loading import load
@@ -56,11 +55,10 @@ def _read(request: FleetRequest, environment: Environment) -> tuple[Records, Liv
 
 def _split(request: FleetRequest, environment: Environment) -> Work:
     from lifebound_jobs.kinds.fleet.sharding import shard
-    from lifebound_jobs.kinds.fleet.steps import FILE_PREFIX
 
     records, lives, groups = _read(request, environment)
     origin = lives.origin if lives else rates_of(records).origin
-    warnings: list[Any] = [*origin.warnings]
+    warnings: list[Any] = []
     if lives:
         inputs = list(map(LivesInputs(lives, request).of, groups))
         warnings += lives.group_warnings(request.group_by)
@@ -73,23 +71,18 @@ def _split(request: FleetRequest, environment: Environment) -> Work:
         warnings += [*plan.warnings, *([] if history else [_ORDER_ASSUMED])]
     sharding = shard(inputs, request.fit_options(), environment.limits)
     options = request.model_dump(mode="json", include=set(FleetOptions.model_fields) - {"callback_url"})
-    shared = {
-        "options": options | {"unit": lives.unit if lives else request.unit},
-        "plan": plan and PlanSummary.model_validate(plan).model_dump(),
-        "calendar": None,
-    }
+    calendar = None
     if history and history.dated:
-        shared["calendar"] = {"origin": history.origin, "seconds": history.clock.seconds, "utc": history.log.in_utc}
-    for_reduce = {
-        "steps": sharding.steps,
-        "group_by": request.group_by,
-        "reading": origin.reading.model_dump(mode="json"),
-        "provenance": origin.provenance,
-        "warnings": [Advice.model_validate(warning).model_dump() for warning in warnings],
-    }
+        calendar = Calendar(origin=history.origin, seconds=history.clock.seconds, utc=history.log.in_utc)
+    context = Context.of_job(request, origin, unit=lives.unit if lives else None, warnings=warnings)
+    setup = FleetSetup(
+        options=FleetOptions.model_validate(options | {"unit": context.echo["unit"]}),
+        plan=PlanSummary.model_validate(plan) if plan else None,
+        calendar=calendar,
+    )
+    for_reduce = context.packet().merged(Order(group_by=request.group_by, steps=sharding.steps).packet())
     files = lives.files() if lives else {}
-    arrays = {FILE_PREFIX + name: np.frombuffer(content, np.uint8) for name, content in files.items()}
-    return Work(Packet(shared).merged(pack(sharding.huge)), sharding.shards, Packet(for_reduce, arrays))
+    return Work(setup.packet().merged(pack(sharding.huge)), sharding.shards, for_reduce.with_files(files))
 
 
 def _run(shared: Packet, shard: Packet) -> Packet:

@@ -2,7 +2,7 @@
 
 import json
 import logging
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable
 from typing import Any, TypeVar
 
 import numpy as np
@@ -21,7 +21,7 @@ from lifebound_jobs.kinds.failure_rate.request import RateOptions
 from lifebound_jobs.kinds.fleet.advice import group_advice
 from lifebound_jobs.kinds.fleet.decisions import Decisions
 from lifebound_jobs.kinds.fleet.inputs import section
-from lifebound_jobs.kinds.fleet.request import FleetOptions
+from lifebound_jobs.kinds.fleet.request import FleetSetup
 from lifebound_jobs.kinds.fleet.result import (
     AnalysisName,
     AssetTrend,
@@ -34,7 +34,6 @@ from lifebound_jobs.kinds.fleet.result import (
 )
 from lifebound_jobs.kinds.life.figures import band_record, band_times, points_record
 from lifebound_jobs.kinds.life.result import LifeRecord
-from lifebound_jobs.kinds.plan.result import PlanSummary
 from lifebound_jobs.kinds.qualification.result import VerdictRecord
 from lifebound_jobs.tables.values.dates import iso_dates
 
@@ -53,11 +52,11 @@ def life_analysis(inputs: Packet, options: FitOptions) -> Analysis:
 class Analyst:
     """What the groups of a job have in common."""
 
-    def __init__(self, shared: Mapping[str, Any]) -> None:
-        self._options = FleetOptions.model_validate(shared["options"])
+    def __init__(self, setup: FleetSetup) -> None:
+        self._options = setup.options
         self._fit_options = self._options.fit_options()
-        self._plan = shared["plan"] and PlanSummary.model_validate(shared["plan"]).plan()
-        self._calendar = shared["calendar"]
+        self._plan = setup.plan.plan() if setup.plan else None
+        self._calendar = setup.calendar
 
     def analyse(self, inputs: Packet, parts: Iterable[Part] | None = None) -> tuple[Group, list[UnitAtRisk]]:
         """The group, and all its units in service. ``parts`` are its replicates, if they were sharded."""
@@ -102,12 +101,12 @@ class Analyst:
 
     def _verdict(self, test: Pooled) -> GroupVerdict:
         options = self._options
-        assert options.qualification is not None
+        assert options.qualification is not None and self._plan is not None
         verdict = options.qualification.verdict(self._plan, test, options.confidence, options.sides)
         decided_on = None
         if self._calendar and verdict.decided_at is not None:
-            moment = self._calendar["origin"] + test.calendar_time(verdict.decided_at) * self._calendar["seconds"]
-            decided_on = iso_dates(np.round([moment]), utc=self._calendar["utc"])[0]
+            moment = self._calendar.origin + test.calendar_time(verdict.decided_at) * self._calendar.seconds
+            decided_on = iso_dates(np.round([moment]), utc=self._calendar.utc)[0]
         return GroupVerdict(
             **dict(VerdictRecord.model_validate(verdict)),
             decided_on=decided_on,

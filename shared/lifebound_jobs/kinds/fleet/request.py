@@ -6,9 +6,12 @@ from pydantic import AfterValidator, Field, model_validator
 
 from lifebound.errors import InputError
 from lifebound.life.options import FitOptions
+from lifebound_jobs.contract.options import Shown
+from lifebound_jobs.contract.packet import Meta
 from lifebound_jobs.contract.schema import JobRequest, Name, Options
 from lifebound_jobs.kinds.failure_rate.request import RateOptions
 from lifebound_jobs.kinds.life.request import LifeOptions
+from lifebound_jobs.kinds.plan.result import PlanSummary
 from lifebound_jobs.kinds.qualification.request import QualificationOptions
 from lifebound_jobs.tables.spec import DataSpec, HistoryOptions
 
@@ -27,10 +30,10 @@ Amount = Annotated[float, Field(gt=0), AfterValidator(_of_usable_size)]
 class Costs(Options):
     """In any one currency: only their ratio decides the age."""
 
-    preventive: Amount
-    """Of a planned replacement."""
-    failure: Amount
-    """Of a replacement after failure, with all that the failure costs."""
+    preventive: Annotated[Amount, Shown("Cost of a planned replacement", hint="Adds the cheapest age.")]
+    """The cost of a planned replacement."""
+    failure: Annotated[Amount, Shown("Cost of a failure", hint="In the same currency.")]
+    """The cost of a replacement after failure, with all that the failure costs."""
 
 
 class FleetOptions(JobRequest):
@@ -44,7 +47,9 @@ class FleetOptions(JobRequest):
     """Adds each group's verdict on its pooled operating time."""
     failure_rate: RateOptions | None = None
     """Adds each asset's rate and the bad actors. A history gets them without asking."""
-    horizon: Amount | None = None
+    horizon: Annotated[
+        Amount | None, Shown("Forecast horizon", "time", hint="Adds the failures to come, and spares.")
+    ] = None
     """Adds the failures expected within this time, the spares that cover them and the assets most at risk."""
     costs: Costs | None = None
     """Adds the cheapest replacement age and its saving."""
@@ -82,3 +87,27 @@ class FleetRequest(FleetOptions):
         if len(set(self.group_by)) < len(self.group_by):
             raise InputError("invalid_value", "group_by names a column twice.", field="group_by")
         return self
+
+
+class Calendar(Meta):
+    """How a history's ages stand to its dates."""
+
+    origin: float
+    seconds: float
+    utc: bool
+
+
+class FleetSetup(Meta):
+    """What the groups of a job have in common."""
+
+    options: FleetOptions
+    plan: PlanSummary | None
+    calendar: Calendar | None
+
+
+class Order(Meta):
+    """What reduce needs to put the parts together."""
+
+    group_by: list[str]
+    steps: list[int]
+    """In the groups' order: 0 for a shard of whole groups, else the number of shards of the next huge group."""

@@ -13,8 +13,8 @@ from lifebound_jobs.kinds.fleet.group import life_analysis
 from lifebound_jobs.kinds.fleet.inputs import section
 from lifebound_jobs.kinds.fleet.packing import pack
 from lifebound_jobs.kinds.life.study import check_tallies
+from lifebound_jobs.kinds.sharding import is_small, spans
 
-SHARD_SECONDS = 1.0
 HUGE_SECONDS = 3.0
 GROUP_SECONDS = 0.006
 """Roughly what a group costs besides its replicates."""
@@ -28,7 +28,6 @@ class Sharding:
     huge: list[Packet] = field(default_factory=list)
     """The groups whose replicates are sharded. Reduce does the rest of their analysis."""
     steps: list[int] = field(default_factory=list)
-    """In the groups' order: 0 for a shard of whole groups, else the number of shards of the next huge group."""
 
 
 def shard(groups: Sequence[Packet], options: FitOptions | None, limits: Limits) -> Sharding:
@@ -45,15 +44,15 @@ def shard(groups: Sequence[Packet], options: FitOptions | None, limits: Limits) 
 
     for group in groups:
         simulating = replicates * row_seconds * _rows(group)
-        if options and simulating > HUGE_SECONDS and (ranges := _ranges(group, options)):
+        if options and simulating > HUGE_SECONDS and (own := _shards(group, options, len(sharding.huge))):
             flush()
-            sharding.shards += [Packet({"huge": len(sharding.huge), "range": each}) for each in ranges]
-            sharding.steps.append(len(ranges))
+            sharding.shards += own
+            sharding.steps.append(len(own))
             sharding.huge.append(group)
             continue
         seconds = (seconds if waiting else 0) + GROUP_SECONDS + ROW_SECONDS * _rows(group) + simulating
         waiting.append(group)
-        if seconds >= SHARD_SECONDS:
+        if not is_small(seconds):
             flush()
     flush()
     return sharding
@@ -74,13 +73,13 @@ def _replicate_cost(groups: Sequence[Packet], options: FitOptions) -> tuple[int,
     return max(costs, key=math.prod)
 
 
-def _ranges(group: Packet, options: FitOptions) -> list[tuple[int, int]]:
+def _shards(group: Packet, options: FitOptions, index: int) -> list[Packet]:
     """None if the group cannot be fitted, or is cheaper than it looked."""
     try:
         analysis = life_analysis(group, options)
         total = analysis.replicates
     except InputError:
         return []
-    count = min(math.ceil(total * analysis.seconds / SHARD_SECONDS), total)
-    check_tallies(analysis, count, "life.replicates")
-    return [(total * index // count, total * (index + 1) // count) for index in range(count if count > 1 else 0)]
+    shards = spans(total, analysis.seconds, index)
+    check_tallies(analysis, len(shards), "life.replicates")
+    return shards if len(shards) > 1 else []

@@ -12,26 +12,27 @@ from lifebound_jobs.contract.schema import Provenance, echo
 from lifebound_jobs.kinds.fleet.advice import gathered
 from lifebound_jobs.kinds.fleet.group import Analyst, life_analysis
 from lifebound_jobs.kinds.fleet.packing import unpack
-from lifebound_jobs.kinds.fleet.request import FleetOptions
+from lifebound_jobs.kinds.fleet.request import FleetOptions, FleetSetup, Order
 from lifebound_jobs.kinds.fleet.result import FleetResult, Group, UnitAtRisk
 from lifebound_jobs.kinds.fleet.summary import most_at_risk, ranking, totals_of
 from lifebound_jobs.kinds.kind import Outcome
+from lifebound_jobs.kinds.sharding import Context, Span
 from lifebound_jobs.tables.writing import to_csv
 
 IN_SERVICE_FILE = "in_service.csv"
-FILE_PREFIX = "file "
 _UNIT_COLUMNS = UnitAtRisk.__slots__
 _GROUPS = TypeAdapter(list[Group])
 
 
 def run(shared: Packet, shard: Packet) -> Packet:
-    if "huge" not in shard.meta:
-        analyst = Analyst(shared.meta)
+    setup = FleetSetup.of(shared)
+    if "members" in shard.meta:
+        analyst = Analyst(setup)
         return _part([analyst.analyse(inputs) for inputs in unpack(shard)])
-    options = FleetOptions.model_validate(shared.meta["options"]).fit_options()
+    options, span = setup.options.fit_options(), Span.of(shard)
     assert options is not None
-    inputs = next(islice(unpack(shared), shard.meta["huge"], None))
-    return Packet(arrays=life_analysis(inputs, options).run(*shard.meta["range"]))
+    inputs = next(islice(unpack(shared), int(span.task[0]), None))
+    return Packet(arrays=life_analysis(inputs, options).run(span.start, span.stop))
 
 
 def _part(analysed: Sequence[tuple[Group, list[UnitAtRisk]]]) -> Packet:
@@ -48,34 +49,31 @@ def _part(analysed: Sequence[tuple[Group, list[UnitAtRisk]]]) -> Packet:
 
 
 def reduce(shared: Packet, parts: Iterable[Packet]) -> Outcome:
-    meta, options = shared.meta, FleetOptions.model_validate(shared.meta["options"])
+    setup, order, context = FleetSetup.of(shared), Order.of(shared), Context.of(shared)
+    options = setup.options
     groups: list[Group] = []
-    units = [to_csv([*meta["group_by"], *_unit_headings(meta["group_by"])], [])]
+    units = [to_csv([*order.group_by, *_unit_headings(order.group_by)], [])]
     for part in _finished(shared, iter(parts)):
         groups += _GROUPS.validate_json(part.arrays["groups"].tobytes())
         units.append(part.arrays["units"].tobytes())
-    files = {
-        name.removeprefix(FILE_PREFIX): content.tobytes()
-        for name, content in shared.arrays.items()
-        if name.startswith(FILE_PREFIX)
-    }
+    files = shared.files()
     if options.horizon or options.costs:
         files[IN_SERVICE_FILE] = b"".join(units)
     result = FleetResult.of(
         echo(options),
-        group_by=meta["group_by"],
+        group_by=order.group_by,
         b_lives=options.life.b_lives if options.life else [],
         horizon=options.horizon,
         costs=options.costs,
-        plan=meta["plan"],
+        plan=setup.plan,
         totals=totals_of(groups),
         ranking=ranking(groups),
         most_at_risk=most_at_risk(groups),
-        reading=meta["reading"],
+        reading=context.reading,
         groups=groups,
-        common_warnings=meta["warnings"],
-        warnings=[*meta["warnings"], *gathered(groups)],
-        provenance=_provenance(options, groups, meta["provenance"]),
+        common_warnings=context.warnings,
+        warnings=[*context.warnings, *gathered(groups)],
+        provenance=_provenance(options, groups, context.source),
     )
     return Outcome(result, files)
 
@@ -87,12 +85,12 @@ def _unit_headings(group_by: Sequence[str]) -> list[str]:
 def _finished(shared: Packet, parts: Iterator[Packet]) -> Iterator[Packet]:
     """Parts of whole groups, in order: a huge group's replicates are made into one here."""
     huge = unpack(shared)
-    for shards in shared.meta["steps"]:
+    for shards in Order.of(shared).steps:
         if not shards:
             yield next(parts)
             continue
         replicates = (part.arrays for part in islice(parts, shards))
-        yield _part([Analyst(shared.meta).analyse(next(huge), replicates)])
+        yield _part([Analyst(FleetSetup.of(shared)).analyse(next(huge), replicates)])
         # An analysis that failed halfway must not leave its parts to the next group.
         for _ in replicates:
             pass

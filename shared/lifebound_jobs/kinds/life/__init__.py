@@ -1,23 +1,21 @@
 """The `life` job. Its compiled parts load only when it runs."""
 
 from collections.abc import Iterable
-from dataclasses import asdict
 from typing import get_args
-
-import numpy as np
 
 from lifebound.errors import InputError
 from lifebound.life.data import LifeData, to_arrays
 from lifebound.life.options import Distribution, check_data, check_modes
 from lifebound_jobs.contract.environment import Environment
 from lifebound_jobs.contract.packet import Packet
-from lifebound_jobs.contract.schema import Advice, echo
+from lifebound_jobs.contract.schema import Advice
 from lifebound_jobs.kinds.conclusions import Conclusions
 from lifebound_jobs.kinds.kind import Kind, Outcome, Work
 from lifebound_jobs.kinds.life.examples import EXAMPLES
 from lifebound_jobs.kinds.life.request import LifeRequest
 from lifebound_jobs.kinds.life.result import LifeResult
 from lifebound_jobs.kinds.life.view import present
+from lifebound_jobs.kinds.sharding import Context, Span
 from lifebound_jobs.tables.layouts.lives import Lives, lives_of
 from lifebound_jobs.tables.loading import load
 
@@ -37,29 +35,21 @@ def check(request: LifeRequest, environment: Environment) -> tuple[Lives, LifeDa
 
 
 def split(request: LifeRequest, environment: Environment) -> Work:
-    from lifebound_jobs.kinds.life.study import Study
+    from lifebound_jobs.kinds.life.study import Setup, Study
 
     lives, data = check(request, environment)
     modes, mode_warnings = _modes_to_fit(request, data)
     compare = get_args(Distribution) if request.compare is True else request.compare or ()
-    meta = {
-        "options": asdict(request.fit_options(request.confidence, request.sides)),
-        "modes": data.modes,
-        "fitted_modes": modes,
-        "compare": list(dict.fromkeys(compare)),
-        "compare_replicates": request.compare_replicates,
-    }
-    shared = Packet(meta, to_arrays(data))
+    shared = Setup(
+        options=request.fit_options(request.confidence, request.sides),
+        modes=data.modes,
+        fitted_modes=modes,
+        compare=list(dict.fromkeys(compare)),
+        compare_replicates=request.compare_replicates,
+    ).packet(to_arrays(data))
     sizes, shards = Study(shared).plan(environment.limits)
-    for_reduce = {
-        "sizes": sizes,
-        "echo": echo(request) | {"unit": lives.unit},
-        "reading": lives.origin.reading.model_dump(mode="json"),
-        "provenance": lives.origin.provenance,
-        "warnings": [warning.model_dump() for warning in (*lives.origin.warnings, *mode_warnings)],
-    }
-    files = {f"file {name}": np.frombuffer(content, np.uint8) for name, content in lives.files().items()}
-    return Work(shared, shards, Packet(for_reduce, files))
+    context = Context.of_job(request, lives.origin, unit=lives.unit, warnings=mode_warnings)
+    return Work(shared, shards, context.packet().merged(sizes.packet()).with_files(lives.files()))
 
 
 def _modes_to_fit(request: LifeRequest, data: LifeData) -> tuple[tuple[str, ...], list[Advice]]:
@@ -75,19 +65,14 @@ def _modes_to_fit(request: LifeRequest, data: LifeData) -> tuple[tuple[str, ...]
 def run(shared: Packet, shard: Packet) -> Packet:
     from lifebound_jobs.kinds.life.study import Study
 
-    return Packet(arrays=Study(shared).stage(*shard.meta["task"]).run(*shard.meta["range"]))
+    return Packet(arrays=Study(shared).run(Span.of(shard)))
 
 
 def reduce(shared: Packet, parts: Iterable[Packet]) -> Outcome:
     from lifebound_jobs.kinds.life.outcome import assemble
     from lifebound_jobs.kinds.life.study import Study
 
-    files = {
-        name.removeprefix("file "): content.tobytes()
-        for name, content in shared.arrays.items()
-        if name.startswith("file ")
-    }
-    return Outcome(assemble(Study(shared), parts), files)
+    return Outcome(assemble(Study(shared), Context.of(shared), parts), shared.files())
 
 
 KIND = Kind(

@@ -16,13 +16,14 @@ from lifebound_jobs.contract.schema import Provenance
 from lifebound_jobs.kinds.life import figures
 from lifebound_jobs.kinds.life.result import Combined, LifeRecord, LifeResult, Mode, listed
 from lifebound_jobs.kinds.life.study import Study
+from lifebound_jobs.kinds.sharding import Context
 
 CLEARLY_BETTER = 4.0
 """A gap in AICc past which the worse model has little support."""
 
 
-def assemble(study: Study, parts: Iterable[Packet]) -> LifeResult:
-    arriving, meta, options = iter(parts), study.meta, study.options
+def assemble(study: Study, context: Context, parts: Iterable[Packet]) -> LifeResult:
+    arriving, options = iter(parts), study.options
     analysis = study.analysis()
     fit = analysis.finish(study.parts("fit", "", analysis, arriving))
     times = figures.band_times(study.data, fit)
@@ -30,19 +31,19 @@ def assemble(study: Study, parts: Iterable[Packet]) -> LifeResult:
     comparison = _comparison(study, arriving)
     provenance = Provenance(
         methods={"distribution": fit.distribution, "fit": fit.fit, "bounds": fit.bounds},
-        seed=options.seed if any(replicates for replicates, _ in meta["sizes"].values()) else None,
+        seed=options.seed if any(replicates for replicates, _ in study.sizes.values()) else None,
         replicates=fit.replicates,
-        **meta["provenance"],
+        **context.source,
     )
     fields = dict(LifeRecord.from_fit(fit)) | _summary(study.data)
     fields["warnings"] = [
-        *meta["warnings"],
+        *context.warnings,
         *_on_pooled(fit, modes),
         *_on_modes(modes),
         *_on_comparison(comparison, options),
     ]
     return LifeResult.of(
-        meta["echo"],
+        context.echo,
         **fields,
         band=figures.band_record(fit.band(times), estimated=fit.failures > 0),
         points=figures.points_record(analysis.positions),
@@ -54,7 +55,7 @@ def assemble(study: Study, parts: Iterable[Packet]) -> LifeResult:
         ],
         combined=modes.combined and _combined(modes.combined, options, times),
         comparison=comparison,
-        reading=meta["reading"],
+        reading=context.reading,
         provenance=provenance,
     )
 
@@ -69,7 +70,7 @@ def _summary(data: LifeData) -> dict[str, Any]:
 
 def _modes(study: Study, arriving: Iterator[Packet]) -> ModeFits:
     outcomes: dict[str, LifeFit | InputError] = {}
-    for mode in study.meta["fitted_modes"]:
+    for mode in study.setup.fitted_modes:
         try:
             analysis = study.analysis(mode)
             outcomes[mode] = analysis.finish(study.parts("mode", mode, analysis, arriving))
@@ -88,7 +89,7 @@ def _combined(life: CombinedLife, options: FitOptions, times: Floats) -> Combine
 
 def _comparison(study: Study, arriving: Iterator[Packet]) -> Sequence[Candidate]:
     outcomes: dict[Distribution, Candidate | InputError] = {}
-    for distribution in study.meta["compare"]:
+    for distribution in study.setup.compare:
         try:
             trial = study.trial(distribution)
             outcomes[distribution] = trial.finish(study.parts("trial", distribution, trial, arriving))

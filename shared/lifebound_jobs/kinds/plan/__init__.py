@@ -1,6 +1,6 @@
 """The `plan` job: one test plan, fully evaluated."""
 
-from collections.abc import Iterable
+from functools import partial
 
 import numpy as np
 
@@ -8,13 +8,13 @@ from lifebound.qualification.boundaries import Floats
 from lifebound.qualification.evaluation import Plan
 from lifebound.qualification.requirement import LONGEST_TIME, SHORTEST_TIME, require_time
 from lifebound_jobs.contract.environment import Environment
-from lifebound_jobs.contract.packet import Packet
 from lifebound_jobs.contract.schema import Provenance, echo
-from lifebound_jobs.kinds.kind import Example, Kind, Outcome, Work
+from lifebound_jobs.kinds.kind import Example, Kind, Work
 from lifebound_jobs.kinds.plan.cost import WORK_A_SECOND, plan_costs
 from lifebound_jobs.kinds.plan.request import PlanRequest
 from lifebound_jobs.kinds.plan.result import PlanResult, PlanSummary
 from lifebound_jobs.kinds.plan.view import present
+from lifebound_jobs.kinds.sharding import finished, outcome_of
 
 CURVE_POINTS = 61
 
@@ -80,11 +80,7 @@ def _check(request: PlanRequest, environment: Environment) -> None:
 
 def _split(request: PlanRequest, environment: Environment) -> Work:
     _check(request, environment)
-    return Work(Packet({"request": request.model_dump(mode="json")}))
-
-
-def _reduce(shared: Packet, parts: Iterable[Packet]) -> Outcome:
-    return Outcome(evaluate(PlanRequest.model_validate(shared.meta["request"])))
+    return finished(evaluate(request))
 
 
 KIND = Kind(
@@ -94,7 +90,6 @@ KIND = Kind(
     examples=EXAMPLES,
     check=_check,
     split=_split,
-    run=Packet.merged,
-    reduce=_reduce,
+    reduce=partial(outcome_of, PlanResult),
     view=present,
 )

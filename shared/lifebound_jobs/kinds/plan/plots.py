@@ -1,14 +1,12 @@
-"""The accept/reject chart, the operating characteristic, the expected time, and a sweep's trade-off."""
+"""The accept/reject chart, the operating characteristic and the expected time."""
 
 from collections.abc import Sequence
-from itertools import product
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from lifebound.qualification.boundaries import Boundaries
 from lifebound_jobs.kinds.plan.result import PlanResult, PlanSummary
-from lifebound_jobs.kinds.plan_sweep.result import SweptPlan
 from lifebound_jobs.presentation.formats import heading, number, percent
 from lifebound_jobs.presentation.style import BAND_OPACITY, BLUE, GREEN, INK, MUTED, ORANGE, RED
 
@@ -16,8 +14,6 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 MOST_MARKERS = 45
-MOST_VECTOR_POINTS = 2000
-TYPE_MARKERS = {"wald": "o", "exact": "D", "fixed": "s", "table": "^"}
 
 
 def draw_boundaries(axes: "Axes", plan: PlanSummary, unit: str | None, *, beside: Sequence[PlanSummary] = ()) -> None:
@@ -43,8 +39,8 @@ def draw_boundaries(axes: "Axes", plan: PlanSummary, unit: str | None, *, beside
     axes.set(xlim=(0, right), ylim=(bottom, top), xlabel=heading("Operating time", unit), ylabel="Failures")
     axes.locator_params(axis="y", integer=True)
     axes.locator_params(axis="x", nbins=6)
-    axes.xaxis.set_major_formatter(_plain)
-    _legend_below(axes)
+    axes.xaxis.set_major_formatter(plain_tick)
+    legend_below(axes)
 
 
 def draw_test(
@@ -55,7 +51,7 @@ def draw_test(
     axes.step([0, *failure_times, until], [*range(failures + 1), failures], where="post", color=INK, label="This test")
     axes.plot(until, failures, "D", color=INK, markerfacecolor="none", markersize=9, markeredgewidth=1.5, label=outcome)
     axes.set_ylim(top=max(axes.get_ylim()[1], failures + 1))
-    _legend_below(axes)
+    legend_below(axes)
 
 
 def draw_operating_characteristic(axes: "Axes", result: PlanResult) -> None:
@@ -76,31 +72,7 @@ def draw_expected_time(axes: "Axes", result: PlanResult) -> None:
     at_target, at_design = result.expected_time_at_target, result.expected_time_at_design
     _mark_mtbfs(axes, result, (at_target, number(at_target)), (at_design, number(at_design)))
     axes.set(ylim=(0, result.max_time * 1.06), ylabel=heading("Expected test time", result.unit))
-    axes.yaxis.set_major_formatter(_plain)
-
-
-def draw_trade_off(axes: "Axes", plans: Sequence[SweptPlan], unit: str | None) -> None:
-    many = len(plans) > MOST_VECTOR_POINTS
-    for unbeaten, (type, marker) in product((False, True), TYPE_MARKERS.items()):
-        if scores := [plan.scores for plan in plans if (plan.unbeaten, plan.type) == (unbeaten, type)]:
-            times, producer_risks, consumer_risks = np.transpose(scores)
-            axes.plot(
-                times,
-                producer_risks + consumer_risks,
-                marker,
-                color=BLUE if unbeaten else ORANGE,
-                fillstyle="full" if unbeaten else "none",
-                markersize=2 if many else 6,
-                markeredgewidth=0.4 if many else 1,
-                label=f"{type.capitalize()}, {'unbeaten' if unbeaten else 'beaten'}",
-                rasterized=many,
-            )
-    axes.set(xlabel=heading("Mean expected test time", unit), ylabel="Sum of the two true risks")
-    axes.set_xlim(left=0)
-    axes.set_ylim(bottom=0)
-    axes.xaxis.set_major_formatter(_plain)
-    axes.yaxis.set_major_formatter(lambda share, _: f"{share * 100:.3g}%")
-    _legend_below(axes)
+    axes.yaxis.set_major_formatter(plain_tick)
 
 
 def _mark_mtbfs(axes: "Axes", result: PlanResult, at_target: tuple[float, str], at_design: tuple[float, str]) -> None:
@@ -113,14 +85,14 @@ def _mark_mtbfs(axes: "Axes", result: PlanResult, at_target: tuple[float, str], 
     axes.set(xscale="log", xlabel=heading("True MTBF", result.unit))
     axes.set_xticks(result.target_mtbf * result.discrimination_ratio ** np.arange(-1.0, 3))
     axes.set_xticks([], minor=True)
-    axes.xaxis.set_major_formatter(_plain)
-    _legend_below(axes)
+    axes.xaxis.set_major_formatter(plain_tick)
+    legend_below(axes)
 
 
-def _legend_below(axes: "Axes") -> None:
+def legend_below(axes: "Axes") -> None:
     """Every part of these charts may hold data."""
     axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.16), ncols=4, frameon=False)
 
 
-def _plain(value: float, position: float) -> str:
+def plain_tick(value: float, position: float) -> str:
     return number(float(f"{value:.10g}"))

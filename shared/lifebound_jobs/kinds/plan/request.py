@@ -11,11 +11,19 @@ from lifebound.qualification.evaluation import Plan, PlanType
 from lifebound.qualification.limits import resolvable_tails
 from lifebound.qualification.plans import check_design, design
 from lifebound.qualification.requirement import MOST_FAILURES, Requirement
+from lifebound_jobs.contract.options import Shown
 from lifebound_jobs.contract.schema import JobRequest, Options, Positive
 
 MOST_TRUE_MTBFS = 1000
 
 Column = Annotated[list[float | None], Field(max_length=MOST_FAILURES + 1)]
+
+PLAN_TITLES = {
+    "exact": "Exact sequential",
+    "wald": "Wald's sequential",
+    "fixed": "Fixed duration",
+    "table": "My own boundaries",
+}
 
 
 @contextmanager
@@ -29,27 +37,33 @@ def within(part: str) -> Iterator[None]:
 
 
 class PlanOptions(Options):
-    type: PlanType = "wald"
+    type: Annotated[PlanType, Shown("Plan", titles=PLAN_TITLES, hint="")] = "wald"
     """`wald` is the classical sequential test, whose true risks miss those asked. `exact` is the shortest on average
     that keeps them. `fixed` has a fixed duration. `table` takes your own boundaries."""
-    target_mtbf: float
+    target_mtbf: Annotated[float, Shown("Target MTBF", "time")]
     """The MTBF that the equipment must beat."""
-    discrimination_ratio: float
+    discrimination_ratio: Annotated[float, Shown("Discrimination ratio")]
     """The design MTBF over the target MTBF: above 1, and commonly 1.5, 2 or 3."""
-    producer_risk: float | None = None
+    producer_risk: Annotated[
+        float | None, Shown("Producer's risk", "risk", hint="Of rejecting at the design MTBF.")
+    ] = None
     """The chance of rejecting equipment that has the design MTBF: 0.1 for 10%. A table may leave it out."""
-    consumer_risk: float | None = None
+    consumer_risk: Annotated[
+        float | None, Shown("Consumer's risk", "risk", hint="Of accepting at the target MTBF.")
+    ] = None
     """The chance of accepting equipment that has only the target MTBF. A table may leave it out."""
-    min_time: float | None = None
+    min_time: Annotated[float | None, Shown("Minimum time", "time")] = None
     """No test is accepted before this operating time. Rejection is not delayed."""
-    max_time: float | None = None
+    max_time: Annotated[float | None, Shown("Maximum time", "time")] = None
     """Every test ends by this operating time."""
-    reject_at: int | None = None
+    reject_at: Annotated[int | None, Shown("Reject at failure")] = None
     """This many failures reject, whenever they come."""
-    accept_times: Column | None = None
+    accept_times: Annotated[Column | None, Shown("Own accept times", "time", hint="For 0, 1, 2… failures.")] = None
     """For a table: the operating time that accepts with 0, 1, 2, ... failures."""
-    reject_times: Column | None = None
-    """For a table: the time by which 0, 1, 2, ... failures reject; null where they cannot."""
+    reject_times: Annotated[
+        Column | None, Shown("Own reject times", "time", hint="For 0, 1, 2… failures; - where none.")
+    ] = None
+    """For a table: the time by which 0, 1, 2, ... failures reject; null (- in a flag) where they cannot."""
 
     def check(self, part: str = "plan") -> None:
         """Refuse all that ``build`` would, without searching for an exact plan. ``part`` is its path in the job."""
@@ -92,5 +106,7 @@ class PlanRequest(LimitsRequest):
 
     kind: Literal["plan"]
     plan: PlanOptions
-    true_mtbfs: Annotated[list[Positive], Field(max_length=MOST_TRUE_MTBFS)] = []
+    true_mtbfs: Annotated[
+        list[Positive], Field(max_length=MOST_TRUE_MTBFS), Shown("Tabulate at true MTBFs", "time")
+    ] = []
     """Where to give the chance of acceptance and the expected time; five MTBFs around the target by default."""

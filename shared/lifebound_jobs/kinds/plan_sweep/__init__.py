@@ -1,7 +1,7 @@
 """The `plan_sweep` job: a plan for every combination of some of its fields."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import pairwise
 from typing import Any
 
@@ -10,14 +10,14 @@ import numpy as np
 from lifebound.errors import InputError
 from lifebound.qualification.dominance import unbeaten
 from lifebound_jobs.contract.environment import Environment
-from lifebound_jobs.contract.packet import Packet
+from lifebound_jobs.contract.packet import Meta, Packet
 from lifebound_jobs.contract.schema import Advice, Provenance, echo
 from lifebound_jobs.kinds.kind import Example, Items, Kind, Outcome, Work
-from lifebound_jobs.kinds.plan.request import PlanOptions
 from lifebound_jobs.kinds.plan_sweep.request import SweepRequest
 from lifebound_jobs.kinds.plan_sweep.result import Refusal, SweepResult, SweptPlan, summarise
 from lifebound_jobs.kinds.plan_sweep.sharding import shard_edges
 from lifebound_jobs.kinds.plan_sweep.view import item_columns, present
+from lifebound_jobs.kinds.sharding import Span
 
 EXAMPLES = (
     Example(
@@ -44,43 +44,54 @@ _FOUND = (
 )
 
 
+class _Sweep(Meta):
+    request: SweepRequest
+
+
+class _Evaluated(Meta):
+    plans: list[SweptPlan]
+
+
 def _split(request: SweepRequest, environment: Environment) -> Work:
     environment.limits.require("sweep_plans", request.size, field="vary")
-    axes = request.axes()
-    edges = shard_edges(request.plan, axes, environment.limits, with_rows=request.rows)
-    shared = {"echo": echo(request), "plan": request.plan.model_dump(), "axes": axes, "rows": request.rows}
-    return Work(Packet(shared), [Packet({"start": start, "stop": stop}) for start, stop in pairwise(edges)])
+    edges = shard_edges(request.plan, request.axes(), environment.limits, with_rows=request.rows)
+    return Work(
+        _Sweep(request=request).packet(), [Span(start=start, stop=stop).packet() for start, stop in pairwise(edges)]
+    )
 
 
 def _run(shared: Packet, shard: Packet) -> Packet:
-    base, axes = PlanOptions.model_validate(shared.meta["plan"]), shared.meta["axes"]
+    request, span = _Sweep.of(shared).request, Span.of(shard)
+    axes = request.axes()
     shape = [len(values) for _, values in axes]
     plans = []
-    for positions in zip(*np.unravel_index(np.arange(shard.meta["start"], shard.meta["stop"]), shape), strict=True):
+    for positions in zip(*np.unravel_index(np.arange(span.start, span.stop), shape), strict=True):
         chosen = {name: values[position] for (name, values), position in zip(axes, positions, strict=True)}
-        plans.append(_evaluate(base.model_copy(update=chosen), chosen, shared.meta).model_dump(mode="json"))
-    return Packet({"plans": plans})
+        plans.append(_evaluate(request, chosen))
+    return _Evaluated(plans=plans).packet()
 
 
-def _evaluate(options: PlanOptions, chosen: dict[str, Any], shared: Mapping[str, Any]) -> SweptPlan:
+def _evaluate(request: SweepRequest, chosen: dict[str, Any]) -> SweptPlan:
+    options = request.plan.model_copy(update=chosen)
     fields = {"values": chosen} | {name: getattr(options, name) for name in _ASKED}
     try:
         plan = options.build()
     except InputError as error:
         return SweptPlan.model_validate(fields | {"problem": Refusal.model_validate(error)})
     fields |= {name: getattr(plan, name) for name in _FOUND}
-    if shared["rows"]:
-        fields["rows"] = plan.rows(confidence=shared["echo"]["confidence"], sides=shared["echo"]["sides"])
+    if request.rows:
+        fields["rows"] = plan.rows(confidence=request.confidence, sides=request.sides)
     return SweptPlan.model_validate(fields)
 
 
 def _reduce(shared: Packet, parts: Iterable[Packet]) -> Outcome:
-    plans = [SweptPlan.model_validate(plan) for part in parts for plan in part.meta["plans"]]
+    request = _Sweep.of(shared).request
+    plans = [plan for part in parts for plan in _Evaluated.of(part).plans]
     _mark_unbeaten(plans)
     return Outcome(
         SweepResult.of(
-            shared.meta["echo"],
-            varied=[name for name, _ in shared.meta["axes"]],
+            echo(request),
+            varied=[name for name, _ in request.axes()],
             plans=plans,
             warnings=list(_warnings(plans)),
             provenance=Provenance(methods={"probabilities": "aroian", "limits": "exact"}),

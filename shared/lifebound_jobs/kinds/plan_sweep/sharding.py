@@ -3,10 +3,9 @@
 import numpy as np
 
 from lifebound_jobs.contract.limits import Limits
+from lifebound_jobs.kinds import sharding
 from lifebound_jobs.kinds.plan.cost import WORK_A_SECOND, Axes, plan_costs
 from lifebound_jobs.kinds.plan.request import PlanOptions
-
-SHARD_SECONDS = 0.5
 
 
 def shard_edges(plan: PlanOptions, axes: Axes, limits: Limits, *, with_rows: bool) -> list[int]:
@@ -15,5 +14,5 @@ def shard_edges(plan: PlanOptions, axes: Axes, limits: Limits, *, with_rows: boo
     limits.require("work", seconds.sum() * WORK_A_SECOND, field="vary")
     if with_rows:
         limits.require("rows", failures.sum(), field="rows")
-    shard_of = (np.cumsum(seconds) - seconds) // SHARD_SECONDS
+    shard_of = (np.cumsum(seconds) - seconds) // sharding.SHARD_SECONDS
     return [*np.unique(shard_of, return_index=True)[1].tolist(), len(seconds)]

@@ -2,8 +2,8 @@
 
 from functools import partial
 
-from lifebound_jobs.kinds.plan.plots import draw_trade_off
 from lifebound_jobs.kinds.plan.view import CONSTANT_RATE, EXACT_METHOD
+from lifebound_jobs.kinds.plan_sweep.plots import draw_trade_off
 from lifebound_jobs.kinds.plan_sweep.result import SweepResult, SweptPlan, summarise, summary_key
 from lifebound_jobs.presentation.formats import heading, number, percent, with_unit
 from lifebound_jobs.presentation.view import Column, Plot, Table, View

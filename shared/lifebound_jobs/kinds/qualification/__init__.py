@@ -1,8 +1,9 @@
 """The `qualification` job: the verdict on a test under way or finished."""
 
 import hashlib
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -10,16 +11,16 @@ import numpy as np
 from lifebound.errors import InputError
 from lifebound.qualification.pooling import Pooled
 from lifebound_jobs.contract.environment import Environment
-from lifebound_jobs.contract.packet import Packet
 from lifebound_jobs.contract.schema import Provenance, echo
 from lifebound_jobs.kinds.conclusions import Conclusions
-from lifebound_jobs.kinds.kind import Example, Kind, Outcome, Work
+from lifebound_jobs.kinds.kind import Example, Kind, Work
 from lifebound_jobs.kinds.plan import LOCALIZER_PLAN
 from lifebound_jobs.kinds.plan.request import within
 from lifebound_jobs.kinds.qualification.history import pool_spans
 from lifebound_jobs.kinds.qualification.request import ObservedOptions, QualificationRequest
 from lifebound_jobs.kinds.qualification.result import QualificationResult, VerdictRecord
 from lifebound_jobs.kinds.qualification.view import present
+from lifebound_jobs.kinds.sharding import finished, outcome_of
 from lifebound_jobs.tables.layouts.lives import Lives, lives_of
 from lifebound_jobs.tables.loading import load
 
@@ -128,15 +129,7 @@ def _fingerprint(test: Pooled) -> str:
 def _split(request: QualificationRequest, environment: Environment) -> Work:
     """Reading the data is nearly all of the work, and only this step can do that, so it gives the verdict too."""
     observation = _observe(request, environment)
-    files = observation.lives.files() if observation.lives else {}
-    result = _judge(request, observation).model_dump(mode="json")
-    arrays = {name: np.frombuffer(content, np.uint8) for name, content in files.items()}
-    return Work(Packet(), for_reduce=Packet({"result": result}, arrays))
-
-
-def _reduce(shared: Packet, parts: Iterable[Packet]) -> Outcome:
-    files = {name: content.tobytes() for name, content in shared.arrays.items()}
-    return Outcome(QualificationResult.model_validate(shared.meta["result"]), files)
+    return finished(_judge(request, observation), observation.lives.files() if observation.lives else {})
 
 
 KIND = Kind(
@@ -146,8 +139,7 @@ KIND = Kind(
     examples=EXAMPLES,
     check=_check,
     split=_split,
-    run=Packet.merged,
-    reduce=_reduce,
+    reduce=partial(outcome_of, QualificationResult),
     view=present,
     conclusions=lambda result: [Conclusions(verdict=result, target_mtbf=result.plan.target_mtbf)],
 )

@@ -1,6 +1,6 @@
 """A test to be judged, as a job states it."""
 
-from typing import Literal, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import model_validator
 
@@ -11,6 +11,7 @@ from lifebound.qualification.pooling import Pooled, UnitRun, observed
 from lifebound.qualification.posterior import GammaPrior
 from lifebound.qualification.requirement import require_time
 from lifebound.qualification.verdict import Verdict
+from lifebound_jobs.contract.options import Shown
 from lifebound_jobs.contract.schema import Name, Options
 from lifebound_jobs.kinds.plan.request import LimitsRequest, PlanOptions, within
 from lifebound_jobs.tables.spec import DataSpec, HistoryOptions
@@ -19,9 +20,9 @@ from lifebound_jobs.tables.spec import DataSpec, HistoryOptions
 class PriorOptions(Options):
     """What was believed of the failure rate (1/MTBF) before the test, as a gamma law."""
 
-    mean: float
+    mean: Annotated[float, Shown("Prior mean failure rate")]
     """The rate's mean: 0.000125 for an MTBF of 8,000."""
-    sd: float
+    sd: Annotated[float, Shown("Its standard deviation")]
     """The rate's standard deviation. The prior weighs as much as (mean/sd)² failures."""
 
     @model_validator(mode="after")
@@ -47,9 +48,11 @@ class UnitOptions(Options):
 class ObservedOptions(Options):
     """Either `failure_times` and `elapsed`, or `units`."""
 
-    failure_times: list[float] | None = None
+    failure_times: Annotated[list[float] | None, Shown("Failures at", "time", hint="From the start of the test.")] = (
+        None
+    )
     """The operating time since the start of the test at each failure."""
-    elapsed: float | None = None
+    elapsed: Annotated[float | None, Shown("Operating time so far", "time", hint="")] = None
     """The operating time so far."""
     units: list[UnitOptions] | None = None
     """Identical units, whose operating time is pooled."""
@@ -64,7 +67,7 @@ class QualificationOptions(Options):
     plan: PlanOptions
     prior: PriorOptions | None = None
     """Adds the Bayesian posterior beside the verdict."""
-    exposure: float | None = None
+    exposure: Annotated[float | None, Shown("Exposure", "time")] = None
     """Adds the probability of continuity of service over this time, in the job's unit: 30 s is 0.008333 hours."""
 
     @model_validator(mode="after")
