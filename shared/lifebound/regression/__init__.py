@@ -1,0 +1,1 @@
+"""Life against covariates: accelerated failure time regression, and the comparison of groups."""
