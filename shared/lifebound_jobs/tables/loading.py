@@ -8,6 +8,7 @@ from lifebound_jobs.contract.environment import Environment
 from lifebound_jobs.contract.limits import Limits
 from lifebound_jobs.tables.cells import text_of
 from lifebound_jobs.tables.conversion import convert
+from lifebound_jobs.tables.corrections import corrected
 from lifebound_jobs.tables.formats.decoding import decode
 from lifebound_jobs.tables.formats.delimited import check_line_count, read_delimited
 from lifebound_jobs.tables.formats.grid import Table
@@ -76,7 +77,7 @@ def open_table(spec: TableSpec, source: Source, environment: Environment) -> tup
     if not table.columns:
         raise source.refusal("no_data", "There is no table here: it is empty.")
     source.reading.rows = len(table.rows) + sum(len(rows) for _, rows in source.left_out)
-    return table, layout
+    return corrected(table, spec.corrections, source), layout
 
 
 def open_stored(content: bytes, source: Source) -> tuple[Table, Layout]:

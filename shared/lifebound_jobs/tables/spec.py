@@ -110,6 +110,22 @@ class ReadOptions(Options):
         return turned if len(turned) == len(columns) else columns
 
 
+class Correction(Options):
+    """A row that is left out, changed or added by hand. Results and reports state it, with its reason."""
+
+    row: Annotated[PositiveInt, Field(lt=2**31)] | None = None
+    """Its number, as a spreadsheet shows it. Without one, `cells` are a new row."""
+    cells: Annotated[dict[Name, Text], Field(min_length=1, max_length=200)] | None = None
+    """New values, by heading. Without them, the row is left out."""
+    reason: Name
+
+    @model_validator(mode="after")
+    def _does_something(self) -> Self:
+        if self.row is None and self.cells is None:
+            raise ValueError("give a row to leave out, cells to add, or both to change a row")
+        return self
+
+
 class TableSpec(ReadOptions):
     rows: Rows | None = None
     """The table itself, an object a row."""
@@ -119,6 +135,8 @@ class TableSpec(ReadOptions):
     dataset: Name | None = None
     version: Annotated[PositiveInt, Field(lt=2**31)] | None = None
     """The dataset's version; the latest by default."""
+    corrections: Annotated[list[Correction], Field(max_length=500)] = []
+    """Rows to leave out, change or add, each with a reason. The file or dataset itself stays as it is."""
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:
@@ -126,6 +144,11 @@ class TableSpec(ReadOptions):
             raise ValueError("give exactly one of rows, content and dataset (or, on the command line, file)")
         if self.version is not None and self.dataset is None:
             raise ValueError("only a dataset has a version")
+        rows = [each.row for each in self.corrections if each.row]
+        if rows and self.dataset is not None and self.version is None:
+            raise ValueError("row numbers change from one version of a dataset to the next, so give the version")
+        if len(set(rows)) < len(rows):
+            raise ValueError("give each row one correction at most")
         return self
 
 
