@@ -5,7 +5,7 @@ from lifebound.errors import InputError
 from lifebound.regression.design import MOST_LEVELS, design_of
 from lifebound.regression.terms import Term
 
-VALUES = {"celsius": [40, 60, 80, 60, 40, 80], "volts": [1, 2, 4, 4, 2, 2], "maker": list("BACABC")}
+VALUES = {"celsius": [40, 60, 80, 60, 40, 80], "volts": [1, 2, 4, 4, 2, 2], "maker": list("BACBAA")}
 TERMS = [Term("celsius", "arrhenius"), Term("volts", "log"), Term("maker", "category", reference="b")]
 
 

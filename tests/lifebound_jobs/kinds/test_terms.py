@@ -20,7 +20,9 @@ REGISTER = [
 
 
 def covariates(columns, rows, register=None):
-    history = register and HistoryOptions(assets={"rows": register}, observed_until="2021-01-01")
+    history = register and HistoryOptions(
+        assets={"rows": register}, observed_from="2020-01-01", observed_until="2021-01-01"
+    )
     lives = lives_of(load(DataSpec(rows=rows), Environment()), Environment(), history=history)
     return life_covariates([TermSpec(column=name, transform=how) for name, how in columns.items()], lives)
 
