@@ -22,6 +22,7 @@ class Event(IntEnum):
     INSTALLED = 3
     READING = 4
     IGNORE = 5
+    RESTORED = 6
 
 
 class Fate(IntEnum):
@@ -38,6 +39,7 @@ class Fate(IntEnum):
     NOT_AN_EVENT = 8
     BEFORE_INSTALLATION = 9
     REPEATED_ASSET = 10
+    NOTHING_TO_RESTORE = 11
 
 
 def same_as_previous(*keys: NDArray[Any]) -> Flags:

@@ -4,7 +4,19 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lifebound.histories.events import NONE, Event, Fate, Flags, Floats, Integers, absent, same_as_previous, settle
+from lifebound.histories.downtime import Downtime
+from lifebound.histories.events import (
+    NONE,
+    Event,
+    Fate,
+    Flags,
+    Floats,
+    Integers,
+    absent,
+    latest,
+    same_as_previous,
+    settle,
+)
 from lifebound.histories.meters import Meters
 from lifebound.histories.units import Units, assign
 
@@ -18,6 +30,8 @@ class Log:
     part: Integers
     time: Floats
     event: Integers
+    count: Integers | None = None
+    """The failures in each event that is one; one each by default."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -29,6 +43,8 @@ class Observation:
     """Whether a unit with no installation was in service at ``start``. If not, it is seen from its first event."""
     new: bool = False
     """Whether such a unit was also new then."""
+    includes_start: bool = False
+    """Whether a failure at ``start`` itself is observed. It ends a stretch with no length, which is no life."""
 
 
 @dataclass(frozen=True)
@@ -40,12 +56,21 @@ class Stretches:
     end: Floats
     clock_born: Floats
     """The meter, or else the time, when the life began; NaN if that is unknown."""
+    clock_installed: Floats
+    """The same at the unit's last installation."""
+    clock_renewed: Floats
+    """The same at its last installation or preventive replacement. A failure changes neither."""
     clock_start: Floats
     clock_end: Floats
     started_by: Integers
     """A position in the log, or -1."""
     ended_by: Integers
-    failed: Flags
+    failures: Integers
+    """How many failures the event that ends the stretch counts."""
+
+    @property
+    def failed(self) -> Flags:
+        return self.failures > 0
 
     @property
     def in_service(self) -> Flags:
@@ -67,16 +92,25 @@ class Derived:
 
 
 def derive(
-    log: Log, units: Units, observation: Observation, *, merge_within: float = 0, meters: Meters | None = None
+    log: Log,
+    units: Units,
+    observation: Observation,
+    *,
+    merge_within: float = 0,
+    meters: Meters | None = None,
+    downtime: Downtime | None = None,
 ) -> Derived:
     """Renewals of one unit within ``merge_within`` of the first of them are one event."""
     source, unit = assign(units, log.asset, log.part, log.event)
     seen = log.time[source] <= observation.end
     source, unit = source[seen], unit[seen]
     time = log.time[source]
-    clock = meters.at(log.asset[source], time) if meters else time
+    clock = _clock(log.asset[source], time, meters, downtime)
     standing, fate, into = settle(unit, time, log.event[source], clock, merge_within)
-    stretches = _cut(log, units, source[standing], unit[standing], observation, meters)
+    count = np.ones(len(source), dtype=np.int64) if log.count is None else log.count[source]
+    repeats = (into != NONE) & (log.event[source] == Event.FAILURE)
+    np.maximum.at(count, into[repeats], count[repeats])
+    stretches = _cut(log, units, source[standing], unit[standing], count[standing], observation, meters, downtime)
 
     bounds_a_stretch = np.zeros(len(log.time) + 1, dtype=bool)
     bounds_a_stretch[stretches.started_by] = bounds_a_stretch[stretches.ended_by] = True
@@ -92,16 +126,32 @@ def derive(
     return Derived(stretches, fates, merged_into)
 
 
+def _clock(asset: Integers, time: Floats, meters: Meters | None, downtime: Downtime | None) -> Floats:
+    if meters:
+        return meters.at(asset, time)
+    return downtime.clock(asset, time) if downtime else time
+
+
 def _cut(
-    log: Log, units: Units, source: Integers, unit: Integers, observation: Observation, meters: Meters | None
+    log: Log,
+    units: Units,
+    source: Integers,
+    unit: Integers,
+    count: Integers,
+    observation: Observation,
+    meters: Meters | None,
+    downtime: Downtime | None,
 ) -> Stretches:
     time, event = log.time[source], log.event[source]
+    failures = np.where(event == Event.FAILURE, count, 0)
+    seen = (time > observation.start) | ((time == observation.start) & (failures > 0) & observation.includes_start)
     if observation.present:
-        accounted_for = unit[~same_as_previous(unit) & ((event == Event.INSTALLED) | (time <= observation.start))]
+        accounted_for = unit[~same_as_previous(unit) & ((event == Event.INSTALLED) | ~seen)]
         found = absent(len(units.asset), accounted_for)
         places = np.searchsorted(unit, found)
         unit, source = np.insert(unit, places, found), np.insert(source, places, NONE)
         time, event = np.insert(time, places, observation.start), np.insert(event, places, Event.INSTALLED)
+        failures, seen = np.insert(failures, places, 0), np.insert(seen, places, False)
 
     closed = np.roll(same_as_previous(unit), -1)
     closing_time = np.where(closed, np.roll(time, -1), observation.end)
@@ -110,20 +160,24 @@ def _cut(
     if meters:
         first, last = meters.coverage(log.assets)
         start, end = np.maximum(start, first[asset]), np.minimum(end, last[asset])
+    failures = np.where(closed & np.roll(seen, -1) & (end == closing_time), np.roll(failures, -1), 0)
     # A unit renewed at the last moment has no life to show yet, but it is in service.
-    kept = (event != Event.RETIRED) & np.where(closed, end > start, end >= start)
+    kept = (event != Event.RETIRED) & np.where(closed & (failures == 0), end > start, end >= start)
+    born = np.where((source != NONE) | observation.new, _clock(asset, time, meters, downtime), np.nan)
 
-    def clock(moments: Floats) -> Floats:
-        return meters.at(asset[kept], moments[kept]) if meters else moments[kept]
+    def since(renewal: Flags) -> Floats:
+        return np.where(renewal, born, np.nan)[latest(renewal | ~same_as_previous(unit))[kept]]
 
     return Stretches(
         unit=unit[kept],
         start=start[kept],
         end=end[kept],
-        clock_born=np.where((source[kept] != NONE) | observation.new, clock(time), np.nan),
-        clock_start=clock(start),
-        clock_end=clock(end),
+        clock_born=born[kept],
+        clock_installed=since(event == Event.INSTALLED),
+        clock_renewed=since((event == Event.INSTALLED) | (event == Event.REPLACED)),
+        clock_start=_clock(asset[kept], start[kept], meters, downtime),
+        clock_end=_clock(asset[kept], end[kept], meters, downtime),
         started_by=source[kept],
         ended_by=np.where(closed, np.roll(source, -1), NONE)[kept],
-        failed=(closed & (np.roll(event, -1) == Event.FAILURE) & (end == closing_time))[kept],
+        failures=failures[kept],
     )

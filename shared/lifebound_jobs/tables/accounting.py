@@ -9,7 +9,8 @@ import numpy as np
 
 from lifebound.histories.events import NONE, Fate, Integers
 from lifebound_jobs.contract.schema import Advice
-from lifebound_jobs.tables.reading import HistoryReading, Origin, Reading, RowCount
+from lifebound_jobs.tables.cells import counted
+from lifebound_jobs.tables.reading import HistoryReading, Origin, Reading, RowCount, Totals
 from lifebound_jobs.tables.records import Records, provenance
 from lifebound_jobs.tables.writing import csv_fields, csv_of_fields
 
@@ -27,6 +28,7 @@ _FATES: dict[int, tuple[Outcome, str]] = {
     Fate.NOT_AN_EVENT: ("left_out", "ignored event"),
     Fate.BEFORE_INSTALLATION: ("left_out", "before the asset's installation date"),
     Fate.REPEATED_ASSET: ("merged", "asset listed again"),
+    Fate.NOTHING_TO_RESTORE: ("left_out", "restoration with no failure before it"),
 }
 _HEADINGS = ("file", "row", "outcome", "reason", "merged into file", "merged into row")
 
@@ -45,7 +47,10 @@ class Account:
 
 
 def origin_of(
-    accounts: Sequence[Account], history: HistoryReading | None = None, warnings: Sequence[Advice] = ()
+    accounts: Sequence[Account],
+    history: HistoryReading | None = None,
+    warnings: Sequence[Advice] = (),
+    totals: Totals | None = None,
 ) -> Origin:
     sources = [source for account in accounts for source in account.records.sources]
     counts = dict.fromkeys(_FATES.values(), 0)
@@ -62,9 +67,16 @@ def origin_of(
             RowCount(outcome=outcome, reason=reason, rows=rows) for (outcome, reason), rows in counts.items() if rows
         ],
         history=history,
+        totals=totals,
+        summary=totals.in_words() + _losses(counts) if totals else "",
     )
     hashed = provenance(*(account.records for account in accounts))
     return Origin(reading, hashed, [*(warning for source in sources for warning in source.warnings), *warnings])
+
+
+def _losses(counts: dict[tuple[Outcome, str], int]) -> str:
+    lost = sum(rows for (outcome, _), rows in counts.items() if outcome == "left_out")
+    return f" {counted(lost, 'row')} left out." if lost else ""
 
 
 def accounting_csv(accounts: Sequence[Account]) -> bytes:

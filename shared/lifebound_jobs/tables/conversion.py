@@ -165,7 +165,11 @@ class _Conversion:
             in_percent = "%" in column.heading or "percent" in column.heading.lower()
             if role in ("duty", "fraction_failed") and in_percent and not column.where(lambda text: "%" in text).any():
                 numbers[role] /= 100
-        if "count" in numbers and len(rows := self.table.rows[np.isnan(numbers["count"]) & self.readable]):
+        if (
+            self.layout == "life"
+            and "count" in numbers
+            and len(rows := self.table.rows[np.isnan(numbers["count"]) & self.readable])
+        ):
             self.source.warn(
                 "count_assumed",
                 f"{counted(len(rows), 'row')} had no count (the first is row {rows[0]}): taken as one unit.",

@@ -66,6 +66,7 @@ _HEADINGS = {
         hors service, date de mise hors service, ausserbetriebnahme, stilllegung""",
     "duty": """duty; duty factor, duty cycle, utilisation, utilization, taux d utilisation, facteur de marche,
         auslastung, nutzungsgrad, einschaltdauer""",
+    "restored_on": "restored on",
     "site": "site; site id",
     "id": """work order, wonum, wo id, wo number, notification, maintenance notification, qmnum, avis, meldung, ordre de
         travail, bon de travail, event id; order, order number, ordre, auftrag, aufnr; id""",

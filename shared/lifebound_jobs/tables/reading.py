@@ -16,6 +16,8 @@ LAYOUT_NAMES: dict[Layout, str] = {
     "points": "a table of fractions failed",
     "register": "an asset register",
 }
+DATED_LAYOUTS = ("history", "units")
+"""Those that take a period of observation."""
 _SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars", " ": "spaces"}
 
 
@@ -58,12 +60,57 @@ class HistoryReading(Record):
     """Stretches of service with no known start. They count as operating time, but not as lives."""
 
 
+class Totals(Record):
+    """What the table was understood to hold, in figures that its owner can check."""
+
+    units: int
+    """In a history, its lives. In a table of failures and exposures, its assets."""
+    failures: int
+    survivors: int | None = None
+    shortest: float | None = None
+    longest: float | None = None
+    """The least and the greatest age."""
+    unit: str | None = None
+    assets: int | None = None
+    """Of a history."""
+    unknown_age_failures: int = 0
+    """Further failures, which count for rates but give no life."""
+    exposure: float | None = None
+    period: str | None = None
+    """The dates of observation."""
+
+    def in_words(self) -> str:
+        unit = f" {self.unit}" if self.unit else ""
+        if self.survivors is None:
+            exposure = f"{_figure(self.exposure or 0)}{unit}"
+            return f"{counted(self.units, 'asset')}: {counted(self.failures, 'failure')} in an exposure of {exposure}."
+        subject = counted(self.units, "unit")
+        if self.assets is not None:
+            subject = f"{counted(self.units, 'life', 'lives')} on {counted(self.assets, 'asset')}"
+        facts = [f"{subject}: {self.failures:,} failed, {self.survivors:,} survived"]
+        if self.shortest is not None and self.longest is not None:
+            ages = dict.fromkeys(map(_figure, (self.shortest, self.longest)))
+            facts.append(f"{'ages' if len(ages) > 1 else 'age'} {' to '.join(ages)}{unit}")
+        if self.unknown_age_failures:
+            facts.append(f"{counted(self.unknown_age_failures, 'more failure')} at an unknown age")
+        if self.period:
+            facts.append(f"observed from {self.period}")
+        return "; ".join(facts) + "."
+
+
+def _figure(number: float) -> str:
+    return f"{number:,.0f}" if 1e4 <= number < 1e15 else f"{number:,.5g}"
+
+
 class Reading(Record):
     layout: Layout
     files: list[FileReading]
     rows: list[RowCount]
     """Every row of data is counted here once."""
     history: HistoryReading | None = None
+    totals: Totals | None = None
+    summary: str = ""
+    """What was understood, in one line: units, failures, survivors, span and unit."""
 
 
 @dataclass(frozen=True)
@@ -79,7 +126,8 @@ def summary_lines(reading: Reading | None) -> list[tuple[str, str]]:
     """Lines for a view's data summary."""
     if reading is None:
         return []
-    lines = [line for file in reading.files for line in file_lines(file)]
+    lines = [("Understood", reading.summary)] if reading.summary else []
+    lines += [line for file in reading.files for line in file_lines(file)]
     if reading.history or any(count.outcome != "used" for count in reading.rows):
         lines.append(("Rows", "; ".join(map(_count_text, reading.rows))))
     if history := reading.history:

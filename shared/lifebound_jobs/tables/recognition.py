@@ -20,7 +20,7 @@ ROLES: dict[Layout, tuple[Role, ...]] = {
     "life": ("time", "status", "count", "lower", "upper", "entry", "mode", "asset", "part", "id"),
     "history": (
         *("asset", "date", "event", "part", "mode", "time_of_day", "fallback_date"),
-        *("meter", "installed", "retired", "duty", "site", "id"),
+        *("meter", "installed", "retired", "duty", "site", "id", "count", "restored_on", "downtime"),
     ),
     "rates": ("asset", "failures", "exposure"),
     "points": ("time", "fraction_failed"),
@@ -79,6 +79,10 @@ def recognise(table: Table, source: Source, layout: Layout | None = None) -> Rol
             continue
         free = [column for column in table.columns if not any(column is used for used in columns.values())]
         found = _by_heading(role, free) or (_by_content(role, free, source) if layout in ("life", "history") else [])
+        if (layout, role) == ("history", "count"):
+            found = [column for column in found if roles_of(column.heading)["count"] == 0]
+        if role == "downtime":
+            continue
         if not found and (layout, role) == ("history", "asset"):
             found = [column for column in free if _names_units(column)]
         if len(found) > 1 and role != "id" and not (layout == "life" and role in ("asset", "part")):

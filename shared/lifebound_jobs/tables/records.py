@@ -15,8 +15,20 @@ from lifebound_jobs.tables.headings import common_name, roles_of
 from lifebound_jobs.tables.reading import LAYOUT_NAMES, Layout
 from lifebound_jobs.tables.source import Source
 
-DATE_ROLES = ("date", "installed", "retired")
-NUMBER_ROLES = ("time", "count", "lower", "upper", "entry", "meter", "duty", "failures", "exposure", "fraction_failed")
+DATE_ROLES = ("date", "installed", "retired", "restored_on")
+NUMBER_ROLES = (
+    "time",
+    "count",
+    "lower",
+    "upper",
+    "entry",
+    "meter",
+    "duty",
+    "failures",
+    "exposure",
+    "fraction_failed",
+    "downtime",
+)
 LABEL_ROLES = ("asset", "part", "mode", "site")
 WORD_ROLES = ("status", "event")
 _HASH_BATCH = 10_000

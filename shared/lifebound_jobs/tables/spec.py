@@ -32,6 +32,8 @@ Role = Literal[
     "failures",
     "exposure",
     "fraction_failed",
+    "restored_on",
+    "downtime",
 ]
 """Lifebound's names for columns."""
 

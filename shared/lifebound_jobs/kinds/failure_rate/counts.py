@@ -37,7 +37,9 @@ def counts_of(lives: Lives, group: Group) -> AssetCounts:
         raise InputError("missing_column", "Failure rates by asset need an asset column.", field="data", column="asset")
     if lives.history:
         spans = lives.history.operating(group.spans)
-        return totals(lives.asset.names, spans.asset, spans.failed, spans.operating)
+        asset, failures = lives.history.opening_failures(group.spans)
+        exposure = np.pad(spans.operating, (0, len(asset)))
+        return totals(lives.asset.names, np.append(spans.asset, asset), np.append(spans.failures, failures), exposure)
     rows = group.index
     time, entry, count = lives.time[rows], lives.entry[rows], lives.count[rows]
     time = np.where(np.isnan(time), (np.fmax(lives.lower[rows], entry) + lives.upper[rows]) / 2, time)

@@ -1,5 +1,7 @@
 """From a history's spans of operation to one pooled test."""
 
+import numpy as np
+
 from lifebound.histories.spans import Spans
 from lifebound.qualification.pooling import Pooled, pool
 
@@ -11,6 +13,6 @@ def pool_spans(spans: Spans) -> Pooled:
         stops=spans.end,
         operating=spans.operating,
         span_units=spans.asset,
-        failure_times=spans.end[spans.failed],
-        failure_units=spans.asset[spans.failed],
+        failure_times=np.repeat(spans.end, spans.failures),
+        failure_units=np.repeat(spans.asset, spans.failures),
     )

@@ -5,31 +5,15 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from lifebound.errors import InputError
-from lifebound.histories.events import Integers
-from lifebound_jobs.tables.cells import Column, Labels, listed, quoted
+from lifebound.histories.events import Floats, Integers
+from lifebound_jobs.tables.cells import Labels, quoted
+from lifebound_jobs.tables.layouts.columns import column_labels, column_numbers, no_such_column
 from lifebound_jobs.tables.layouts.history import History
-from lifebound_jobs.tables.records import Records
+
+__all__ = ["column_labels", "no_such_column", "partition", "stretch_labels", "stretch_numbers"]
 
 
-def column_labels(records: Records, name: str) -> Labels | None:
-    found = records.find(name)
-    if isinstance(found, Column):
-        return found.labels().unified()[0]
-    if found in records.numbers or found in ("status", "event"):
-        message = f"{quoted(name)} is the {found} column, which cannot also make groups."
-        raise InputError("invalid_value", message, field="group_by", column=name)
-    return records.labels.get(found or "")
-
-
-def no_such_column(name: str, tables: Sequence[Records]) -> InputError:
-    headings = [
-        heading for records in tables for heading in (*records.others, *map(records.headings.get, records.labels))
-    ]
-    message = f"No column {quoted(name)} to group by. The columns are {listed([*filter(None, headings)], 30)}."
-    return InputError("missing_column", message, field="group_by", column=name)
-
-
-def stretch_labels(history: History, name: str) -> tuple[Labels, bool]:
+def stretch_labels(history: History, name: str, field: str = "group_by") -> tuple[Labels, bool]:
     """A column's value for each stretch, and whether it changes from one event of a unit to the next."""
     assets, log = history.assets, history.log
     found = log.find(name)
@@ -38,14 +22,14 @@ def stretch_labels(history: History, name: str) -> tuple[Labels, bool]:
     if found == "part" and history.part:
         return history.part, False
     asset = history.units.asset[history.stretches.unit]
-    if assets.register and (labels := column_labels(assets.register, name)):
+    if assets.register and (labels := column_labels(assets.register, name, field)):
         registered, conflicts = _value_of_each(assets.of_register, labels, len(assets.names))
         if conflicts:
             message = f"The register gives one asset two values of {quoted(name)}."
             raise InputError("conflicting_rows", message, field="history.assets", column=name)
         return registered.take(asset), False
-    if (labels := column_labels(log, name)) is None:
-        raise no_such_column(name, [log, assets.register] if assets.register else [log])
+    if (labels := column_labels(log, name, field)) is None:
+        raise no_such_column(name, [log, assets.register] if assets.register else [log], field)
 
     parts = log.label("part")
     part = history.units.part[history.stretches.unit] + 1
@@ -62,6 +46,19 @@ def stretch_labels(history: History, name: str) -> tuple[Labels, bool]:
             return values.take(owner[len(log) :]), False
     # What is known when a life begins cannot depend on how it ends.
     return history.at_rows(labels, history.stretches.started_by), True
+
+
+def stretch_numbers(history: History, name: str, field: str) -> Floats:
+    """A column of numbers for each stretch, with NaN where it has none."""
+    labels = stretch_labels(history, name, field)[0]
+    tables = [records for records in (history.assets.register, history.log) if records]
+    owner = next(records for records in tables if records.find(name))
+    own = column_labels(owner, name, field)
+    assert own is not None
+    number_of = np.full(len(own.names), np.nan)
+    number_of[own.codes] = column_numbers([owner], name, field)
+    by_name = dict(zip(own.names, number_of.tolist(), strict=True))
+    return np.array([by_name.get(text, np.nan) for text in labels.names])[labels.codes]
 
 
 def _value_of_each(owner: Integers, labels: Labels, owners: int) -> tuple[Labels, bool]:

@@ -1,7 +1,7 @@
 """A maintenance history, cut into stretches of service."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -13,7 +13,9 @@ from lifebound_jobs.contract.environment import Environment
 from lifebound_jobs.contract.schema import Advice
 from lifebound_jobs.tables.accounting import Account
 from lifebound_jobs.tables.cells import Labels, counted, listed
+from lifebound_jobs.tables.layouts.columns import column_numbers
 from lifebound_jobs.tables.layouts.observation import HOUR, Clock, clock_of, date_text, observation_of
+from lifebound_jobs.tables.layouts.outages import downtime_of
 from lifebound_jobs.tables.layouts.register import Assets, find_assets
 from lifebound_jobs.tables.loading import check_zones, load
 from lifebound_jobs.tables.reading import HistoryReading
@@ -21,6 +23,7 @@ from lifebound_jobs.tables.records import Records
 from lifebound_jobs.tables.spec import HistoryOptions
 
 _SUSPICIOUSLY_SHORT = 24 * HOUR
+_MOST_AT_ONCE = 10_000
 
 
 @dataclass(frozen=True)
@@ -58,6 +61,29 @@ class History:
             return None
         return Labels(self.log.labels["part"].names, (self.units.part[self.stretches.unit] + 1).astype(np.int32))
 
+    @property
+    def failures(self) -> Integers:
+        """How many failures end each stretch."""
+        return self.stretches.failures
+
+    def amounts(self, name: str, field: str) -> Floats:
+        """A column of numbers, such as cost, added up over the orders of each stretch's failure.
+
+        It is 0 where a stretch ends in no failure, and NaN where no order gives a number. Orders of one moment with
+        one amount are copies, and count once.
+        """
+        numbers, account = column_numbers([self.log], name, field), self.accounts[0]
+        owner = np.arange(len(numbers))
+        for _ in range(2):  # A copy may have been merged into an order that was itself merged.
+            owner = np.where(account.merged_into[owner] == NONE, owner, account.merged_into[owner])
+        time = self.log.numbers["date" if self.dated else "meter"]
+        rows = np.flatnonzero(~np.isnan(numbers))
+        rows = rows[np.lexsort((numbers[rows], time[rows], owner[rows]))]
+        rows = rows[~same_as_previous(owner[rows], time[rows], numbers[rows])]
+        sums, orders = (np.bincount(owner[rows], weights, len(owner)) for weights in (numbers[rows], None))
+        totals = np.where(orders > 0, sums, np.nan).take(self.stretches.ended_by, mode="clip")
+        return np.where(self.stretches.failed, totals, 0)
+
     def age(self, clock: Floats) -> Floats:
         """Each stretch's age when its clock showed this."""
         return self.clock.operating(self.units.asset[self.stretches.unit], clock - self.stretches.clock_born)
@@ -68,18 +94,29 @@ class History:
             labels.names, np.where((rows >= 0) & (rows < len(self.log)), labels.codes.take(rows, mode="clip"), 0)
         )
 
-    def operating(self, spans: Integers | None = None) -> Spans:
+    def operating(self, spans: Integers | None = None, amounts: Floats | None = None) -> Spans:
         """The assets' service in these stretches, whatever their age. ``asset`` is a code into ``asset.names``."""
         own, chosen = self.stretches, slice(None) if spans is None else spans
         start, end, first, last = (column[chosen] for column in (own.start, own.end, own.clock_start, own.clock_end))
-        united = unite(self.units.asset[own.unit[chosen]], start, end, first, last, own.failed[chosen])
+        asset, amount = self.units.asset[own.unit[chosen]], None if amounts is None else amounts[chosen]
+        united = unite(asset, start, end, first, last, own.failures[chosen], amount, self.clock.downtime)
         return Spans(
             asset=united.asset + 1,
             start=(united.start - self.origin) / self.clock.seconds,
             end=(united.end - self.origin) / self.clock.seconds,
             operating=self.clock.operating(united.asset, united.operating),
-            failed=united.failed,
+            failures=united.failures,
+            amount=united.amount,
         )
+
+    def opening_failures(self, spans: Integers | None = None) -> tuple[Integers, Integers]:
+        """The assets that failed at the first moment of their observation, which ends no span, and how often."""
+        own, chosen = self.stretches, slice(None) if spans is None else spans
+        asset, end, failures = self.asset.codes[chosen], own.end[chosen], own.failures[chosen]
+        first, most = np.full(len(self.assets.names) + 1, np.inf), np.zeros(len(self.assets.names) + 1, dtype=np.int64)
+        np.minimum.at(first, asset, own.start[chosen])
+        np.maximum.at(most, asset, np.where(end == first[asset], failures, 0))
+        return np.flatnonzero(most), most[most > 0]
 
     def date_at(self, time: float) -> str | None:
         """A time of the common calendar, to the second; None for a log that has no dates."""
@@ -105,6 +142,7 @@ def history_of(log: Records, environment: Environment, options: HistoryOptions, 
     assets = find_assets(log, register, warnings)
     words = log.labels["event"]
     event = np.array([Event[name.upper() or "IGNORE"].value for name in words.names])[words.codes]
+    event[(event == Event.FAILURE) & (log.number("count") == 0)] = Event.IGNORE
     observation = observation_of(assets, options, warnings)
     clock = clock_of(assets, event, observation, options, unit, warnings)
 
@@ -118,10 +156,14 @@ def history_of(log: Records, environment: Environment, options: HistoryOptions, 
         environment.limits.require("rows", parts * events.assets, field="history.parts")
     units = find_units(events.assets, events.asset, events.part, events.event, every_part=options.parts == "all")
     within = options.merge_within * HOUR if "date" in log.numbers else options.merge_within
-    derived = derive(events, units, observation, merge_within=within, meters=clock.meters)
+    downtime, restores = downtime_of(log, events, observation.end, warnings)
+    clock = replace(clock, downtime=downtime)
+    derived = derive(events, units, observation, merge_within=within, meters=clock.meters, downtime=downtime)
 
     fate, into = derived.fate[: len(log)], derived.merged_into[: len(log)]
     fate[early] = Fate.BEFORE_INSTALLATION
+    fate[event == Event.RESTORED] = Fate.NOTHING_TO_RESTORE
+    fate[restores != NONE] = Fate.USED
     fate[(event > Event.INSTALLED) & ~np.isnan(log.number("meter"))] = Fate.USED
     accounts = [Account(log, fate, np.where(into < len(log), into, NONE)), *assets.register_account()]
     history = History(assets, units, derived.stretches, observation, clock, accounts, warnings)
@@ -163,7 +205,14 @@ def _events(assets: Assets, time: Floats, event: Integers, retired: Floats) -> L
     for kind, dates in facts if "date" in assets.log.numbers else ():
         dated = np.flatnonzero(~np.isnan(dates))
         columns.append((dated, np.full(len(dated), NONE), dates[dated], np.full(len(dated), kind.value)))
-    return Log(len(assets.names), *(np.concatenate(column) for column in zip(*columns, strict=True)))
+    asset, part, time, kinds = (np.concatenate(column) for column in zip(*columns, strict=True))
+    if "count" not in assets.log.numbers:
+        return Log(len(assets.names), asset, part, time, kinds)
+    count = np.where(np.isnan(given := assets.log.numbers["count"]) | (event != Event.FAILURE), 1, given)
+    message = f"A count of failures must be a whole number from 0 to {_MOST_AT_ONCE:,}."
+    whole = (count >= 0) & (count <= _MOST_AT_ONCE) & (count == np.floor(count))
+    assets.log.refuse_where(~whole, "invalid_value", message, "count")
+    return Log(len(assets.names), asset, part, time, kinds, np.pad(count, (0, len(time) - len(count))).astype(np.int64))
 
 
 def _doubts(history: History, event: Integers, options: HistoryOptions) -> Iterator[Advice]:
@@ -188,10 +237,12 @@ def _doubts(history: History, event: Integers, options: HistoryOptions) -> Itera
             yield Advice(code="failures_left_out", message=message)
 
     first_stretch = np.flatnonzero(~same_as_previous(stretches.unit))
-    if units_unknown := _units_of_unknown_start(history, event, first_stretch):
+    if units_unknown := int(np.isnan(stretches.clock_born[first_stretch]).sum()):
+        lost = int(stretches.failures[np.isnan(stretches.clock_born)].sum())
         message = (
             f"The installation date of {counted(units_unknown, 'unit')} is unknown, so the life before each one's "
-            "first event is left out of life fits. Give the dates in a register, with history.assets (--assets)."
+            f"first event is left out of life fits, with {counted(lost, 'failure')}. For rates, these units are in "
+            "service from the start of observation. Give the dates in a register, with history.assets (--assets)."
         )
         yield Advice(code="unknown_installation", message=message)
     if history.observation.new and (assumed := int((stretches.started_by == NONE).sum())):
@@ -214,15 +265,3 @@ def _doubts(history: History, event: Integers, options: HistoryOptions) -> Itera
             "orders for one failure, merge them with history.merge_within (--merge-within HOURS); 0 keeps them."
         )
         yield Advice(code="close_failures", message=message)
-
-
-def _units_of_unknown_start(history: History, event: Integers, first_stretch: Integers) -> int:
-    """Units for which some service that is, or may be, within observation gives no life."""
-    stretches, present = history.stretches, history.observation.present
-    if present:
-        return int(np.isnan(stretches.clock_born[first_stretch]).sum())
-    dated = ~np.isnan(history.assets.fact("installed"))[history.units.asset]
-    began_with = np.append(event, Event.INSTALLED).take(stretches.started_by[first_stretch], mode="clip")
-    known = (began_with == Event.INSTALLED) & ~np.isnan(stretches.clock_born[first_stretch])
-    dated[stretches.unit[first_stretch[known]]] = True
-    return int((~dated).sum())

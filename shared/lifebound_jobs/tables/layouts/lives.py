@@ -13,10 +13,11 @@ from lifebound.life.data import LifeData
 from lifebound_jobs.contract.environment import Environment
 from lifebound_jobs.contract.schema import Advice
 from lifebound_jobs.tables.accounting import Account, accounting_csv, origin_of, row_references
-from lifebound_jobs.tables.cells import Labels, quoted
-from lifebound_jobs.tables.layouts.grouping import column_labels, no_such_column, partition, stretch_labels
+from lifebound_jobs.tables.cells import Labels, counted, quoted
+from lifebound_jobs.tables.layouts.columns import column_labels, column_numbers, no_such_column
+from lifebound_jobs.tables.layouts.grouping import partition, stretch_labels, stretch_numbers
 from lifebound_jobs.tables.layouts.history import History, history_of
-from lifebound_jobs.tables.reading import Origin
+from lifebound_jobs.tables.reading import Origin, Totals, plain_date
 from lifebound_jobs.tables.records import Records
 from lifebound_jobs.tables.spec import HistoryOptions
 from lifebound_jobs.tables.values.dates import iso_dates
@@ -37,6 +38,8 @@ class Group:
     """Units in service that have no life here because their age is unknown."""
     just_renewed: int = 0
     """Units in service that have no life here because their age is zero."""
+    unknown_age_failures: int = 0
+    """Failures that count for rates, but end no life here because their age is unknown."""
 
 
 @dataclass(frozen=True)
@@ -60,13 +63,8 @@ class Lives:
 
     def life_data(self, index: Integers | None = None) -> LifeData:
         rows = slice(None) if index is None else index
-        if self.history and not len(self.time[rows]):
-            raise InputError(
-                "no_data",
-                "No life has a known start. Give installation dates with history.assets (--assets), or take units as "
-                "new when observation began with history.unknown_age (--unknown-age new).",
-                field="history",
-            )
+        if self.history and not self.failed[rows].any():
+            _require_known_ages(self.history, rows)
         return LifeData.from_columns(
             time=self.time[rows],
             failed=self.failed[rows],
@@ -77,9 +75,20 @@ class Lives:
             mode=self.mode.texts(rows) if self.mode else None,
         )
 
+    def labels(self, name: str, field: str = "group_by") -> Labels:
+        """A column's value for each life. ``field`` is the option that named the column."""
+        labels = self._labels(name, field)
+        return labels.take(self.history.stretches.is_life) if self.history else labels
+
+    def numbers(self, name: str, field: str) -> Floats:
+        """A column of numbers for each life, with NaN where it has none."""
+        if self.history:
+            return stretch_numbers(self.history, name, field)[self.history.stretches.is_life]
+        return column_numbers([self.records], name, field)
+
     def groups(self, group_by: Sequence[str]) -> list[Group]:
         """Sorted by key. A key has the names as they were asked for."""
-        columns = [self._labels(name) for name in group_by]
+        columns = [self._labels(name, "group_by") for name in group_by]
         stretches = self.history.stretches if self.history else None
         members = partition(columns, len(stretches.unit) if stretches else len(self.time))
         keys = [
@@ -92,8 +101,9 @@ class Lives:
         life = np.cumsum(is_life) - 1
         unknown = stretches.in_service & np.isnan(stretches.clock_born)
         renewed = stretches.in_service & (stretches.clock_born == stretches.clock_end)
+        lost = np.where(is_life, 0, stretches.failures)
         return [
-            Group(key, life[rows[is_life[rows]]], rows, int(unknown[rows].sum()), int(renewed[rows].sum()))
+            Group(key, life[rows[is_life[rows]]], rows, *(int(each[rows].sum()) for each in (unknown, renewed, lost)))
             for key, rows in zip(keys, members, strict=True)
         ]
 
@@ -114,12 +124,43 @@ class Lives:
             return {}
         return {LIVES_FILE: _lives_csv(self, self.history), ACCOUNTING_FILE: accounting_csv(self.history.accounts)}
 
-    def _labels(self, name: str) -> Labels:
+    def _labels(self, name: str, field: str) -> Labels:
         if self.history:
-            return stretch_labels(self.history, name)[0]
-        if labels := column_labels(self.records, name):
+            return stretch_labels(self.history, name, field)[0]
+        if labels := column_labels(self.records, name, field):
             return labels
-        raise no_such_column(name, [self.records])
+        raise no_such_column(name, [self.records], field)
+
+
+def _require_known_ages(history: History, rows: Integers | slice) -> None:
+    """Lives with no failure among them mislead when their units did fail, at ages that are not known."""
+    stretches = history.stretches
+    units = stretches.unit[stretches.is_life][rows]
+    lost = int(stretches.failures[~stretches.is_life & np.isin(stretches.unit, units)].sum())
+    if lost or not len(units):
+        cause = "No life has a known start."
+        if lost:
+            cause = (
+                f"No life can be fitted: {counted(lost, 'failure')} came at an unknown age, and none at a known one."
+            )
+        raise InputError(
+            "no_finite_estimate" if lost else "no_data",
+            f"{cause} Give installation dates with history.assets (--assets), or take units as new when observation "
+            "began: set history.unknown_age to new (--unknown-age new).",
+            field="history",
+        )
+
+
+def _totals(time: Floats, failed: Flags, count: Integers, upper: Floats, unit: str | None) -> Totals:
+    ages = np.where(np.isnan(time), upper, time)[count > 0]
+    return Totals(
+        units=int(count.sum()),
+        failures=int(count[failed].sum()),
+        survivors=int(count[~failed].sum()),
+        shortest=float(ages.min()) if len(ages) else None,
+        longest=float(ages.max()) if len(ages) else None,
+        unit=unit,
+    )
 
 
 def lives_of(
@@ -153,10 +194,12 @@ def _listed(records: Records, unit: str | None) -> Lives:
             raise records.sources[0].refusal(error.code, error.message) from None
         raise records.refusal(error.code, error.message, error.row - 1, error.field) from None
     time = np.where(np.isnan(time) & (~failed | (lower == upper)), lower, time)
+    time = np.where(failed & (np.nan_to_num(lower) < upper), np.nan, time)
+    units = np.where(np.isnan(count), 1, count).astype(np.int64)
     return Lives(
-        time=np.where(failed & (np.nan_to_num(lower) < upper), np.nan, time),
+        time=time,
         failed=failed,
-        count=np.where(np.isnan(count), 1, count).astype(np.int64),
+        count=units,
         lower=lower,
         upper=upper,
         entry=np.nan_to_num(entry),
@@ -165,7 +208,7 @@ def _listed(records: Records, unit: str | None) -> Lives:
         part=records.labels.get("part"),
         mode=records.labels.get("mode"),
         unit=unit,
-        origin=origin_of([Account.all_used(records)]),
+        origin=origin_of([Account.all_used(records)], totals=_totals(time, failed, units, upper, unit)),
         records=records,
     )
 
@@ -174,10 +217,19 @@ def _derived(history: History) -> Lives:
     stretches, part, mode = history.stretches, history.part, history.log.labels.get("mode")
     lives = stretches.is_life
     size = int(lives.sum())
+    time, failed, count = (
+        history.age(stretches.clock_end)[lives],
+        stretches.failed[lives],
+        np.ones(size, dtype=np.int64),
+    )
+    reading, totals = history.reading(), _totals(time, failed, count, time, history.clock.unit)
+    totals.assets, totals.unknown_age_failures = reading.assets, int(stretches.failures[~lives].sum())
+    if reading.observed_from and reading.observed_until:
+        totals.period = f"{plain_date(reading.observed_from)} to {plain_date(reading.observed_until)}"
     return Lives(
-        time=history.age(stretches.clock_end)[lives],
-        failed=stretches.failed[lives],
-        count=np.ones(size, dtype=np.int64),
+        time=time,
+        failed=failed,
+        count=count,
         lower=np.full(size, np.nan),
         upper=np.full(size, np.nan),
         entry=history.age(stretches.clock_start)[lives],
@@ -186,7 +238,7 @@ def _derived(history: History) -> Lives:
         part=part and part.take(lives),
         mode=mode and history.at_rows(mode, np.where(stretches.failed, stretches.ended_by, -1)[lives]),
         unit=history.clock.unit,
-        origin=origin_of(history.accounts, history.reading(), history.warnings),
+        origin=origin_of(history.accounts, reading, history.warnings, totals),
         records=history.log,
         history=history,
     )

@@ -6,6 +6,7 @@ from typing import Literal
 import numpy as np
 
 from lifebound.errors import InputError
+from lifebound.histories.downtime import Downtime
 from lifebound.histories.events import Event, Floats, Integers
 from lifebound.histories.meters import Meters
 from lifebound.histories.stretches import Observation
@@ -39,6 +40,7 @@ class Clock:
     """In one unit of the common calendar."""
     duty: Floats
     meters: Meters | None = None
+    downtime: Downtime | None = None
 
     def operating(self, asset: Integers, ticks: Floats) -> Floats:
         """A difference of meter readings or of seconds, as operating time in the job's unit."""
@@ -60,7 +62,7 @@ def observation_of(assets: Assets, options: HistoryOptions, warnings: list[Advic
             field = f"history.{wanted[0]}"
             raise InputError("invalid_value", f"{field} needs dates, and this log has only a meter.", field=field)
         readings = np.concatenate([records.number("meter") for records in (log, assets.register) if records])
-        return Observation(start=0, end=float(np.nanmax(readings)), present=new, new=new)
+        return Observation(start=0, end=float(np.nanmax(readings)), present=True, new=new)
 
     first, last = float(log.numbers["date"].min()), float(log.numbers["date"].max())
     start = _moment(options.observed_from, "history.observed_from", log)
@@ -81,7 +83,7 @@ def observation_of(assets: Assets, options: HistoryOptions, warnings: list[Advic
         )
         warnings.append(Advice(code="observation_start_assumed", message=message))
     warnings += _unequal_periods(log, first, last, check_start=start is None, check_end=end == last)
-    present, start = start is not None or new, first if start is None else start
+    includes_start, start = start is None, first if start is None else start
     if end <= start:
         raise InputError(
             "invalid_value",
@@ -89,7 +91,7 @@ def observation_of(assets: Assets, options: HistoryOptions, warnings: list[Advic
             "Set history.observed_from and history.observed_until (--observed-from, --observed-until).",
             field="history.observed_until",
         )
-    return Observation(start=start, end=end, present=present, new=new)
+    return Observation(start=start, end=end, present=True, new=new, includes_start=includes_start)
 
 
 def _unequal_periods(log: Records, first: float, last: float, *, check_start: bool, check_end: bool) -> list[Advice]:

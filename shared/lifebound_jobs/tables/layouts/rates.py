@@ -6,7 +6,7 @@ import numpy as np
 
 from lifebound.histories.events import Floats, Integers
 from lifebound_jobs.tables.accounting import Account, origin_of
-from lifebound_jobs.tables.reading import Origin
+from lifebound_jobs.tables.reading import Origin, Totals
 from lifebound_jobs.tables.records import Records
 
 MOST_FAILURES = 10**12
@@ -46,7 +46,8 @@ def rates_of(records: Records) -> Rates:
     if len(places) < len(records):
         records.sources[0].note("Where an asset has several rows, their failures and exposures were added up.")
     totals = np.bincount(asset, failures).astype(np.int64), np.bincount(asset, exposure).astype(np.float64)
-    return Rates(list(places), *totals, origin_of([Account.all_used(records)]))
+    understood = Totals(units=len(places), failures=int(failures.sum()), exposure=float(totals[1].sum()))
+    return Rates(list(places), *totals, origin_of([Account.all_used(records)], totals=understood))
 
 
 def points_of(records: Records) -> Points:

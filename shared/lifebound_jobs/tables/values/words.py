@@ -35,6 +35,7 @@ _WORDS = {
             reformee, retire, retiree, retrait, depose, mise hors service, mise au rebut, ausserbetriebnahme,
             stillgelegt, stilllegung, verschrottet, ausgebaut, ausbau, ausgemustert, ausmusterung, verschrottung,
             ausser betrieb genommen, mis hors service, mis au rebut, rebut, declasse, retire du service, scrap""",
+        "restored": "restored",
         "reading": "reading, meter reading, releve, releve compteur, ablesung, zahlerstand",
         "ignore": "ignore, inspection, inspected, controle, visite, inspektion, prufung, m1, m3, activity report",
     },

@@ -1,0 +1,47 @@
+"""When a history's assets were down: from a restoration in a row of its own, a second date, or a length."""
+
+import numpy as np
+
+from lifebound.histories.downtime import Downtime, still_down, stops_restored
+from lifebound.histories.events import NONE, Event, Floats, Integers
+from lifebound.histories.stretches import Log
+from lifebound_jobs.contract.schema import Advice
+from lifebound_jobs.tables.cells import counted
+from lifebound_jobs.tables.records import Records
+
+_HOUR = 3600.0
+
+
+def downtime_of(log: Records, events: Log, end: float, warnings: list[Advice]) -> tuple[Downtime | None, Integers]:
+    """Also gives, for each row that is a restoration, the row that it restores. A meter stops of itself."""
+    asset, time, event = events.asset, events.time, events.event
+    stop = stops_restored(asset, events.part, time, event)
+    restorations = np.flatnonzero(stop != NONE)
+    if "meter" in log.numbers or not (len(restorations) or {"restored_on", "downtime"} & set(log.numbers)):
+        return None, stop[: len(log)]
+    back = np.full(len(time), np.nan)
+    back[: len(log)] = _ends_in_the_row(log)
+    back[stop[restorations]] = time[restorations]
+    back[event > Event.REPLACED] = np.nan
+    if "downtime" not in log.numbers and (down := still_down(asset, time, event, back) & (time <= end)).any():
+        back[down] = end
+        message = (
+            f"No restoration follows the last failure of {counted(len(set(asset[down].tolist())), 'asset')} (the "
+            f"first at row {log.row[down.argmax()]}), though all others have one: taken as still down."
+        )
+        warnings.append(Advice(code="still_down", message=message))
+    downtime = Downtime.of(asset, time, np.minimum(back, end))
+    log.sources[0].note(
+        f"{counted(len(downtime.asset), 'period')} of downtime, {(downtime.end - downtime.start).sum() / _HOUR:,.6g} "
+        "hours in all, did not count as operating time."
+    )
+    return downtime, stop[: len(log)]
+
+
+def _ends_in_the_row(log: Records) -> Floats:
+    failed, restored, hours = log.numbers["date"], log.number("restored_on"), log.number("downtime")
+    # A restoration with no time of day reads as the first moment of its day.
+    message = "This restoration comes before its failure."
+    log.refuse_where(restored <= failed - 24 * _HOUR, "invalid_date", message, "restored_on")
+    log.refuse_where((hours < 0) | np.isinf(hours), "invalid_time", "A downtime must be zero or more.", "downtime")
+    return np.where(np.isnan(restored), failed + np.round(hours * _HOUR), restored)
