@@ -48,6 +48,7 @@ def list_(server: Server = HERE, as_json: Json = False) -> None:
                 "Next run": lambda schedule: local_time(schedule["next_run_at"]) or "paused",
                 "Last run": lambda schedule: schedule["last_run"] and schedule["last_run"]["status"],
                 "Last alert": lambda each: each["last_alert"] and local_time(each["last_alert"]["created_at"]),
+                "Warnings": lambda each: ", ".join(warning["code"] for warning in each.get("warnings", ())),
             },
             "There is no schedule yet.",
         )
@@ -167,7 +168,7 @@ def _news(run: dict[str, Any]) -> str | None:
 
 
 def _describe(schedule: dict[str, Any]) -> None:
-    from lifebound_cli.service import local_time
+    from lifebound_cli.service import local_time, say_warnings
     from lifebound_cli.terminal import say
 
     say(f"{schedule['name']} ({schedule['id']})", "bold")
@@ -177,6 +178,7 @@ def _describe(schedule: dict[str, Any]) -> None:
     if schedule["callback_url"]:
         when = "after every run" if schedule["notify"] == "always" else "on a change"
         say(f"It posts to {schedule['callback_url']} {when}.")
+    say_warnings({"warnings": []} | schedule)
     if last := schedule["last_run"]:
         _describe_run(last, "Last run")
     if schedule["last_alert"] not in (None, last):

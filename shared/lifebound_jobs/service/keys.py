@@ -106,6 +106,10 @@ def revoke_key(transaction: Transaction, name: str) -> None:
         raise NotFoundError("not_found", f"There is no live key named {name!r}.")
 
 
+def is_revoked(connection: sa.Connection, name: str) -> bool:
+    return connection.scalar(sa.select(api_keys.c.revoked_at).where(api_keys.c.name == name)) is not None
+
+
 def list_keys(connection: sa.Connection) -> Sequence[Key]:
     columns = (api_keys.c[name] for name in Key.__dataclass_fields__)
     return [Key(*row) for row in connection.execute(sa.select(*columns).order_by(api_keys.c.name))]

@@ -4,6 +4,7 @@ A fixed time of day is due once a day whatever the clocks do: at the end of the 
 the first time round if it is repeated. An expression whose minute or hour starts with ``*`` follows the clock.
 """
 
+import re
 from datetime import UTC, datetime, timedelta
 from zoneinfo import ZoneInfo
 
@@ -18,6 +19,9 @@ _NICKNAMES = {
     "@yearly": "0 0 1 1 *",
     "@annually": "0 0 1 1 *",
 }
+
+_DAYS = ("sun", "mon", "tue", "wed", "thu", "fri", "sat")
+_WEEKDAY = re.compile(r"(?<![/#0-9])[0-7](?![0-9])")
 
 
 def _fields(cron: str) -> list[str]:
@@ -47,5 +51,38 @@ def valid_cron(cron: str) -> str:
         if next_due(cron, "UTC", datetime.now(UTC)) is None:
             raise ValueError("this day never comes")
     except CronSimError as error:
-        raise ValueError(f"{error}. Give minute, hour, day, month and weekday, as in '0 6 * * mon-fri'") from None
+        usual = f"{error}. Give minute, hour, day, month and weekday, as in '0 6 * * mon-fri'"
+        raise ValueError(other_dialect(cron) or usual) from None
     return cron
+
+
+def other_dialect(cron: str) -> str | None:
+    """If this is AWS's or Quartz's spelling, and means something else here or nothing, what to write instead.
+
+    AWS puts a year last, where six fields here begin with seconds. Both count weekdays from Sunday as 1, not 0. Both
+    need a ``?`` for either the day or the weekday, which gives them away.
+    """
+    fields = re.sub(r"(?i)^cron\((.*)\)$", r"\1", cron.strip()).split()
+    if len(fields) == 6 and "?" in (fields[2], fields[4]):
+        return f"This is AWS's spelling, whose last field is the year. Write '{_respelt(fields[:5], 1)}'"
+    if len(fields) == 7 and "?" in (fields[3], fields[5]):
+        return f"This is Quartz's spelling, whose last field is the year. Write '{_respelt(fields[:6], 1)}'"
+    if len(fields) in (5, 6) and fields[-3] == "?" and (days := _WEEKDAY.findall(fields[-1])) and "0" not in days:
+        return (
+            "Quartz and AWS count weekdays from Sunday as 1, and other crons from Monday. "
+            f"Write '{_respelt(fields, 1)}' for the first, or '{_respelt(fields, 0)}' for the second"
+        )
+    return None
+
+
+def _respelt(fields: list[str], sunday: int) -> str:
+    """With weekdays by name. ``sunday`` is the number that it has in ``fields``."""
+
+    def name(day: re.Match[str]) -> str:
+        number = (int(day[0]) - sunday) % 7
+        # "The last Friday" can only be written with a number.
+        return str(number) if day.string[day.end() :].upper().startswith("L") else _DAYS[number]
+
+    kept = fields[1:-1] if len(fields) == 6 and fields[0] == "0" else fields[:-1]
+    weekday = re.sub(r"(?i)-sun\b", "-7", _WEEKDAY.sub(name, fields[-1]))
+    return " ".join([*kept, weekday]).replace("?", "*")

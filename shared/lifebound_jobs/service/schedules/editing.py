@@ -12,7 +12,7 @@ from lifebound_jobs.contract.problems import NotFoundError, invalid_request
 from lifebound_jobs.service.backend import Backend
 from lifebound_jobs.service.database import Transaction, now
 from lifebound_jobs.service.schedules import store as schedules
-from lifebound_jobs.service.schedules.cron import next_due
+from lifebound_jobs.service.schedules.cron import next_due, other_dialect
 from lifebound_jobs.service.schedules.jobs import check_requirements, scheduled_request
 from lifebound_jobs.service.schedules.resources import Schedule
 from lifebound_jobs.service.schedules.spec import ScheduleSpec
@@ -29,6 +29,7 @@ def parse_schedule(document: object) -> ScheduleSpec:
 
 
 def create(backend: Backend, spec: ScheduleSpec, *, by: str) -> Schedule:
+    _check_dialect(spec.cron)
     _check(backend, spec)
     with backend.database.write() as transaction:
         schedule_id = schedules.add_schedule(transaction, spec, _source_id(transaction, spec), _first_due(spec), by=by)
@@ -56,6 +57,8 @@ def edit(backend: Backend, schedule_id: str, fields: Mapping[str, Any]) -> Sched
 
 
 def _replace(transaction: Transaction, old: Schedule, spec: ScheduleSpec) -> Schedule:
+    if spec.cron != old.cron:
+        _check_dialect(spec.cron)
     same_times = (old.cron, old.timezone, old.paused) == (spec.cron, spec.timezone, spec.paused)
     next_run_at = old.next_run_at if same_times else _first_due(spec)
     schedules.replace_schedule(transaction, old.id, spec, _source_id(transaction, spec), next_run_at)
@@ -88,6 +91,12 @@ def _source_id(transaction: Transaction, spec: ScheduleSpec) -> str | None:
     if source and not sources.lock_source(transaction, source.id):
         raise InputError("source_not_found", f"The source {source.name!r} has just been deleted.", field="source")
     return source.id if source else None
+
+
+def _check_dialect(cron: str) -> None:
+    """Only of a new expression: a schedule that is stored with one can still be paused and edited."""
+    if advice := other_dialect(cron):
+        raise InputError("invalid_value", f"cron: {advice}.", field="cron")
 
 
 def _check(backend: Backend, spec: ScheduleSpec) -> None:

@@ -79,7 +79,7 @@ class Run(Record):
     """The end of observation, if a source was synced."""
     problem: Problem | None = None
     warnings: list[Advice] = []
-    """About its sync and its requirements. Those of the analysis are in the job's result."""
+    """About its schedule, its sync and its requirements. Those of the analysis are in the job's result."""
     change_count: int
     changes: list[Change] = []
     """Lists of runs hold the first 20."""
@@ -131,6 +131,8 @@ class Schedule(Record):
     last_run: Run | None
     last_alert: Run | None
     """The latest run in which a conclusion changed."""
+    warnings: list[Advice] = []
+    """About the schedule itself. Each of its runs repeats them."""
 
     def definition(self) -> dict[str, Any]:
         """As it would be sent to make this schedule."""

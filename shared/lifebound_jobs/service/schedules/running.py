@@ -10,9 +10,10 @@ import sqlalchemy as sa
 from lifebound.errors import LifeboundError
 from lifebound_jobs.contract.problems import ConflictError, NotFoundError, Problem, ProblemError, problem, problem_from
 from lifebound_jobs.service.backend import Backend
-from lifebound_jobs.service.database import DATABASE_ERRORS, Transaction, now
+from lifebound_jobs.service.database import Transaction, now
 from lifebound_jobs.service.ledger import tasks
 from lifebound_jobs.service.ledger.jobs import count_unfinished, get_job
+from lifebound_jobs.service.outages import outage
 from lifebound_jobs.service.schedules import runs
 from lifebound_jobs.service.schedules import store as schedules
 from lifebound_jobs.service.schedules.alerts import announce
@@ -20,7 +21,7 @@ from lifebound_jobs.service.schedules.cron import next_due
 from lifebound_jobs.service.schedules.jobs import on_version, scheduled_request, stamped
 from lifebound_jobs.service.schedules.resources import Run, RunStatus, Schedule
 from lifebound_jobs.service.sources import store as sources
-from lifebound_jobs.service.sources.resources import Sync
+from lifebound_jobs.service.sources.resources import SYNC_CANCELLED, Sync
 from lifebound_jobs.service.submission import accept, add_job
 
 log = logging.getLogger(__name__)
@@ -75,15 +76,15 @@ def _move(backend: Backend, run: Run) -> None:
     try:
         (_conclude if run.status == "running" else _launch)(backend, run)
         return
-    except DATABASE_ERRORS:
-        raise
     except LifeboundError as error:
         reason = problem_from(error)
-    except Exception:
+    except Exception as error:
+        if outage(error):
+            raise
         log.exception("Run %s could not go on", run.id)
         reason = problem(HTTPStatus.INTERNAL_SERVER_ERROR, "internal_error", "The service's log has the details.")
     with backend.transaction() as transaction:
-        abandon(transaction, run, run.status, reason)
+        abandon(transaction, run, run.status, reason, "cancelled" if reason.code == SYNC_CANCELLED else "failed")
 
 
 def abandon(transaction: Transaction, run: Run, stage: str, reason: Problem, status: RunStatus = "failed") -> None:
@@ -102,7 +103,8 @@ def _launch(backend: Backend, run: Run) -> None:
     request = scheduled_request(schedule.job, sync.dataset if sync else None)
     request = on_version(request, sync.dataset, sync.dataset_version) if sync else request
     accepted = accept(backend, stamped(request, schedule, backend.environment))
-    facts = {name: getattr(sync, name) for name in ("dataset_version", "observed_until", "warnings")} if sync else {}
+    facts = {name: getattr(sync, name) for name in ("dataset_version", "observed_until")} if sync else {}
+    facts["warnings"] = schedule.warnings + (sync.warnings if sync else [])
     with backend.transaction() as transaction:
         schedules.lock_schedule(transaction, schedule.id)
         if runs.advance(transaction, run.id, run.status, "running", summary=runs.summary_of(run, **facts)):
@@ -117,7 +119,8 @@ def _fresh_rows(connection: sa.Connection, run: Run) -> Sync:
         raise ConflictError("source_not_found", "The source was deleted during the run, so nothing was analysed.")
     sync = sources.get_sync(connection, run.sync_id)
     if sync.problem:
-        detail = f"The sync failed, so nothing was analysed. {sync.problem.detail}"
+        ending = "was cancelled" if sync.status == "cancelled" else "failed"
+        detail = f"The sync {ending}, so nothing was analysed. {sync.problem.detail}"
         raise ProblemError(sync.problem.model_copy(update={"detail": detail}))
     if sync.dataset_version is None:
         raise ConflictError("source_empty", "The source has no rows yet, so nothing was analysed.")

@@ -1,14 +1,17 @@
 """Schedules in the store. A transaction that needs both a schedule and its run locks the schedule first."""
 
 import json
+from collections.abc import Iterator
 from datetime import datetime
 from typing import Any
 
 import sqlalchemy as sa
 
 from lifebound_jobs.contract.problems import NotFoundError
+from lifebound_jobs.contract.schema import Advice
 from lifebound_jobs.service.database import Moment, Transaction, metadata, new_id, now
-from lifebound_jobs.service.schedules.cron import in_words
+from lifebound_jobs.service.keys import is_revoked
+from lifebound_jobs.service.schedules.cron import in_words, other_dialect
 from lifebound_jobs.service.schedules.resources import Schedule
 from lifebound_jobs.service.schedules.runs import list_runs, runs
 from lifebound_jobs.service.schedules.spec import ScheduleSpec
@@ -80,8 +83,21 @@ def _schedule(connection: sa.Connection, row: sa.Row[*tuple[Any, ...]]) -> Sched
         "paused": row.next_run_at is None,
         "last_run": next(iter(list_runs(connection, row.id, limit=1)), None),
         "last_alert": next(iter(list_runs(connection, row.id, limit=1, changed=True)), None),
+        "warnings": list(_doubts(connection, definition["cron"], row.created_by)),
     }
     return Schedule.model_validate({**definition, **row._mapping, **derived})
+
+
+def _doubts(connection: sa.Connection, cron: str, created_by: str) -> Iterator[Advice]:
+    if advice := other_dialect(cron):
+        message = f"The cron '{cron}' may not run when you meant it to. Here it means: {in_words(cron)}. {advice}."
+        yield Advice(code="cron_ambiguous", message=message)
+    if is_revoked(connection, created_by):
+        message = (
+            f"This schedule runs in the name of the key {created_by!r}, which has been revoked. "
+            "Delete it, and make it again with another key if it is still wanted."
+        )
+        yield Advice(code="creator_revoked", message=message)
 
 
 def get_schedule(connection: sa.Connection, schedule_id: str) -> Schedule:
@@ -100,6 +116,12 @@ def list_schedules(connection: sa.Connection, *, limit: int, before: str | None 
     """Newest first."""
     chosen = _SHOWN.where(schedules.c.id < before if before else sa.true()).order_by(schedules.c.id.desc())
     return [_schedule(connection, row) for row in connection.execute(chosen.limit(limit)).all()]
+
+
+def running_for(connection: sa.Connection, key_name: str) -> list[Schedule]:
+    """Those that a key made, and that are not paused."""
+    chosen = _SHOWN.where(schedules.c.created_by == key_name, schedules.c.next_run_at.is_not(None))
+    return [_schedule(connection, row) for row in connection.execute(chosen.order_by(schedules.c.id)).all()]
 
 
 def due_schedules(connection: sa.Connection, at: datetime) -> list[str]:

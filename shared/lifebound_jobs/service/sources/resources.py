@@ -8,7 +8,8 @@ from pydantic import ConfigDict
 from lifebound_jobs.contract.problems import Problem
 from lifebound_jobs.contract.schema import Advice, Record
 
-SyncStatus = Literal["queued", "running", "succeeded", "failed"]
+SyncStatus = Literal["queued", "running", "succeeded", "failed", "cancelled"]
+SYNC_CANCELLED = "sync_cancelled"
 
 
 class WorkType(Record):
@@ -18,12 +19,22 @@ class WorkType(Record):
     orders: int
 
 
+class Status(Record):
+    of: Literal["order", "asset"]
+    status: str
+    """In the system's words."""
+    taken_as: str
+    """For an order, `valid` or why it is left out. For an asset, `in service`, `retired` or `not in service`."""
+    count: int
+
+
 class Findings(Record):
     received: int = 0
     """The orders or rows that the source gave."""
     left_out: dict[str, int] = {}
     """How many of them went unused, by reason."""
     work_types: list[WorkType] = []
+    statuses: list[Status] = []
     warnings: list[Advice] = []
 
 
@@ -48,7 +59,7 @@ class Sync(Findings):
     """Whether the rows differ from those of the sync before."""
     observed_until: datetime | None = None
     problem: Problem | None = None
-    """Why it failed. A failed sync leaves the dataset as it was."""
+    """Why it failed, or that it was cancelled. Such a sync leaves the dataset as it was."""
 
     @property
     def finished(self) -> bool:

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from lifebound_jobs.service.schedules.cron import in_words, next_due, valid_cron
+from lifebound_jobs.service.schedules.cron import in_words, next_due, other_dialect, valid_cron
 
 
 def due_times(cron, zone, after, count):
@@ -62,3 +62,29 @@ def test_what_is_never_due_is_refused(cron):
 
 def test_an_expression_is_put_in_words():
     assert in_words("0 6 ? * MON-FRI") == "At 06:00 on Monday through Friday"
+
+
+# The meanings are those that AWS's and Quartz's manuals give. 1 March 2025 was a Saturday.
+@pytest.mark.parametrize(
+    ("theirs", "ours", "first_times"),
+    [
+        ("0 6 1 * ? *", "0 6 1 * *", ["01 06:00", "01 06:00"]),
+        ("cron(0 18 ? * MON-FRI *)", "0 18 * * MON-FRI", ["03 18:00", "04 18:00"]),
+        ("0 9 ? * 2#1 *", "0 9 * * mon#1", ["03 09:00", "07 09:00"]),
+        ("15 10 ? * 6L 2025", "15 10 * * 5L", ["28 10:15", "25 10:15"]),
+        ("0 0 6 ? * 2", "0 6 * * mon", ["03 06:00", "10 06:00"]),
+        ("0 6 ? * 1,7", "0 6 * * sun,sat", ["01 06:00", "02 06:00"]),
+        ("30 0 6 ? * 2-6/2 *", "30 0 6 * * mon-fri/2", ["03 06:00:30", "05 06:00:30"]),
+    ],
+)
+def test_another_dialect_is_told_with_the_spelling_that_means_the_same(theirs, ours, first_times):
+    assert f"Write '{ours}'" in other_dialect(theirs)
+    assert other_dialect(valid_cron(ours)) is None
+    assert due_times(ours, "UTC", "2025-03-01T00:00", 2) == first_times
+
+
+@pytest.mark.parametrize(
+    "cron", ["0 6 * * 2", "0 0 6 * * 2", "0 0 6 1 * ?", "0 0 6 ? * MON#2", "0 6 ? * */2", "@daily"]
+)
+def test_what_means_the_same_everywhere_is_no_other_dialect(cron):
+    assert other_dialect(valid_cron(cron)) is None
