@@ -38,7 +38,8 @@ spec:
             timeoutSeconds: 10
             failureThreshold: 6
           readinessProbe:
-            httpGet: { path: /readyz, port: http }
+            # Without the broker a gateway still accepts jobs and serves results, so it stays in the service.
+            httpGet: { path: "/readyz?broker=false", port: http }
             timeoutSeconds: 10
           lifecycle:
             # Time for the service to stop sending it requests.

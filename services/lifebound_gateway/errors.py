@@ -13,7 +13,7 @@ from lifebound.errors import LifeboundError
 from lifebound_gateway.console.headers import SECURITY_HEADERS
 from lifebound_gateway.console.rendering import page
 from lifebound_jobs.contract.problems import Problem, invalid_request, problem, problem_from
-from lifebound_jobs.service.database import DATABASE_ERRORS
+from lifebound_jobs.service.outages import DATABASE_ERRORS, drivers_words, outage
 
 log = logging.getLogger(__name__)
 
@@ -42,9 +42,11 @@ def problem_for(error: Exception) -> Problem:
         return problem_from(invalid_request([{**fault, "loc": fault["loc"][1:]} for fault in faults]))
     if isinstance(error, HTTPException):
         return problem(error.status_code, HTTPStatus(error.status_code).name.lower(), f"{error.detail.rstrip('.')}.")
+    if reason := outage(error):
+        log.warning("%s (%s)", reason, drivers_words(error))
+        return problem(HTTPStatus.SERVICE_UNAVAILABLE, "database_unavailable", reason)
     if isinstance(error, DATABASE_ERRORS):
-        log.warning("The database is away: %s", error)
-        return problem(HTTPStatus.SERVICE_UNAVAILABLE, "database_unavailable", "The database is away. Try again soon.")
+        log.error("The database refused a statement", exc_info=error)
     return problem(HTTPStatus.INTERNAL_SERVER_ERROR, "internal_error", "Something went wrong. The log has the details.")
 
 

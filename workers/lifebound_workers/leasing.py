@@ -2,6 +2,7 @@
 
 import logging
 import threading
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from http import HTTPStatus
@@ -13,6 +14,7 @@ from lifebound_jobs.service.database import DATABASE_ERRORS, Transaction
 from lifebound_jobs.service.ledger import tasks
 from lifebound_jobs.service.ledger.tasks import LeaseLostError, Task
 from lifebound_jobs.service.logs import about_job
+from lifebound_jobs.service.outages import drivers_words, outage
 from lifebound_workers import comparisons, job_steps, syncs, webhooks
 from lifebound_workers.handler import Handler
 
@@ -28,10 +30,13 @@ HANDLERS: dict[str, Handler] = {
 }
 
 RENEWALS_A_LEASE = 4
+OUTAGES_FORGIVEN = 100
+"""A task that loses the database more often than this is taken for the cause."""
 
 
 def work_on(backend: Backend, task_id: int) -> None:
     """Messages can repeat, so a task that cannot be claimed is simply passed over."""
+    task = None
     try:
         with backend.transaction() as transaction:
             task = tasks.claim(transaction, task_id)
@@ -39,7 +44,23 @@ def work_on(backend: Backend, task_id: int) -> None:
             with _logging(task), suppress(LeaseLostError), _renewing(backend, task):
                 _attempt(backend, task)
     except DATABASE_ERRORS as error:
-        log.warning("The database is away, so the sweeper will offer task %d again: %s", task_id, error)
+        log.warning("Task %d must wait for the database: %s", task_id, drivers_words(error))
+        # Even a claim that raised may have been committed.
+        if task:
+            _hand_back(backend, task)
+
+
+def _hand_back(backend: Backend, task: Task) -> None:
+    """As soon as the database allows. An outage is not the task's fault, so it must not end in an expired lease."""
+    while True:
+        try:
+            with suppress(LeaseLostError), backend.transaction() as transaction:
+                tasks.postpone(transaction, task, backend.settings.sweep_seconds * task.attempt)
+            return
+        except DATABASE_ERRORS as error:
+            if not outage(error):
+                return
+        time.sleep(min(1, backend.settings.lease_seconds / RENEWALS_A_LEASE))
 
 
 def _attempt(backend: Backend, task: Task) -> None:
@@ -51,6 +72,8 @@ def _attempt(backend: Backend, task: Task) -> None:
         with backend.transaction() as transaction:
             _give_up(transaction, task, problem_from(error))
     except Exception as error:
+        if outage(error) and task.attempt <= OUTAGES_FORGIVEN:
+            raise
         log.exception("A %s failed", task.type)
         # The exception's text may hold data or addresses, so only its type goes where users can read it.
         with backend.transaction() as transaction:
@@ -90,10 +113,12 @@ def _renewing(backend: Backend, task: Task) -> Iterator[None]:
     finished = threading.Event()
 
     def renew() -> None:
-        with suppress(LeaseLostError):
+        try:
             while not finished.wait(backend.settings.lease_seconds / RENEWALS_A_LEASE):
                 with suppress(*DATABASE_ERRORS), backend.database.write() as transaction:
                     tasks.renew(transaction, task)
+        except LeaseLostError:
+            task.lost.set()
 
     threading.Thread(target=renew, name=f"lease-{task.id}", daemon=True).start()
     try:

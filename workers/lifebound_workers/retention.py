@@ -56,7 +56,7 @@ def _delete_some(backend: Backend, table: sa.Table, expired: sa.ColumnElement[bo
     key = list(table.primary_key)
     batch = sa.select(*key).where(expired).limit(BATCH).with_for_update(skip_locked=True)
     with backend.database.write() as transaction:
-        deleted = transaction.execute(table.delete().where(sa.tuple_(*key).in_(batch)).returning(*key)).all()
+        deleted = transaction.returning(table.delete().where(sa.tuple_(*key).in_(batch)), *key)
     if deleted:
         log.info("Retention deleted %s: %s", table.name, " ".join("/".join(map(str, row)) for row in deleted))
     return len(deleted)

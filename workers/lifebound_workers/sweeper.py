@@ -3,6 +3,7 @@
 import logging
 import signal
 import threading
+import time
 from collections.abc import Callable
 from contextlib import suppress
 from typing import NamedTuple
@@ -15,10 +16,11 @@ from lifebound_jobs.service.broker import BROKER_ERRORS
 from lifebound_jobs.service.database import DATABASE_ERRORS
 from lifebound_jobs.service.ledger import lifecycle, tasks
 from lifebound_jobs.service.ledger.jobs import jobs
-from lifebound_jobs.service.ledger.turns import take_turn, taken_within
+from lifebound_jobs.service.ledger.turns import SWEEP, take_turn, taken_within
 from lifebound_jobs.service.logs import about_job, configure_logging
+from lifebound_jobs.service.outages import drivers_words
 from lifebound_jobs.service.schedules.running import fire_schedules, move_runs
-from lifebound_jobs.service.settings import read_settings
+from lifebound_jobs.service.settings import Settings, read_settings
 from lifebound_workers.leasing import set_back
 from lifebound_workers.retention import delete_expired
 
@@ -57,31 +59,56 @@ def restart_stranded(backend: Backend) -> None:
 
 def presence(version: str) -> str:
     """The turn that shows a version's workers to be alive: a sweeper runs beside each."""
-    return f"workers {version}"
+    return SWEEP + version
 
 
 class Duty(NamedTuple):
     do: Callable[[Backend], None]
     sweeps: int = 1
     """Done once in this many sweeps."""
+    judges_silence: bool = False
+    """Whether it takes a silent worker for dead, which is unfair just after an outage."""
 
 
 DUTIES = (
-    Duty(reclaim_expired),
+    Duty(reclaim_expired, judges_silence=True),
     Duty(republish_unclaimed),
     Duty(fire_schedules),
     Duty(move_runs),
-    Duty(restart_stranded, 10),
+    Duty(restart_stranded, 10, judges_silence=True),
     Duty(delete_expired, 10),
 )
 
 
-def sweep(backend: Backend) -> None:
+class Contact:
+    """Whether this sweeper has had the database for a whole lease.
+
+    In an outage no worker can renew its lease. One that has run out means a dead worker only after the living have
+    had time to renew theirs.
+    """
+
+    def __init__(self, settings: Settings) -> None:
+        self._lease = settings.lease_seconds
+        self._longest_gap = settings.sweep_seconds + settings.lease_seconds / 2
+        self._since = self._last = time.monotonic()
+
+    def note(self) -> bool:
+        """Call it whenever the database has answered."""
+        moment = time.monotonic()
+        if moment - self._last > self._longest_gap:
+            self._since = moment
+        self._last = moment
+        return moment - self._since >= self._lease
+
+
+def sweep(backend: Backend, contact: Contact | None = None) -> None:
     """One sweeper of each version does the duties in each period. A duty that fails does not hold up the others."""
     period = backend.settings.sweep_seconds * 0.9
-    if not take_turn(backend.database, presence(BUILD), period):
-        return
-    for duty in DUTIES:
+    has_turn = take_turn(backend.database, presence(BUILD), period)
+    is_steady = contact is None or contact.note()
+    for duty in DUTIES if has_turn else ():
+        if duty.judges_silence and not is_steady:
+            continue
         try:
             if duty.sweeps == 1 or take_turn(backend.database, f"{duty.do.__name__} {BUILD}", period * duty.sweeps):
                 duty.do(backend)
@@ -95,13 +122,13 @@ def main() -> None:
     settings = read_settings()
     configure_logging(settings)
     backend = Backend(settings)
-    stopping = threading.Event()
+    stopping, contact = threading.Event(), Contact(settings)
     signal.signal(signal.SIGTERM, lambda *_: stopping.set())
     while not stopping.wait(settings.sweep_seconds):
         try:
-            sweep(backend)
+            sweep(backend, contact)
         except DATABASE_ERRORS as error:
-            log.warning("The database is away: %s", error)
+            log.warning("The sweep must wait for the database: %s", drivers_words(error))
 
 
 if __name__ == "__main__":

@@ -8,7 +8,7 @@ from typing import IO, TYPE_CHECKING, Annotated
 
 import typer
 
-from lifebound.errors import InputError, LifeboundError
+from lifebound.errors import InputError
 from lifebound_cli import options
 
 if TYPE_CHECKING:
@@ -27,7 +27,9 @@ def migrate(data_dir: options.DataDir = None) -> None:
     from lifebound_jobs.service.settings import read_settings
 
     with reporting_errors():
-        prepare_database(read_settings(data_dir=data_dir))
+        made_at = prepare_database(read_settings(data_dir=data_dir))
+    if made_at:
+        say(f"Made a new database at {made_at}", stderr=True)
     say("The database is up to date.")
 
 
@@ -62,6 +64,7 @@ def _database(data_dir: Path | None, *, existing: bool = False) -> Iterator["Dat
     """Not migrated, so that a new release can back up the old one's database before it changes anything."""
     import sqlalchemy as sa
 
+    from lifebound_cli.launcher.roles import unusable_database
     from lifebound_cli.terminal import reporting_errors
     from lifebound_jobs.service.database import Database
     from lifebound_jobs.service.settings import read_settings
@@ -72,12 +75,11 @@ def _database(data_dir: Path | None, *, existing: bool = False) -> Iterator["Dat
             raise InputError(
                 "no_database", f"There is no {settings.data_dir}. Give --data-dir, or set LIFEBOUND_DATABASE_URL."
             )
-        try:
-            with closing(Database(settings)) as database:
+        with closing(Database(settings)) as database:
+            try:
                 yield database
-        except sa.exc.DBAPIError as error:
-            reason = str(error.orig).splitlines()[0]
-            raise LifeboundError("database_unavailable", f"Cannot use the database: {reason}") from None
+            except sa.exc.DBAPIError as error:
+                raise unusable_database(database, error) from None
 
 
 @contextmanager

@@ -12,12 +12,15 @@ from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
 
+import sqlalchemy as sa
+
 from lifebound.errors import InputError, LifeboundError
 from lifebound_cli.launcher.supervisor import Child, python_module
 from lifebound_jobs.runner import available_cores
-from lifebound_jobs.service.database import DATABASE_ERRORS, Database
+from lifebound_jobs.service.database import Database, make_data_dir, unwritable_data_dir
 from lifebound_jobs.service.keys import adopt_first_key, keys_exist
 from lifebound_jobs.service.logs import configure_logging
+from lifebound_jobs.service.outages import DATABASE_ERRORS, STORAGE_FAULTS, drivers_words, outage
 from lifebound_jobs.service.outbound import is_loopback
 from lifebound_jobs.service.settings import Settings, read_settings
 from lifebound_jobs.service.upgrade import upgrade
@@ -26,6 +29,16 @@ log = logging.getLogger(__name__)
 
 DEFAULT_PORT = 8000
 _DATABASE_PATIENCE_SECONDS = 30
+
+_GRANT = (
+    "Its user must own Lifebound's tables, and needs a schema to make them in: GRANT USAGE, CREATE ON SCHEMA public."
+)
+_ADVICE: dict[str | None, str] = {
+    "42501": _GRANT,
+    "3F000": _GRANT,
+    "42P07": "Another program has a table of that name. Give Lifebound a database or schema of its own.",
+}
+"""By PostgreSQL's SQLSTATE."""
 
 
 def role_settings() -> Settings:
@@ -41,26 +54,35 @@ def role_settings() -> Settings:
 
 
 @contextmanager
-def open_database(settings: Settings, *, patience: float = 0) -> Iterator[Database]:
-    """The database, at this version's schema. A service role waits a while for one that is still starting."""
+def open_database(settings: Settings, *, patience: float = 0) -> Iterator[tuple[Database, bool]]:
+    """The database at this version's schema, and whether it is new. A role waits for one that is still starting."""
     deadline = time.monotonic() + patience
     with closing(Database(settings)) as database:
-        while True:
-            try:
-                upgrade(database)
-                break
-            except DATABASE_ERRORS as error:
-                reason = str(getattr(error, "orig", error)).splitlines()[0]
-                if time.monotonic() >= deadline or database.is_sqlite:
-                    raise LifeboundError("database_unavailable", f"Cannot open the database: {reason}") from None
-                log.warning("Waiting for the database: %s", reason)
-                time.sleep(1)
-        yield database
+        try:
+            while True:
+                try:
+                    is_new = upgrade(database)
+                    break
+                except DATABASE_ERRORS as error:
+                    if time.monotonic() >= deadline or database.is_sqlite or not outage(error):
+                        raise
+                    log.warning("Waiting for the database: %s", drivers_words(error))
+                    time.sleep(1)
+            yield database, is_new
+        except (sa.exc.DBAPIError, sa.exc.TimeoutError) as error:
+            raise unusable_database(database, error) from None
 
 
-def prepare_database(settings: Settings, *, host: str = "localhost") -> None:
-    """Migrate, and refuse to serve beyond this machine while anyone could call."""
-    with open_database(settings, patience=_DATABASE_PATIENCE_SECONDS) as database:
+def unusable_database(database: Database, error: Exception) -> LifeboundError:
+    reason, state = outage(error), getattr(getattr(error, "orig", None), "sqlstate", None)
+    advice = reason if reason in STORAGE_FAULTS else _ADVICE.get(state, "")
+    message = f"Cannot open the database at {database.place}: {drivers_words(error)}. {advice}"
+    return LifeboundError("database_unavailable", message.rstrip())
+
+
+def prepare_database(settings: Settings, *, host: str = "localhost") -> str | None:
+    """Migrate, and refuse to serve beyond this machine while anyone could call. Returns its place if it is new."""
+    with open_database(settings, patience=_DATABASE_PATIENCE_SECONDS) as (database, is_new):
         if settings.first_key:
             adopt_first_key(database, settings.first_key.get_secret_value())
         with database.read() as connection:
@@ -72,6 +94,7 @@ def prepare_database(settings: Settings, *, host: str = "localhost") -> None:
             "Make a key first, with `lifebound keys create NAME --role admin`, or set LIFEBOUND_FIRST_KEY.",
             field="--host",
         )
+    return database.place if is_new else None
 
 
 def listen(host: str, port: int | None) -> tuple[socket.socket, str]:
@@ -101,8 +124,11 @@ def worker_children(processes: int | None) -> list[Child]:
 def stored_webhook_secret(data_dir: Path) -> str:
     """The secret in the data folder, made on first use and readable by its owner alone."""
     path = data_dir / "webhook-secret"
-    if not path.exists():
-        data_dir.mkdir(mode=0o700, parents=True, exist_ok=True)
-        with os.fdopen(os.open(path, os.O_WRONLY | os.O_CREAT, 0o600), "w") as file:
-            file.write(f"whsec_{base64.b64encode(secrets.token_bytes(32)).decode()}\n")
-    return path.read_text().strip()
+    make_data_dir(data_dir)
+    try:
+        if not path.exists():
+            with os.fdopen(os.open(path, os.O_WRONLY | os.O_CREAT, 0o600), "w") as file:
+                file.write(f"whsec_{base64.b64encode(secrets.token_bytes(32)).decode()}\n")
+        return path.read_text().strip()
+    except OSError as error:
+        raise unwritable_data_dir(data_dir, error) from None

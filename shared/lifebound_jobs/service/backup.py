@@ -8,6 +8,7 @@ schema that the header names before it migrates. So a later release needs only i
 import base64
 import gzip
 import json
+import logging
 import zlib
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
@@ -20,13 +21,14 @@ from lifebound.errors import InputError, LifeboundError
 from lifebound.version import __version__
 from lifebound_jobs.contract.problems import ConflictError
 from lifebound_jobs.service.database import Database, now
-from lifebound_jobs.service.upgrade import current_revision, migrate
+from lifebound_jobs.service.upgrade import REVISION_TABLE, current_revision, known_revisions, migrate, own_tables
+
+log = logging.getLogger(__name__)
 
 FORMAT = "lifebound-backup"
 FORMAT_VERSION = 1
 
 _END = {"end": True}
-_REVISION_TABLE = "alembic_version"
 _LONGEST_HEADER = 1000
 _ROWS_A_FETCH = 16
 """Few, because one row can hold a whole dataset."""
@@ -86,10 +88,11 @@ def _allow_pauses(connection: sa.Connection) -> None:
 
 
 def _tables(connection: sa.Connection) -> list[sa.Table]:
-    """Each after those that it refers to."""
-    found = sa.MetaData()
-    found.reflect(connection)
-    return [table for table in found.sorted_tables if table.name != _REVISION_TABLE]
+    """Ours, each after those that it refers to. Of a later release's database all are taken, lest one be lost."""
+    found, revision = sa.MetaData(), current_revision(connection)
+    is_later = revision is not None and revision not in known_revisions()
+    found.reflect(connection, only=lambda name, _: name != REVISION_TABLE if is_later else name in own_tables(revision))
+    return found.sorted_tables
 
 
 def _rows(connection: sa.Connection, table: sa.Table) -> Iterator[list[Any]]:
@@ -141,15 +144,18 @@ def _read_header(line: bytes) -> str:
 
 def _drop_empty_tables(connection: sa.Connection) -> None:
     """A database that was migrated but never used may be restored to, though the backup's schema may be older."""
-    tables = _tables(connection)
+    tables, is_ours = _tables(connection), current_revision(connection) in known_revisions()
+    if current_revision(connection) and not is_ours:
+        # Which refuses it, and says whose it is.
+        migrate(connection)
     for table in tables:
-        if current_revision(connection) is None or connection.scalar(sa.select(1).select_from(table).limit(1)):
+        if not is_ours or connection.scalar(sa.select(1).select_from(table).limit(1)):
             raise ConflictError(
                 "database_not_empty", f"This database is in use (see its table {table.name}). Restore to a new one."
             )
     for table in reversed(tables):
         table.drop(connection)
-    connection.exec_driver_sql(f"DROP TABLE IF EXISTS {_REVISION_TABLE}")
+    connection.exec_driver_sql(f"DROP TABLE IF EXISTS {REVISION_TABLE}")
 
 
 def _load(connection: sa.Connection, lines: Iterator[bytes]) -> dict[str, int]:
@@ -157,7 +163,10 @@ def _load(connection: sa.Connection, lines: Iterator[bytes]) -> dict[str, int]:
     counts = {}
     heading = json.loads(next(lines, b""))
     while heading != _END:
-        table = tables[heading["table"]]
+        if (table := tables.get(heading["table"])) is None:
+            log.warning("The backup's table %r is another program's, and was not restored", heading["table"])
+            heading = json.loads(next((line for line in lines if not line.startswith(b"[")), b""))
+            continue
         columns = [table.c[name] for name in heading["columns"]]
         counts[table.name] = 0
         batch, size = [], 0

@@ -85,7 +85,7 @@ def add_job(
         "shards_total": 0,
         "files": [],
     }
-    job = job_from(transaction.execute(jobs.insert().returning(jobs), row).one())
+    job = job_from(transaction.returning(jobs.insert(), jobs, rows=row)[0])
     if request.labels:
         labels = [{"job_id": job.id, "name": name, "value": value} for name, value in request.labels.items()]
         transaction.execute(job_labels.insert(), labels)

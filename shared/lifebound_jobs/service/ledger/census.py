@@ -10,7 +10,7 @@ from lifebound_jobs.contract.resources import UNFINISHED
 from lifebound_jobs.service.database import Clock, now
 from lifebound_jobs.service.ledger.jobs import jobs
 from lifebound_jobs.service.ledger.tasks import tasks
-from lifebound_jobs.service.ledger.turns import turns
+from lifebound_jobs.service.ledger.turns import SWEEP, turns
 
 
 def count_by(connection: sa.Connection, *columns: sa.Column[Any]) -> dict[tuple[str, ...], int]:
@@ -36,5 +36,6 @@ def finished_within(connection: sa.Connection, seconds: float) -> Sequence[sa.Ro
 
 
 def last_sweep_age(connection: sa.Connection) -> float | None:
-    age: float | None = connection.scalar(sa.select(Clock() - sa.func.max(turns.c.taken_at)))
+    since = sa.select(Clock() - sa.func.max(turns.c.taken_at)).where(turns.c.name.startswith(SWEEP))
+    age: float | None = connection.scalar(since)
     return age

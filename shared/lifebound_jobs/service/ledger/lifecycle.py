@@ -26,7 +26,7 @@ LARGEST_POSTED_RESULT = 4 * 2**20
 def _advance(transaction: Transaction, job_id: str, **values: Any) -> sa.Row[Any] | None:
     """Change a job unless it has finished."""
     unfinished = jobs.update().where(jobs.c.id == job_id, sa.or_(*(jobs.c.status == status for status in UNFINISHED)))
-    return transaction.execute(unfinished.values(**values).returning(jobs)).first()
+    return next(iter(transaction.returning(unfinished.values(**values), jobs)), None)
 
 
 def start(transaction: Transaction, job_id: str) -> bool:

@@ -7,8 +7,9 @@ should next look: the end of a delay, the time to publish again, or the end of t
 A transaction locks its task's row before its job's row, and waits for no task once it holds a job.
 """
 
+import threading
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, fields
 from typing import Any
 
 import sqlalchemy as sa
@@ -63,9 +64,11 @@ class Task:
     setbacks: int
     """Attempts that crashed or went silent."""
     payload: bytes | None
+    lost: threading.Event = field(default_factory=threading.Event, init=False, compare=False)
+    """Set once its lease is known to be gone, so that long work can stop early."""
 
 
-_TASK_COLUMNS = tuple(tasks.c[name] for name in Task.__dataclass_fields__)
+_TASK_COLUMNS = tuple(tasks.c[each.name] for each in fields(Task) if each.init)
 _MESSAGE_COLUMNS = tasks.c.id.label("task_id"), tasks.c.type, tasks.c.queue
 
 
@@ -88,8 +91,8 @@ def enqueue_many(transaction: Transaction, type: str, subject: str, work: Iterab
         type=type, subject=subject, state="ready", attempt=0, setbacks=0, **_just_published(REPUBLISH_SECONDS)
     )
     rows = [{"position": index, "queue": queue, "payload": payload} for index, (queue, payload) in enumerate(work)]
-    added = transaction.execute(statement.returning(*_MESSAGE_COLUMNS), rows)
-    transaction.messages += sorted(Message(**row) for row in added.mappings())
+    added = transaction.returning(statement, *_MESSAGE_COLUMNS, rows=rows)
+    transaction.messages += sorted(Message(**row._mapping) for row in added)
 
 
 def _just_published(wait: Any) -> dict[str, Any]:
@@ -98,14 +101,13 @@ def _just_published(wait: Any) -> dict[str, Any]:
 
 def claim(transaction: Transaction, task_id: int) -> Task | None:
     """Take a task, unless it is gone, taken, waiting out a delay, or another version's."""
-    row = transaction.execute(
+    claiming = (
         tasks.update()
         .where(tasks.c.id == task_id, tasks.c.state == "ready", tasks.c.published_at.is_not(None))
         .where(sa.or_(*(tasks.c.queue == queue for queue in (JOBS_QUEUE, OUTBOUND_QUEUE, *shard_queues()))))
         .values(state="running", attempt=tasks.c.attempt + 1, due_at=Clock() + transaction.settings.lease_seconds)
-        .returning(*_TASK_COLUMNS)
-    ).first()
-    return Task(**row._mapping) if row else None
+    )
+    return next((Task(**row._mapping) for row in transaction.returning(claiming, *_TASK_COLUMNS)), None)
 
 
 def _held(task: Task) -> sa.ColumnElement[bool]:
@@ -195,9 +197,9 @@ def republish(transaction: Transaction, queue: str, *, queue_is_empty: bool) -> 
     )
     doubled = tasks.c.republish_seconds * 2
     wait = sa.case((doubled < LONGEST_REPUBLISH_SECONDS, doubled), else_=LONGEST_REPUBLISH_SECONDS)
-    rows = transaction.execute(
-        tasks.update().where(tasks.c.id.in_(chosen)).values(_just_published(wait)).returning(*_MESSAGE_COLUMNS)
+    rows = transaction.returning(
+        tasks.update().where(tasks.c.id.in_(chosen)).values(_just_published(wait)), *_MESSAGE_COLUMNS
     )
-    messages = sorted(Message(**row) for row in rows.mappings())
+    messages = sorted(Message(**row._mapping) for row in rows)
     transaction.messages += messages
     return len(messages)

@@ -12,6 +12,9 @@ turns = sa.Table(
     sa.Column("taken_at", sa.Double, nullable=False),
 )
 
+SWEEP = "workers "
+"""Begins the name of the turn in which a version's workers sweep."""
+
 
 def taken_within(connection: sa.Connection, name: str, seconds: float) -> bool:
     recent = sa.select(turns.c.name).where(turns.c.name == name, turns.c.taken_at > Clock() - seconds)
@@ -28,4 +31,4 @@ def take_turn(database: Database, name: str, seconds: float) -> bool:
         index_elements=[turns.c.name], set_={"taken_at": Clock()}, where=turns.c.taken_at <= Clock() - seconds
     )
     with database.write() as transaction:
-        return transaction.execute(take.returning(turns.c.name)).first() is not None
+        return bool(transaction.execute(take.execution_options(preserve_rowcount=True)).rowcount)

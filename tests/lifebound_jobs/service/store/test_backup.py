@@ -144,3 +144,22 @@ def test_the_first_key_closes_the_service_and_stays_revoked(api, settings):
     assert "32 or more" in CliRunner().invoke(app, "db migrate", env=environment | {"LIFEBOUND_FIRST_KEY": "k"}).stderr
     assert status_after("db", "migrate") == [401, 200]
     assert status_after("keys", "revoke", "admin") == status_after("db", "migrate") == [401, 401]
+
+
+@pytest.mark.both_databases
+def test_another_programs_tables_are_neither_saved_nor_touched(api, backend, target):
+    submit(api, valves())
+    for database in (backend.database, target.database):
+        with database.write() as transaction:
+            for statement in ("CREATE TABLE empty (n int)", "CREATE TABLE payroll AS SELECT 7 AS n"):
+                transaction.connection.exec_driver_sql(statement)
+    saved = dump(backend.database)
+    assert b"payroll" not in gzip.decompress(saved)
+
+    # As the first release wrote it.
+    theirs = b'{"table":"payroll","columns":["n"]}\n[8]\n{"table":"jobs"'
+    backup.restore(target.database, io.BytesIO(rewritten(b'{"table":"jobs"', theirs)(saved)))
+
+    assert contents(target.database) == contents(backend.database)
+    with target.database.read() as connection:
+        assert connection.exec_driver_sql("SELECT n FROM payroll UNION SELECT n FROM empty").all() == [(7,)]
