@@ -6,7 +6,7 @@ INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --co
 .PHONY: run test lint benchmark
 
 run: $(VENV)/.installed
-	@exec $(BIN)/lifebound serve --first-job examples/valves.json $(if $(PORT),--port $(PORT))
+	@exec env LIFEBOUND_LOG_LEVEL=$(or $(LIFEBOUND_LOG_LEVEL),WARNING) $(BIN)/lifebound serve --first-job examples/valves.json $(if $(PORT),--port $(PORT))
 
 test: $(VENV)/.installed-dev
 	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist worksteal

@@ -17,9 +17,9 @@ from pydantic import ValidationError
 
 from lifebound.errors import InputError, LifeboundError
 from lifebound.results import Advice
-from lifebound_cli.files import read_file
 from lifebound_jobs.contract.problems import Problem, ProblemError
 from lifebound_jobs.contract.resources import Job
+from lifebound_jobs.files import read_file
 
 __all__ = ["Client", "Job", "Upload"]
 

@@ -5,10 +5,10 @@ from pathlib import Path
 from typing import Any
 
 from lifebound.errors import InputError
-from lifebound_cli.files import embed_files, output_format, write_file
 from lifebound_cli.options import Output
 from lifebound_cli.terminal import print_result, progress_bar, reporting_errors, say
 from lifebound_jobs.contract.schema import JobResult
+from lifebound_jobs.files import embed_files, output_format, write_file
 from lifebound_jobs.kinds.kind import Outcome
 from lifebound_jobs.kinds.registry import kind_named, present
 from lifebound_jobs.runner import Progress, run_job

@@ -18,10 +18,11 @@ from lifebound.errors import LifeboundError
 from lifebound_jobs.contract.problems import problem_from
 from lifebound_jobs.contract.schema import JobResult
 from lifebound_jobs.kinds.registry import present
-from lifebound_jobs.presentation.formats import cell_text
+from lifebound_jobs.presentation.options import for_terminal
 from lifebound_jobs.presentation.view import Table
 
 MOST_ROWS = 50
+LEADING_WARNINGS = 3
 PIPED_WIDTH = 160
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 
@@ -45,7 +46,7 @@ def print_json(document: Any) -> None:
 
 
 def print_result(result: JobResult) -> None:
-    view = present(result)
+    view = present(result).worded(for_terminal)
     say(view.title, "bold")
     for name, value in view.data_summary:
         say(f"{name}: {value}", "dim")
@@ -57,8 +58,9 @@ def print_result(result: JobResult) -> None:
             print_table(table)
     if result.warnings:
         say("")
-    for warning in result.warnings:
-        say(f"Warning: {warning.message}", "yellow")
+    for place, warning in enumerate(result.warnings):
+        leads = place < LEADING_WARNINGS
+        say(f"{'Warning' if leads else 'Note'}: {for_terminal(warning.message)}", "yellow" if leads else "dim")
     if result.provenance.replicates and result.provenance.seed is not None:
         say("")
         say(f"{result.provenance.replicates:,} replicates, seed {result.provenance.seed}.", "dim")
@@ -72,8 +74,8 @@ def print_table(table: Table, *, most: int | None = MOST_ROWS) -> None:
     for index, column in enumerate(table.columns):
         is_text = any(isinstance(row[index], str) for row in shown)
         grid.add_column(plain(column.heading), justify="left" if is_text else "right", overflow="fold")
-    for row in shown:
-        grid.add_row(*(plain(cell_text(cell, column.format)) for cell, column in zip(row, table.columns, strict=True)))
+    for row in table.texts(most):
+        grid.add_row(*map(plain, row))
     console().print(grid)
     if len(table.rows) > len(shown):
         say(f"... and {len(table.rows) - len(shown):,} more rows; --json or --export gives them all.", "dim")
@@ -102,6 +104,6 @@ def reporting_errors(*, as_json: bool = False) -> Iterator[None]:
             print_json(problem.document())
         else:
             place = [f"{name} {value}" for name in ("field", "row", "column") if (value := getattr(problem, name))]
-            say(f"Error: {problem.detail}", "red", stderr=True)
+            say(f"Error: {for_terminal(problem.detail)}", "red", stderr=True)
             say(f"({', '.join([problem.code, *place])})", "dim", stderr=True)
         raise typer.Exit(2 if problem.status in (400, 413, 422) else 1) from None

@@ -5,10 +5,28 @@ from typing import Any
 
 
 class LifeboundError(Exception):
-    """An error with a stable ``code`` and, where known, the place at fault.
+    """The base of every error that Lifebound raises on purpose.
 
-    ``field`` is an argument's name or a dotted path into a job. ``row`` counts from 1: it is the position among the
-    values given, or for a file the row number that a spreadsheet shows. ``column`` is the user's own heading.
+    Attributes
+    ----------
+    code : str
+        Stays the same in every release, so a program can test for it.
+    message : str
+    field : str or None
+        An argument's name, or a dotted path into a job.
+    row : int or None
+        From 1: the position among the values given, or for a file the row number that a spreadsheet shows.
+    column : str or None
+        The user's own heading.
+
+    Examples
+    --------
+    >>> from lifebound import LifeData, LifeboundError
+    >>> try:
+    ...     LifeData(failures=[600, -5])
+    ... except LifeboundError as error:
+    ...     print(error.field, error.row)
+    failures 2
     """
 
     def __init__(
@@ -27,4 +45,16 @@ class LifeboundError(Exception):
 
 
 class InputError(LifeboundError, ValueError):
-    """Input that is refused: it is malformed, or no trustworthy answer follows from it."""
+    """Input that is refused: it is malformed, or no trustworthy answer follows from it.
+
+    It is a ``ValueError`` too, and has the attributes of ``LifeboundError``.
+
+    Examples
+    --------
+    >>> from lifebound import InputError, LifeData
+    >>> try:
+    ...     LifeData(failures=[])
+    ... except InputError as error:
+    ...     print(error.code)
+    no_data
+    """

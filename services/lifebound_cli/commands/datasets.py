@@ -80,8 +80,8 @@ def download(
     server: Server = HERE,
 ) -> None:
     """Save a dataset's rows as CSV."""
-    from lifebound_cli.files import output_format, write_file
     from lifebound_cli.terminal import say
+    from lifebound_jobs.files import output_format, write_file
 
     with connect(server) as service:
         output_format(file, ["csv"], "FILE")

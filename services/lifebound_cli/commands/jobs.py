@@ -46,7 +46,8 @@ def submit(
     as_json: Json = False,
 ) -> None:
     """Queue a job and print its ID, without waiting."""
-    from lifebound_cli.files import embed_files, read_json
+    from lifebound_cli.files import read_json
+    from lifebound_jobs.files import embed_files
 
     with connect(server, as_json) as service:
         queued = service.submit(embed_files(read_json(job), job.parent), idempotency_key=idempotency_key)

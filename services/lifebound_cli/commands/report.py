@@ -24,8 +24,8 @@ def report(
     server: options.Server = None,
 ) -> None:
     """Make a report to sign, from a saved result or a service's job."""
-    from lifebound_cli.files import output_format, write_file
     from lifebound_cli.terminal import reporting_errors, say
+    from lifebound_jobs.files import output_format, write_file
 
     with reporting_errors():
         format = output_format(output, ("html", "pdf"), "--output")

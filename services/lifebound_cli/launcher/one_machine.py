@@ -18,6 +18,9 @@ from lifebound_cli.options import Output
 from lifebound_cli.terminal import say
 from lifebound_jobs.service.logs import configure_logging
 from lifebound_jobs.service.settings import Settings
+from lifebound_jobs.service.sources.settings import PREFIX, read_source_settings
+
+DROP_FOLDER = "drop"
 
 
 def serve(settings: Settings, *, host: str, port: int | None, workers: int | None, first_job: Path | None) -> None:
@@ -40,6 +43,12 @@ def serve(settings: Settings, *, host: str, port: int | None, workers: int | Non
     }
     if settings.webhook_secret is None:
         environment["LIFEBOUND_WEBHOOK_SECRET"] = stored_webhook_secret(settings.data_dir)
+    if DROP_FOLDER not in read_source_settings().folders:
+        # A folder of its own, so that a first source needs no setting and cannot read the database beside it.
+        folder = settings.data_dir.resolve() / DROP_FOLDER
+        settings.data_dir.mkdir(mode=0o700, parents=True, exist_ok=True)
+        folder.mkdir(exist_ok=True)
+        environment[f"{PREFIX}FOLDERS__{DROP_FOLDER.upper()}"] = str(folder)
 
     def announce() -> None:
         _wait_until_ready(url)

@@ -1,7 +1,7 @@
 """A test plan, and everything that follows from its boundaries."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import zip_longest
 from typing import Literal
@@ -16,8 +16,8 @@ from lifebound.qualification.boundaries import Boundaries, Floats
 from lifebound.qualification.pooling import Pooled, UnitRun, observed
 from lifebound.qualification.posterior import GammaPrior
 from lifebound.qualification.requirement import require_time
-from lifebound.qualification.verdict import Verdict, judge
-from lifebound.results import Advice
+from lifebound.qualification.verdict import Basis, Verdict, judge
+from lifebound.results import Advice, Result
 
 PlanType = Literal["wald", "exact", "fixed", "table"]
 
@@ -62,8 +62,48 @@ class Stage:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Plan:
-    """Made by ``wald_plan``, ``exact_plan``, ``fixed_plan`` or ``table_plan``. Times are in the target MTBF's unit."""
+class Plan(Result):
+    """A test of an MTBF, made by ``wald_plan``, ``exact_plan``, ``fixed_plan`` or ``table_plan``.
+
+    Times are operating times, in the unit of the target MTBF.
+
+    Attributes
+    ----------
+    target_mtbf, design_mtbf : float
+        The MTBF that the equipment must beat, and the one that it was designed for.
+    true_producer_risk, true_consumer_risk : float
+        The risks that the plan really runs. ``producer_risk`` and ``consumer_risk`` are those asked.
+    expected_time_at_target, expected_time_at_design : float
+        The mean length of a test at each MTBF.
+    max_time : float
+        Every test ends by this time.
+    reject_at : int
+        This many failures always reject.
+    accept_times, reject_times : tuple
+        The boundaries, by failure count from 0.
+    warnings : tuple of Advice
+
+    Examples
+    --------
+    >>> from lifebound import wald_plan
+    >>> plan = wald_plan(target_mtbf=4000, discrimination_ratio=2, producer_risk=0.1, consumer_risk=0.4)
+    >>> round(plan.true_consumer_risk, 3)
+    0.459
+    >>> plan.decide(failure_times=[3000], elapsed=13000).decision
+    'accept'
+    """
+
+    _kind = "plan"
+    _derived = (
+        "design_mtbf",
+        "reject_at",
+        "max_time",
+        "true_producer_risk",
+        "true_consumer_risk",
+        "expected_time_at_target",
+        "expected_time_at_design",
+        "warnings",
+    )
 
     type: PlanType
     target_mtbf: float
@@ -154,12 +194,32 @@ class Plan:
         prior: GammaPrior | None = None,
         exposure: float | None = None,
     ) -> Verdict:
-        """Judge a test from its ``failure_times`` and ``elapsed`` operating time, or from ``units`` to be pooled.
+        """Judge a test that is under way or finished.
 
-        A ``prior`` adds the Bayesian posterior, and an ``exposure`` the probability of continuity of service over it.
+        Parameters
+        ----------
+        failure_times : array_like, optional
+            The operating time since the start of the test at each failure.
+        elapsed : float, optional
+            The operating time so far.
+        units : sequence of UnitRun, optional
+            In place of those two: identical units, whose operating time is pooled.
+        confidence : float, default 0.9
+            Of the confidence interval on the MTBF.
+        sides : {"two", "lower", "upper"}, default "two"
+        prior : GammaPrior, optional
+            Adds the Bayesian posterior.
+        exposure : float, optional
+            Adds the probability of continuity of service over this time.
+
+        Returns
+        -------
+        Verdict
         """
         test, outside = observed(failure_times, elapsed, units), limits.resolvable_tails(confidence, sides)
-        return judge(test, self._lattice, outside, prior=prior, exposure=exposure)
+        verdict = judge(test, self._lattice, outside, prior=prior, exposure=exposure)
+        path = tuple(test.failure_times[: verdict.failures].tolist())
+        return replace(verdict, _basis=Basis(self, path, confidence, sides))
 
     @cached_property
     def _boundaries(self) -> Boundaries:

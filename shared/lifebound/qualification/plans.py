@@ -1,9 +1,4 @@
-"""The four types of plan.
-
-Each takes the ``target_mtbf`` that the equipment must beat, and the ``discrimination_ratio`` of the design MTBF to it.
-The ``producer_risk`` is the chance of rejecting equipment that has the design MTBF; the ``consumer_risk`` is the chance
-of accepting equipment that has only the target. No test is accepted before ``min_time``.
-"""
+"""The four types of plan."""
 
 from lifebound.qualification.boundaries import Boundaries
 from lifebound.qualification.classical import fixed_boundaries, wald_boundaries
@@ -25,7 +20,32 @@ def wald_plan(
 ) -> Plan:
     """Wald's truncated probability ratio test. Its true risks are only near those asked, and often above them.
 
-    ``max_time`` and ``reject_at`` move the truncation and keep the lines.
+    Parameters
+    ----------
+    target_mtbf : float
+        The MTBF that the equipment must beat.
+    discrimination_ratio : float
+        The design MTBF over the target MTBF.
+    producer_risk : float
+        The chance of rejecting equipment that has the design MTBF.
+    consumer_risk : float
+        The chance of accepting equipment that has only the target MTBF.
+    min_time : float, default 0
+        No test is accepted before this operating time.
+    max_time : float, optional
+    reject_at : int, optional
+        These two move the truncation, and keep the lines.
+
+    Returns
+    -------
+    Plan
+
+    Examples
+    --------
+    >>> from lifebound import wald_plan
+    >>> plan = wald_plan(target_mtbf=1000, discrimination_ratio=2, producer_risk=0.1, consumer_risk=0.1)
+    >>> round(plan.true_producer_risk, 3), round(plan.true_consumer_risk, 3)
+    (0.128, 0.115)
     """
     return design("wald", Requirement(**locals()))
 
@@ -40,10 +60,38 @@ def exact_plan(
     max_time: float | None = None,
     reject_at: int | None = None,
 ) -> Plan:
-    """The test with the least mean of its expected times at the two MTBFs whose true risks are within those asked.
+    """The sequential test that is shortest on average, among those whose true risks are within those asked.
 
-    It ends by ``max_time`` (1.25 times the fixed-duration test by default) and by failure ``reject_at``. If no test
-    can, the refusal says what would do.
+    It has the least mean of its expected times at the two MTBFs. If no test can keep the risks within the
+    truncation, the refusal says what would do.
+
+    Parameters
+    ----------
+    target_mtbf : float
+        The MTBF that the equipment must beat.
+    discrimination_ratio : float
+        The design MTBF over the target MTBF.
+    producer_risk : float
+        The chance of rejecting equipment that has the design MTBF.
+    consumer_risk : float
+        The chance of accepting equipment that has only the target MTBF.
+    min_time : float, default 0
+        No test is accepted before this operating time.
+    max_time : float, optional
+        Every test ends by this time: 1.25 times the fixed-duration test by default.
+    reject_at : int, optional
+        This many failures always reject.
+
+    Returns
+    -------
+    Plan
+
+    Examples
+    --------
+    >>> from lifebound import exact_plan
+    >>> plan = exact_plan(target_mtbf=1000, discrimination_ratio=2, producer_risk=0.1, consumer_risk=0.1)
+    >>> plan.true_producer_risk <= 0.1 and plan.true_consumer_risk <= 0.1
+    True
     """
     return design("exact", Requirement(**locals()))
 
@@ -58,9 +106,35 @@ def fixed_plan(
     max_time: float | None = None,
     reject_at: int | None = None,
 ) -> Plan:
-    """The shortest fixed-duration test that holds both risks, refused if it is longer than ``max_time``.
+    """The shortest fixed-duration test that holds both risks.
 
-    With ``reject_at`` it holds the consumer's risk alone. With ``max_time`` as well it is just that test.
+    Parameters
+    ----------
+    target_mtbf : float
+        The MTBF that the equipment must beat.
+    discrimination_ratio : float
+        The design MTBF over the target MTBF.
+    producer_risk : float
+        The chance of rejecting equipment that has the design MTBF.
+    consumer_risk : float
+        The chance of accepting equipment that has only the target MTBF.
+    min_time : float, default 0
+        No test is accepted before this operating time.
+    max_time : float, optional
+        A longer test is refused.
+    reject_at : int, optional
+        With it the test holds the consumer's risk alone. With ``max_time`` as well, it is just that test.
+
+    Returns
+    -------
+    Plan
+
+    Examples
+    --------
+    >>> from lifebound import fixed_plan
+    >>> plan = fixed_plan(target_mtbf=1000, discrimination_ratio=2, producer_risk=0.1, consumer_risk=0.1)
+    >>> round(plan.max_time, -2), plan.reject_at
+    (20100.0, 15)
     """
     return design("fixed", Requirement(**locals()))
 
@@ -75,9 +149,33 @@ def table_plan(
     consumer_risk: float | None = None,
     min_time: float = 0,
 ) -> Plan:
-    """Your own boundaries, indexed by failure count from 0, with ``None`` where a failure cannot reject.
+    """A test with your own boundaries.
 
-    The failure after the last of ``accept_times`` always rejects. Risks, if stated, are compared with the true ones.
+    Parameters
+    ----------
+    target_mtbf : float
+        The MTBF that the equipment must beat.
+    discrimination_ratio : float
+        The design MTBF over the target MTBF.
+    accept_times : sequence of float
+        The time that accepts, by failure count from 0. The failure after the last always rejects.
+    reject_times : sequence of float or None, optional
+        The time by which each count of failures rejects, with ``None`` where it cannot.
+    producer_risk, consumer_risk : float, optional
+        If stated, they are compared with the true risks.
+    min_time : float, default 0
+        No test is accepted before this operating time.
+
+    Returns
+    -------
+    Plan
+
+    Examples
+    --------
+    >>> from lifebound import table_plan
+    >>> plan = table_plan(target_mtbf=1000, discrimination_ratio=2, accept_times=[2300])
+    >>> round(plan.true_consumer_risk, 2)  # exp(-2.3)
+    0.1
     """
     asked = Requirement(
         target_mtbf=target_mtbf,

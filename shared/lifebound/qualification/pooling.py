@@ -14,9 +14,23 @@ from lifebound.qualification.requirement import LONGEST_TIME, require_time
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class UnitRun:
-    """A unit that operated from ``start`` to ``stop``. Every time is on a calendar that all the units share.
+    """One unit's run in a test, for ``Plan.decide``. Every time is on a calendar that all the units share.
 
-    Runs with the same ``name`` are one unit, which was out of service between them.
+    Parameters
+    ----------
+    stop : float
+        When it left the test, or the present time.
+    start : float, default 0
+    failure_times : sequence of float, optional
+    name : str, optional
+        Runs with the same name are one unit, which was out of service between them.
+
+    Examples
+    --------
+    >>> from lifebound import UnitRun, wald_plan
+    >>> plan = wald_plan(target_mtbf=4000, discrimination_ratio=2, producer_risk=0.1, consumer_risk=0.4)
+    >>> plan.decide(units=[UnitRun(stop=3000, failure_times=[900]), UnitRun(start=1000, stop=3000)]).elapsed
+    5000.0
     """
 
     stop: float

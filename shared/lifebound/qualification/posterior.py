@@ -13,7 +13,21 @@ from lifebound.results import Estimate
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class GammaPrior:
-    """A gamma law on the failure rate (1/MTBF), given by its mean and standard deviation."""
+    """A gamma prior on the failure rate (1/MTBF), for ``Plan.decide``.
+
+    Parameters
+    ----------
+    mean, sd : float
+        The rate's mean and standard deviation. The prior weighs as much as (mean/sd)² failures.
+
+    Examples
+    --------
+    >>> from lifebound import GammaPrior, wald_plan
+    >>> plan = wald_plan(target_mtbf=4000, discrimination_ratio=2, producer_risk=0.1, consumer_risk=0.4)
+    >>> verdict = plan.decide(failure_times=[3000], elapsed=8000, prior=GammaPrior(mean=2e-4, sd=1e-4))
+    >>> round(verdict.posterior.shape, 6)
+    5.0
+    """
 
     mean: float
     sd: float

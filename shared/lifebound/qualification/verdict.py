@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 from scipy.special import gammaincc
 
-from lifebound.confidence import Tails
+from lifebound.confidence import Sides, Tails
 from lifebound.qualification import limits
 from lifebound.qualification.aroian import Lattice
 from lifebound.qualification.boundaries import SAME_TIME, Decision, Stop
@@ -15,7 +16,7 @@ from lifebound.qualification.checks import SIGNIFICANCE, Checks, check_assumptio
 from lifebound.qualification.pooling import Pooled
 from lifebound.qualification.posterior import GammaPrior, Posterior, posterior
 from lifebound.qualification.requirement import SHORTEST_TIME, require_time
-from lifebound.results import Advice, Estimate
+from lifebound.results import Advice, Estimate, Result
 
 
 @dataclass(frozen=True, slots=True)
@@ -39,9 +40,45 @@ class Continuity:
     loss_probability_at_target: float
 
 
+@dataclass(frozen=True, slots=True)
+class Basis:
+    """What a verdict was reached on, kept for its plot."""
+
+    plan: Any
+    failure_times: tuple[float, ...]
+    confidence: float
+    sides: Sides
+
+
 @dataclass(frozen=True, slots=True, kw_only=True)
-class Verdict:
-    """Times are pooled operating time. ``failures``, ``mtbf`` and ``posterior`` stop at the decision."""
+class Verdict(Result):
+    """What a test has shown, from ``Plan.decide``. Times are pooled operating time.
+
+    Attributes
+    ----------
+    decision : {"accept", "reject", "continue"}
+    decided_at : float or None
+        ``failures``, ``mtbf`` and ``posterior`` stop at this time.
+    mtbf : Estimate
+        With exact confidence bounds once the test has ended, and provisional ones until then.
+    confidence_above_target : float or None
+        That the MTBF beats the target. ``None`` until the test ends.
+    time_to_accept, failures_to_reject, time_to_reject
+        What would end a test that is still running.
+    checks
+        Whether the failure rate is steady, the gaps are exponential and the units agree.
+    warnings : tuple of Advice
+
+    Examples
+    --------
+    >>> from lifebound import wald_plan
+    >>> plan = wald_plan(target_mtbf=4000, discrimination_ratio=2, producer_risk=0.1, consumer_risk=0.4)
+    >>> verdict = plan.decide(failure_times=[3000], elapsed=8000)
+    >>> verdict.decision, round(verdict.time_to_accept)
+    ('continue', 4033)
+    """
+
+    _kind = "qualification"
 
     decision: Decision
     decided_at: float | None
@@ -62,6 +99,7 @@ class Verdict:
     checks: Checks
     """On the whole record, after the decision too."""
     warnings: tuple[Advice, ...]
+    _basis: Basis | None = field(default=None, repr=False, compare=False)
 
 
 def judge(

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,7 +13,7 @@ from lifebound.errors import InputError
 from lifebound.rates.marginal import Counts, Floats, maximise
 from lifebound.rates.posterior import rate_bounds
 from lifebound.rates.survival import VaryingRate, varying_rate
-from lifebound.results import Advice, Estimate
+from lifebound.results import Advice, Estimate, Result
 
 FEW_ASSETS = 5
 FEW_FAILURES = 10
@@ -47,7 +47,32 @@ class AssetRate:
 
 
 @dataclass(frozen=True, slots=True)
-class RateFit:
+class RateFit(Result):
+    """The failure rates of a fleet's assets, from ``fit_rates``.
+
+    Attributes
+    ----------
+    pooled_rate : Estimate
+        All failures over all exposure.
+    rates_differ : bool
+        Whether the test of one common rate, whose result is ``p_value``, rejects it.
+    gamma
+        The fitted gamma distribution of the rates.
+    assets : tuple
+        Each asset's ``rate``, which draws on the whole fleet, and its ``own_rate``.
+    bad_actors : tuple of str
+    warnings : tuple of Advice
+
+    Examples
+    --------
+    >>> from lifebound import fit_rates
+    >>> fit = fit_rates(failures=[1, 2, 1, 14], exposures=[1000] * 4, assets=["A", "B", "C", "D"])
+    >>> fit.rates_differ, fit.pooled_rate.estimate
+    (True, 0.0045)
+    """
+
+    _kind = "failure_rate"
+
     gamma: GammaLaw | None
     """``None`` without a failure, or with a single asset."""
     pooled_rate: Estimate
@@ -59,6 +84,8 @@ class RateFit:
     bad_actors: tuple[str, ...]
     """Most failures in excess first. The chance that any is named wrongly is at most 1 − confidence."""
     warnings: tuple[Advice, ...]
+    _level: tuple[float, Sides] = field(default=(0.9, "two"), repr=False, compare=False)
+    """The confidence and the sides of the bounds."""
 
     def varying_rate(self) -> VaryingRate:
         """The fitted law, for the survival of a unit drawn at random."""
@@ -76,9 +103,31 @@ def fit_rates(
     confidence: float = 0.9,
     sides: Sides = "two",
 ) -> RateFit:
-    """Fit a gamma law to the rates of assets that had ``failures`` in ``exposures``, by marginal likelihood.
+    """Fit a gamma distribution to the failure rates of assets, by marginal likelihood, and find the bad actors.
 
-    With a ``prior``, the law is the gamma law of its mean and deviation, taken as known.
+    Parameters
+    ----------
+    failures : array_like
+        Each asset's count of failures.
+    exposures : array_like
+        Each asset's operating time.
+    assets : sequence of str, optional
+        Their names. They are numbered from 1 by default.
+    prior : VaryingRate, optional
+        Its mean and deviation give the gamma distribution, which is then taken as known.
+    confidence : float, default 0.9
+    sides : {"two", "lower", "upper"}, default "two"
+
+    Returns
+    -------
+    RateFit
+
+    Examples
+    --------
+    >>> from lifebound import fit_rates
+    >>> fit = fit_rates(failures=[1, 2, 1, 14], exposures=[1000] * 4, assets=["A", "B", "C", "D"])
+    >>> fit.bad_actors
+    ('D',)
     """
     outside = tails(confidence, sides)
     counts, times, names = _checked(failures, exposures, assets)
@@ -120,6 +169,7 @@ def fit_rates(
         assets=tuple(AssetRate(*row) for row in rows),
         bad_actors=tuple(names[i] for i in np.argsort(pooled * times - counts, kind="stable") if named[i]),
         warnings=() if prior else tuple(_advice(law, counts)),
+        _level=(confidence, sides),
     )
 
 
@@ -128,19 +178,21 @@ def _checked(
 ) -> tuple[Floats, Floats, list[str]]:
     counts, times = _numbers(failures, "failures"), _numbers(exposures, "exposures")
     names = [str(name) for name in (range(1, len(counts) + 1) if assets is None else assets)]
-    for field, length in (("exposures", len(times)), ("assets", len(names))):
+    for argument, length in (("exposures", len(times)), ("assets", len(names))):
         if length != len(counts):
             raise InputError(
-                "invalid_value", f"There are {len(counts)} failure counts but {length} {field}.", field=field
+                "invalid_value", f"There are {len(counts)} failure counts but {length} {argument}.", field=argument
             )
     rules = (
         ("failures", (counts >= 0) & (counts <= 1e12) & (counts == np.floor(counts)), "whole numbers, 0 or more"),
         ("exposures", (times >= 1e-80) & (times <= 1e80), "positive and finite"),
     )
-    for field, valid, rule in rules:
+    for argument, valid, rule in rules:
         if not valid.all():
             row = int(valid.argmin()) + 1
-            raise InputError("invalid_value", f"{field} must be {rule}; number {row} is not.", field=field, row=row)
+            raise InputError(
+                "invalid_value", f"{argument} must be {rule}; number {row} is not.", field=argument, row=row
+            )
     return counts, times, names
 
 

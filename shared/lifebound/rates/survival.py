@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 from scipy.special import erfcx, log_ndtr
 
 from lifebound.errors import InputError
+from lifebound.results import Result
 
 Law = Literal["constant", "normal", "truncated_normal", "gamma"]
 Floats = NDArray[np.float64]
@@ -21,7 +22,21 @@ NEGLIGIBLE_SPREAD = 1e-12
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Component:
-    """A part whose rate has this mean and standard deviation. Each of its ``count`` copies draws a rate of its own."""
+    """A part of a system in series, for ``in_series``.
+
+    Parameters
+    ----------
+    mean, sd : float
+        The mean and standard deviation of its failure rate, from unit to unit.
+    count : int, default 1
+        How many the system has. Each copy draws a rate of its own.
+
+    Examples
+    --------
+    >>> from lifebound import Component, in_series
+    >>> in_series([Component(mean=0.001, sd=0.0005, count=4)]).mean
+    0.004
+    """
 
     mean: float
     sd: float
@@ -45,8 +60,25 @@ class Component:
 
 
 @dataclass(frozen=True, slots=True)
-class VaryingRate:
-    """Independent components in series: survivals multiply and hazards add."""
+class VaryingRate(Result):
+    """The survival of units whose failure rates differ, from ``varying_rate`` or ``in_series``.
+
+    Attributes
+    ----------
+    components : tuple of Component
+        Independent and in series: their survivals multiply and their hazards add.
+    mean, sd : float
+        Of the whole system's rate.
+
+    Examples
+    --------
+    >>> from lifebound import varying_rate
+    >>> varying_rate(mean=0.001, sd=0.001).hazard([0, 1000]).round(6).tolist()
+    [0.001, 0.0005]
+    """
+
+    _kind = "failure_rate"
+    _derived = ("mean", "sd", "normal_valid_until")
 
     components: tuple[Component, ...]
 
@@ -88,12 +120,45 @@ class VaryingRate:
 
 
 def varying_rate(*, mean: float, sd: float) -> VaryingRate:
-    """Units whose failure rates have this mean and standard deviation."""
+    """Units whose failure rates have this mean and standard deviation.
+
+    Parameters
+    ----------
+    mean : float
+        In failures per unit of time: 0.0001 for an MTBF of 10,000.
+    sd : float
+
+    Returns
+    -------
+    VaryingRate
+
+    Examples
+    --------
+    >>> from lifebound import varying_rate
+    >>> varying_rate(mean=0.001, sd=0.001).survival([1000]).round(3).tolist()
+    [0.5]
+    """
     return VaryingRate((Component(mean=mean, sd=sd),))
 
 
 def in_series(components: Sequence[Component]) -> VaryingRate:
-    """A system that fails when any of its components does."""
+    """A system that fails when any of its components does.
+
+    Parameters
+    ----------
+    components : sequence of Component
+
+    Returns
+    -------
+    VaryingRate
+
+    Examples
+    --------
+    >>> from lifebound import Component, in_series
+    >>> system = in_series([Component(mean=0.001, sd=0.001), Component(mean=0.003, sd=0.003)])
+    >>> system.survival([1000]).round(3).tolist()
+    [0.125]
+    """
     if not components:
         raise InputError("invalid_value", "A series needs at least one component.", field="components")
     return VaryingRate(tuple(components))

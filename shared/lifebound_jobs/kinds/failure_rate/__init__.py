@@ -45,14 +45,14 @@ def _split(request: FailureRateRequest, environment: Environment) -> Work:
     """Only this step can read the data, and little is left to do afterwards."""
     data, files = _read(request, environment), {}
     if data is None:
-        fields = _from_law(request)
+        fields = from_law(request)
     else:
         fields = _from_data(request, data)
         files = data.lives.files() if data.lives else {}
     return finished(FailureRateResult.of(echo(request), **fields), files)
 
 
-def _from_law(request: FailureRateRequest) -> dict[str, Any]:
+def from_law(request: FailureRateRequest) -> dict[str, Any]:
     law = request.known_law()
     assert law is not None
     components = [

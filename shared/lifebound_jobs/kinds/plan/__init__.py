@@ -1,6 +1,8 @@
 """The `plan` job: one test plan, fully evaluated."""
 
+from collections.abc import Sequence
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -50,13 +52,16 @@ EXAMPLES = (
 
 
 def evaluate(request: PlanRequest) -> PlanResult:
-    plan = request.plan.build()
+    return described(request.plan.build(), echo(request), request.true_mtbfs)
+
+
+def described(plan: Plan, asked: dict[str, Any], true_mtbfs: Sequence[float] = ()) -> PlanResult:
     stages = zip(plan.stages(plan.target_mtbf), plan.stages(plan.design_mtbf), strict=True)
     return PlanResult.of(
-        echo(request),
+        asked,
         **dict(PlanSummary.model_validate(plan)),
-        rows=plan.rows(confidence=request.confidence, sides=request.sides),
-        operating=plan.operating(request.true_mtbfs or _mtbfs(plan, np.linspace(-0.5, 1.5, 5))),
+        rows=plan.rows(confidence=asked["confidence"], sides=asked["sides"]),
+        operating=plan.operating(true_mtbfs or _mtbfs(plan, np.linspace(-0.5, 1.5, 5))),
         curve=plan.operating(_mtbfs(plan, np.linspace(-1.5, 2.5, CURVE_POINTS))),
         stages=[{"time": target.time, "at_target": target, "at_design": design} for target, design in stages],
         warnings=plan.warnings,
