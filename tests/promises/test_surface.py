@@ -1,0 +1,37 @@
+"""A program written against any release keeps working."""
+
+import gzip
+from pathlib import Path
+
+import pytest
+
+import lifebound
+from lifebound_cli import main
+from tests.promises import surface
+
+RELEASES = sorted(surface.FOLDER.glob("*.txt.gz"))
+
+
+@pytest.fixture(scope="module")
+def today():
+    return surface.surface()
+
+
+def promised(release: Path):
+    return set(gzip.decompress(release.read_bytes()).decode().splitlines())
+
+
+@pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name.removesuffix(".txt.gz"))
+def test_nothing_that_was_released_has_gone(release, today):
+    assert sorted(promised(release) - today) == []
+
+
+def test_this_version_is_recorded():
+    assert f"{lifebound.__version__}.txt.gz" in [path.name for path in RELEASES], "Run python -m tests.promises.surface"
+
+
+def test_a_lost_command_or_a_changed_default_is_noticed(monkeypatch):
+    monkeypatch.setattr(main, "COMMANDS", tuple(name for name in main.COMMANDS if name != "rates"))
+    monkeypatch.setitem(lifebound.fit_rates.__kwdefaults__, "confidence", 0.95)
+    lost = promised(RELEASES[0]) - surface.surface()
+    assert {"command lifebound rates --mean VALUE", "python lifebound.fit_rates(confidence=0.9)"} <= lost
