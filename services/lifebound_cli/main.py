@@ -13,6 +13,7 @@ COMMANDS = (
     "fit",
     "plan",
     "qualify",
+    "demonstrate",
     "burn-in",
     "rates",
     "fleet",

@@ -2,6 +2,10 @@ from .burn_in.duration import BurnInTime as BurnInTime
 from .burn_in.duration import burn_in_time as burn_in_time
 from .burn_in.fitting import fit_burn_in as fit_burn_in
 from .burn_in.results import BurnInFit as BurnInFit
+from .demonstration.plan import DemonstrationPlan as DemonstrationPlan
+from .demonstration.plan import demonstration_plan as demonstration_plan
+from .demonstration.verdict import DemonstrationVerdict as DemonstrationVerdict
+from .demonstration.verdict import judge_demonstration as judge_demonstration
 from .errors import InputError as InputError
 from .errors import LifeboundError as LifeboundError
 from .life.comparison import ModelComparison as ModelComparison

@@ -16,6 +16,7 @@ KIND_NAMES = (
     "failure_rate",
     "plan",
     "plan_sweep",
+    "demonstration",
 )
 
 
