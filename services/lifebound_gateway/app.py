@@ -15,7 +15,19 @@ from lifebound_gateway.errors import handle_errors
 from lifebound_gateway.metrics import CountRequests, Metrics
 from lifebound_gateway.openapi import describe
 from lifebound_gateway.request_limits import RequestLimits
-from lifebound_gateway.routers import datasets, deliveries, health, jobs, metrics, reports, results, schedules, sources
+from lifebound_gateway.routers import (
+    attention,
+    datasets,
+    deliveries,
+    health,
+    jobs,
+    metrics,
+    qualification_tests,
+    reports,
+    results,
+    schedules,
+    sources,
+)
 from lifebound_gateway.waiting import JobWatch
 from lifebound_jobs.service.backend import Backend
 
@@ -26,6 +38,8 @@ ROUTERS = (
     datasets.router,
     sources.router,
     schedules.router,
+    qualification_tests.router,
+    attention.router,
     deliveries.router,
     health.router,
     metrics.router,

@@ -114,6 +114,15 @@ def add_schedules(api, backend, receiver, patch):
     assert ran(api, backend, created(api, "schedules", paused))["status"] == "succeeded"
 
 
+def add_test_and_acknowledgement(api):
+    test = created(api, "tests", {"name": "Localizer", "plan": PLAN})
+    for entry in ({"operating_time": 900, "failure_times": [400], "note": "Orléans"}, {"operating_time": 200_000}):
+        api.post(f"{test}/entries", json=entry).raise_for_status()
+    api.post(f"{test}/entries/1/withdraw", json={"reason": "Another unit's"}).raise_for_status()
+    for item in api.get("/v1/attention").json()["items"]:
+        api.post(f"/v1/attention/{item['id']}/acknowledgement", json={"note": "Seen"}).raise_for_status()
+
+
 def allow(system, patch):
     for name, value in operator_settings(system).items():
         patch.setenv(f"LIFEBOUND_{name}", value)
@@ -144,6 +153,7 @@ def main():
         add_finished_jobs(api, backend, receiver)
         add_sources(api, backend, Path(folder), patch)
         add_schedules(api, backend, receiver, patch)
+        add_test_and_acknowledgement(api)
         add_unfinished_jobs(api, backend, patch)
         replies = {path: api.get(path).raise_for_status() for path in stored_paths(api)}
         answers = {path: reply.text if path.endswith(".csv") else reply.json() for path, reply in replies.items()}

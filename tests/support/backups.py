@@ -37,3 +37,5 @@ def stored_paths(api):
             yield from (path, *(f"{path}/{members}/{each['id']}" for each in listed(api, f"{path}/{members}")))
     yield from (f"/v1/schedules/{schedule['id']}/headlines" for schedule in listed(api, "/v1/schedules"))
     yield from (f"/v1/deliveries/{delivery['id']}" for delivery in listed(api, "/v1/deliveries"))
+    for test in listed(api, "/v1/tests"):
+        yield from (f"/v1/tests/{test['id']}{view}" for view in ("", "/log.csv"))

@@ -52,6 +52,8 @@ class Job(Record):
     """Why a failed job failed."""
     files: list[str]
     """What can be downloaded from `/v1/jobs/{id}/files/{name}`."""
+    conclusion: str | None = None
+    """The result in a sentence or two, for people to read. Null for a job that version 0.1.0 ran."""
     deliveries: list[Delivery] | None = None
     """The job's webhooks and their attempts. Lists of jobs leave them out."""
 

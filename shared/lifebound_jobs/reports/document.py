@@ -20,7 +20,7 @@ from lifebound_jobs.kinds.fleet.view import present_group
 from lifebound_jobs.kinds.registry import kind_named, present
 from lifebound_jobs.presentation import fonts
 from lifebound_jobs.presentation.options import for_report
-from lifebound_jobs.presentation.view import Check, View
+from lifebound_jobs.presentation.view import Check, Table, View
 from lifebound_jobs.reports.images import render
 from lifebound_jobs.reports.layout import (
     MOST_DETAILED_GROUPS,
@@ -78,10 +78,12 @@ def report(
     request: Mapping[str, Any] | None = None,
     job: Job | None = None,
     group: Group | None = None,
+    appendix: Table | None = None,
 ) -> bytes:
     """``format`` is ``html`` or ``pdf``.
 
     With ``request`` the report quotes the job's options, for a rerun. With ``group`` it is of that group of a fleet.
+    An ``appendix`` is printed whole, after the results.
     """
     view, warnings, groups = present(result), result.warnings, []
     if isinstance(result, FleetResult) and group:
@@ -105,6 +107,8 @@ def report(
         provenance=provenance_lines(result, job),
         request=quoted_job(request) if request else "",
     )
+    if appendix and appendix.rows:
+        content.findings.tables.append(shown_table(appendix, most=len(appendix.rows)))
     return _html(content) if format == "html" else _pdf(content, date)
 
 

@@ -4,11 +4,13 @@ import io
 import math
 import threading
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any
 
 from matplotlib import rc_context
 from matplotlib.axes import Axes
+from matplotlib.backends.backend_svg import FigureCanvasSVG
 from matplotlib.figure import Figure
 from matplotlib.font_manager import FontEntry, fontManager
 from matplotlib.ticker import FuncFormatter, LogFormatter, LogFormatterMathtext
@@ -18,10 +20,12 @@ from lifebound_jobs.presentation.formats import number
 from lifebound_jobs.presentation.style import SETTINGS, SIZE
 from lifebound_jobs.presentation.view import Plot
 from lifebound_jobs.reports.layout import printable
+from lifebound_jobs.reports.readouts import Series, series_of
 
 _DRAWING = threading.Lock()
 """matplotlib's settings are global to the process."""
 
+_SVG_DPI = 72
 _UNDATED: dict[str, Any] = {"svg": {"Date": None, "Creator": None}, "pdf": {"CreationDate": None}}
 
 fontManager.ttflist += [
@@ -29,14 +33,31 @@ fontManager.ttflist += [
 ]
 
 
-def render(plots: Sequence[Plot], format: str, *, titles: bool = True, scale: float = 1) -> bytes:
+def render(plots: Sequence[Plot], format: str, *, titles: bool = True, scale: float = 1, dpi: int = 130) -> bytes:
     """One image (``png``, ``svg`` or ``pdf``) of the plots, two to a row.
 
     A plot for a narrow column takes a ``scale`` below 1, which shrinks it but not its text.
     """
+    buffer = io.BytesIO()
+    with _drawn(plots, format, titles=titles, scale=scale) as figure:
+        figure.savefig(buffer, format=format, dpi=dpi, metadata=_UNDATED.get(format))
+    return _self_contained(buffer.getvalue()) if format == "svg" else buffer.getvalue()
+
+
+def readouts(plot: Plot, *, scale: float = 1) -> list[Series]:
+    """For the plot's SVG image with no title."""
+    with _drawn([plot], "svg", titles=False, scale=scale) as figure:
+        # Text is measured a little differently for each format, and that moves the axes.
+        FigureCanvasSVG(figure)
+        figure.set_dpi(_SVG_DPI)
+        figure.draw_without_rendering()
+        return [series for axes in figure.axes for series in series_of(axes)]
+
+
+@contextmanager
+def _drawn(plots: Sequence[Plot], format: str, *, titles: bool, scale: float) -> Iterator[Figure]:
     columns = min(2, len(plots))
     rows = math.ceil(len(plots) / columns)
-    buffer = io.BytesIO()
     with _DRAWING, rc_context(SETTINGS), warnings.catch_warnings():
         if format == "svg":
             warnings.filterwarnings("ignore", "Glyph .* missing from font")
@@ -48,8 +69,7 @@ def render(plots: Sequence[Plot], format: str, *, titles: bool = True, scale: fl
                 axes.set_title(plot.title)
         for axes in figure.axes:
             _label_log_axes_plainly(axes)
-        figure.savefig(buffer, format=format, dpi=130, metadata=_UNDATED.get(format))
-    return _self_contained(buffer.getvalue()) if format == "svg" else buffer.getvalue()
+        yield figure
 
 
 def _self_contained(svg: bytes) -> bytes:

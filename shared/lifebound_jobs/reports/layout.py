@@ -22,6 +22,7 @@ _SIDES = {"two": "two-sided", "lower": "lower bounds only", "upper": "upper boun
 _UNPRINTABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 _MOST_QUOTED_ITEMS = 40
 _JSON_WIDTH = 80
+_LONGEST_PHRASE = 45
 
 
 @dataclass(frozen=True)
@@ -33,6 +34,11 @@ class ShownTable:
     """For each column: text is set to the left, and numbers to the right."""
     rows: list[list[str]]
     note: str
+
+    @property
+    def is_wordy(self) -> bool:
+        """Whether it holds sentences beside several other columns, which a phone has no room for."""
+        return len(self.headings) > 3 and any(len(cell) > _LONGEST_PHRASE for row in self.rows for cell in row)
 
 
 def shown_table(table: Table, *, most: int = MOST_ROWS, rest: str = "the spreadsheet export") -> ShownTable:

@@ -65,7 +65,7 @@ def test_from_a_source_to_a_schedule_whose_bounds_are_plotted(api, backend, drop
     dropped.write_text(LIVES + "20,failure\n35,failure\n50,failure\n")
     schedule = run_now(schedule, backend)
     assert schedule.text("h1") == HOSTILE
-    assert schedule.texts("#runs .badge") == ["Succeeded"] * 2
+    assert schedule.texts("#runs .badge") == ["Finished"] * 2
     change = api.get(f"/v1{schedule.path}").json()["last_alert"]["changes"][0]["message"]
     assert change in schedule.text("#alert")
     assert change in Page.at(api, schedule.html.select_one("#runs a")["href"]).text()

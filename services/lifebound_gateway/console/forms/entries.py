@@ -23,7 +23,7 @@ _NO_VALUE = "-"
 
 @dataclass(frozen=True)
 class Entry:
-    widget: Literal["line", "area", "choice", "flag", "ticks"]
+    widget: Literal["line", "area", "choice", "flag", "ticks", "date"]
     parse: Callable[[str], Any]
     """Gets text that is not blank. Raises ``ValueError`` with a sentence for the user."""
     show: Callable[[Any], str] = str
@@ -51,6 +51,12 @@ def _decimal(text: str) -> Decimal:
 def _number(text: str) -> float:
     number = _decimal(text)
     return int(number) if number == number.to_integral_value() and abs(number) < 2**53 else float(number)
+
+
+def _whole(text: str) -> int:
+    if not isinstance(number := _number(text), int):
+        raise ValueError(f"{quoted(text)} is not a whole number.")
+    return number
 
 
 def _share(text: str) -> float:
@@ -150,6 +156,8 @@ CHOICE = Entry("choice", str)
 FLAG = Entry("flag", lambda _: True, lambda value: "yes" if value else "")
 TICKS = Entry("ticks", str.splitlines, "\n".join)
 NUMBER = Entry("line", _number, _number_text)
+WHOLE = Entry("line", _whole)
+DATE = Entry("date", str)
 TIME = Entry("line", _number, _number_text, "unit")
 TIME_OR_NONE = Entry("line", lambda text: None if text == _NO_VALUE else _number(text), _number_text, "unit")
 PERCENT = Entry("line", _share, _percent_text, "%")

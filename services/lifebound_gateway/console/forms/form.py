@@ -11,9 +11,7 @@ from starlette.datastructures import UploadFile
 from lifebound_gateway.console.forms.entries import NUMBER, Entry
 from lifebound_gateway.dependencies import TheBackend
 from lifebound_jobs.contract.problems import Fault, Problem
-
-_OPTION = re.compile(r"((?:data|history)\.[\w.]*\w)(?: \(--[^)]*\))?")
-"""How the file reader names an option: as a job and as the command line spell it."""
+from lifebound_jobs.presentation.options import for_form
 
 
 @dataclass(frozen=True)
@@ -99,33 +97,36 @@ class Form:
 
     def blame(self, problem: Problem, sections: Iterable[Section], *, otherwise: str = "") -> None:
         """Put a refusal beside the fields that it names, in the form's own words."""
+        sections = list(sections)
         labels = {field.path: field.label for field in fields_in(sections)}
         for fault in problem.errors or [Fault(field=problem.field, detail=problem.detail)]:
             path = _nearest(fault.field or "", labels)
             message = fault.detail.removeprefix(f"{fault.field}: ") if path else fault.detail
             if not path and fault.field and problem.errors:
                 message = f"{fault.field}: {message}"
-            self.errors.setdefault(path or otherwise, in_form_words(message, labels))
+            self.errors.setdefault(path or otherwise, in_form_words(message, labels_of(sections)))
 
 
 def fields_in(sections: Iterable[Section]) -> Iterator[Field]:
     return (field for section in sections for field in section.fields)
 
 
-def with_option_labels(message: str, labels: Mapping[str, str]) -> str:
-    def name(option: re.Match[str]) -> str:
-        if option[1] in labels:
-            return f"“{labels[option[1]]}”"
-        menus = {"data.columns": "the menu above its column", "data.values": "the menus under “What the words mean”"}
-        return menus.get(".".join(option[1].split(".")[:2]), option[0])
-
-    return _OPTION.sub(name, message)
+def labels_of(sections: Iterable[Section]) -> dict[str, str]:
+    """As ``for_form`` takes them."""
+    fields = list(fields_in(sections))
+    choices = {f"{each.path}={value}": label for each in fields for value, label in each.choices.items()}
+    return {
+        "history.assets": "Asset register",
+        "data.also": "More files",
+        **{each.path: each.label for each in fields},
+        **choices,
+    }
 
 
 def in_form_words(message: str, labels: Mapping[str, str]) -> str:
-    message = with_option_labels(message, labels)
+    message = for_form(message, labels)
     for path, label in labels.items():
-        if "_" in (word := path.rpartition(".")[2]):
+        if "=" not in path and "_" in (word := path.rpartition(".")[2]):
             message = re.sub(rf"(?<![\w.\"]){word}\b", f"“{label}”", message)
     return message
 

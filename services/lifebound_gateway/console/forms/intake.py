@@ -14,7 +14,7 @@ from pydantic import BaseModel, ValidationError
 
 from lifebound.errors import InputError
 from lifebound_gateway.console.forms.entries import CHOICE, PERCENT, TEXT, WORDS, pairs_of
-from lifebound_gateway.console.forms.form import Field, Form, Section, at, fields_in, put
+from lifebound_gateway.console.forms.form import Field, Form, Section, at, fields_in, labels_of, put
 from lifebound_jobs.contract.environment import Environment
 from lifebound_jobs.contract.problems import invalid_request, problem_from
 from lifebound_jobs.contract.schema import Advice
@@ -95,12 +95,7 @@ HISTORY = Section(
 
 
 DATA_SECTIONS = (PERIOD, HISTORY, READING)
-DATA_LABELS = {
-    "history.assets": "Asset register",
-    "data.also": "Add another file",
-    **{field.path: field.label for field in fields_in(DATA_SECTIONS)},
-    **{f"{each.path}={value}": label for each in fields_in(DATA_SECTIONS) for value, label in each.choices.items()},
-}
+DATA_LABELS = labels_of(DATA_SECTIONS)
 
 
 _UNTOUCHED = {"data": ReadOptions().model_dump(), "history": HistoryOptions().model_dump()}
@@ -109,7 +104,11 @@ _UNTOUCHED = {"data": ReadOptions().model_dump(), "history": HistoryOptions().mo
 
 def in_console_words(warnings: Iterable[Advice]) -> list[str]:
     """With the reading options called by their labels."""
-    return [for_form(warning.message, DATA_LABELS) for warning in warnings]
+    return [in_data_words(warning.message) for warning in warnings]
+
+
+def in_data_words(message: str) -> str:
+    return for_form(message, DATA_LABELS)
 
 
 class _Memory(BaseModel):

@@ -5,9 +5,11 @@ from fastapi import APIRouter
 from lifebound_gateway.console.pages import (
     analyse,
     assets,
+    attention,
     datasets,
     designer,
     jobs,
+    qualification_tests,
     reference,
     results,
     schedules,
@@ -16,5 +18,8 @@ from lifebound_gateway.console.pages import (
 )
 
 router = APIRouter(include_in_schema=False)
-for _subject in (analyse, designer, jobs, results, datasets, sources, schedules, reference, sign_in, assets):
+for _subject in (
+    *(analyse, attention, designer, qualification_tests, jobs, results),
+    *(datasets, sources, schedules, reference, sign_in, assets),
+):
     router.include_router(_subject.router)

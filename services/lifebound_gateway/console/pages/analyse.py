@@ -5,6 +5,7 @@ from http import HTTPStatus
 from fastapi import APIRouter, Request, Response
 
 from lifebound.errors import LifeboundError
+from lifebound_gateway.console.conclusions import with_conclusions
 from lifebound_gateway.console.forms.analyses import ANALYSES
 from lifebound_gateway.console.forms.form import Posted, Queried
 from lifebound_gateway.console.forms.job_form import JobForm, read_job_form
@@ -82,6 +83,6 @@ def _form_page(request: Request, backend: Backend, filled: JobForm, status: int 
         form=filled.form,
         intake=filled.intake,
         datasets=[dataset for dataset in stored if dataset.layout != "register"],
-        recent=recent,
+        recent=with_conclusions(backend, recent),
         questions=[(analysis, kind_named(kind).examples) for kind, analysis in ANALYSES.items()],
     )

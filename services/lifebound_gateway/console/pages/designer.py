@@ -14,7 +14,7 @@ from lifebound_gateway.console.forms.analysis import UNIT
 from lifebound_gateway.console.forms.form import Form, Queried, Section, fields_in, in_form_words, put
 from lifebound_gateway.console.forms.kinds.plan import REQUIREMENT, TRUNCATION
 from lifebound_gateway.console.rendering import page, picture
-from lifebound_jobs.contract.problems import NotFoundError, Problem, invalid_request, problem_from
+from lifebound_jobs.contract.problems import Problem, invalid_request, problem_from
 from lifebound_jobs.kinds.plan import evaluate
 from lifebound_jobs.kinds.plan.comparison_view import compare, headline_figures
 from lifebound_jobs.kinds.plan.request import PlanRequest
@@ -49,13 +49,10 @@ def designer_page(request: Request, form: Queried) -> Response:
     )
 
 
-@router.get("/plots/{name}.svg")
-def designer_picture(name: str, form: Queried) -> Response:
+@router.get("/plots/{file}")
+def designer_picture(file: str, form: Queried) -> Response:
     plans, _ = _design(form)
-    for plot in compare(plans).plots if plans else ():
-        if plot.name == name:
-            return picture(plot, scale=0.8)
-    raise NotFoundError("not_found", "There is no such plot of these plans.")
+    return picture(compare(plans).plots if plans else (), file, scale=0.8)
 
 
 def _design(form: Form) -> tuple[Sequence[PlanResult], dict[str, Problem]]:

@@ -6,6 +6,7 @@ from typing import get_args
 
 from fastapi import APIRouter, Request, Response
 
+from lifebound_gateway.console.conclusions import with_conclusions
 from lifebound_gateway.console.forms.form import Queried
 from lifebound_gateway.console.rendering import go_to, page
 from lifebound_gateway.dependencies import TheBackend, TheCaller
@@ -31,6 +32,7 @@ def jobs_page(request: Request, backend: TheBackend, form: Queried) -> Response:
     )
     with backend.database.read() as connection:
         found = jobs.list_jobs(connection, wanted, limit=JOBS_A_PAGE + 1, before=form["before"] or None)
+    found = with_conclusions(backend, found)
     filtered = wanted != jobs.JobFilter()
     return page(
         request, "jobs.html", form=form, jobs=one_page(found, JOBS_A_PAGE), statuses=STATUSES, filtered=filtered

@@ -5,24 +5,22 @@ from functools import lru_cache
 from fastapi import APIRouter, Request, Response
 
 from lifebound_gateway.console.forms.form import Queried
-from lifebound_gateway.console.forms.intake import in_console_words
+from lifebound_gateway.console.forms.intake import in_console_words, in_data_words
 from lifebound_gateway.console.item_table import item_table
-from lifebound_gateway.console.rendering import page, picture
+from lifebound_gateway.console.rendering import page, picture, table_download
 from lifebound_gateway.dependencies import TheBackend
-from lifebound_gateway.downloads import download
 from lifebound_gateway.routers.reports import load_group
-from lifebound_jobs.contract.problems import NotFoundError
 from lifebound_jobs.contract.resources import Job
 from lifebound_jobs.contract.schema import JobResult
 from lifebound_jobs.kinds.fleet.result import FleetResult
 from lifebound_jobs.kinds.fleet.view import present_group
+from lifebound_jobs.kinds.qualification.result import QualificationResult
 from lifebound_jobs.kinds.registry import kind_named, present
 from lifebound_jobs.presentation.formats import percent
 from lifebound_jobs.presentation.view import View
 from lifebound_jobs.reports.layout import displayed_tables, provenance_lines
 from lifebound_jobs.service.backend import Backend
 from lifebound_jobs.service.ledger import jobs, results
-from lifebound_jobs.tables.writing import to_csv
 
 router = APIRouter(prefix="/jobs/{job_id}")
 
@@ -47,6 +45,7 @@ def job_page(request: Request, backend: TheBackend, job_id: str, form: Queried) 
         provenance=provenance_lines(result, job),
         confidence=percent(result.confidence),
         dataset=result.provenance.dataset,
+        can_be_kept=job.kind == "plan" or (isinstance(result, QualificationResult) and result.reading is None),
     )
 
 
@@ -69,22 +68,16 @@ def group_page(request: Request, backend: TheBackend, job_id: str, position: int
     )
 
 
-@router.get("/plots/{name}.svg")
-@router.get("/groups/{position}/plots/{name}.svg")
-def plot_picture(backend: TheBackend, job_id: str, name: str, position: int | None = None) -> Response:
-    for plot in _view(backend, job_id, position).plots:
-        if plot.name == name:
-            return picture(plot)
-    raise NotFoundError("not_found", "This result has no such plot.")
+@router.get("/plots/{file}")
+@router.get("/groups/{position}/plots/{file}")
+def plot_picture(backend: TheBackend, job_id: str, file: str, position: int | None = None) -> Response:
+    return picture(_view(backend, job_id, position).plots, file)
 
 
 @router.get("/tables/{name}.csv")
 @router.get("/groups/{position}/tables/{name}.csv")
 def table_file(backend: TheBackend, job_id: str, name: str, position: int | None = None) -> Response:
-    for table in _view(backend, job_id, position).tables:
-        if table.name == name:
-            return download(to_csv([column.heading for column in table.columns], table.rows), f"{name}-{job_id}.csv")
-    raise NotFoundError("not_found", "This result has no such table.")
+    return table_download(_view(backend, job_id, position).tables, name, job_id)
 
 
 def _job(backend: Backend, job_id: str) -> Job:
@@ -103,9 +96,9 @@ def _overview(backend: Backend, job_id: str) -> tuple[JobResult, View]:
     with backend.database.read() as connection:
         job = jobs.get_job(connection, job_id)
         result = results.load_result(connection, job, limit=1 if job.kind == "fleet" else None)
-    return result, present(result)
+    return result, present(result).worded(in_data_words)
 
 
 def _group(backend: Backend, job: Job, position: int) -> tuple[View, list[str]]:
     result, group = load_group(backend, job, position)
-    return present_group(result, group), in_console_words(result.warnings_for(group))
+    return present_group(result, group).worded(in_data_words), in_console_words(result.warnings_for(group))

@@ -13,8 +13,10 @@ from lifebound_gateway.console.rendering import go_to, page, picture
 from lifebound_gateway.dependencies import Before, TheBackend, TheCaller
 from lifebound_gateway.routers import schedules as api
 from lifebound_gateway.routers.schedules import TheSchedule
-from lifebound_jobs.contract.problems import NotFoundError, problem_from
+from lifebound_jobs.contract.problems import problem_from
 from lifebound_jobs.reports.layout import quoted_job
+from lifebound_jobs.service.attention.gathering import of_schedules
+from lifebound_jobs.service.attention.resources import AttentionItem
 from lifebound_jobs.service.backend import Backend
 from lifebound_jobs.service.ledger import jobs
 from lifebound_jobs.service.schedules import editing, running
@@ -32,7 +34,8 @@ MOST_SOURCES = 1000
 
 @router.get("/schedules")
 def schedules_page(request: Request, backend: TheBackend, before: Before = None) -> Response:
-    return page(request, "schedules.html", schedules=api.list_schedules(backend, SCHEDULES_A_PAGE, before))
+    listed = api.list_schedules(backend, SCHEDULES_A_PAGE, before)
+    return page(request, "schedules.html", schedules=listed, attention=_attention(backend, listed.items))
 
 
 @router.get("/schedules/{schedule_id}")
@@ -46,6 +49,7 @@ def schedule_page(
         request,
         "schedule.html",
         schedule=schedule,
+        attention=_attention(backend, [schedule]),
         runs=api.list_runs(backend, schedule, limit=RUNS_A_PAGE, before=before),
         groups=groups,
         group=group,
@@ -55,12 +59,9 @@ def schedule_page(
     )
 
 
-@router.get("/schedules/{schedule_id}/plots/{name}.svg")
-def schedule_picture(backend: TheBackend, schedule: TheSchedule, name: str, group: str = "") -> Response:
-    for plot in plots_over_runs(_history(backend, schedule), group, schedule):
-        if plot.name == name:
-            return picture(plot)
-    raise NotFoundError("not_found", "This schedule has no such plot.")
+@router.get("/schedules/{schedule_id}/plots/{file}")
+def schedule_picture(backend: TheBackend, schedule: TheSchedule, file: str, group: str = "") -> Response:
+    return picture(plots_over_runs(_history(backend, schedule), group, schedule), file)
 
 
 @router.get("/schedules/{schedule_id}/runs/{run_id}")
@@ -113,6 +114,11 @@ def save_schedule(request: Request, backend: TheBackend, caller: TheCaller, form
         except LifeboundError as error:
             form.blame(problem_from(error), sections)
     return _form_page(request, form, sections, definition, HTTPStatus.UNPROCESSABLE_ENTITY)
+
+
+def _attention(backend: Backend, schedules: list[Schedule]) -> list[AttentionItem]:
+    with backend.database.read() as connection:
+        return of_schedules(connection, schedules)
 
 
 def _history(backend: Backend, schedule: Schedule) -> list[RunHeadlines]:

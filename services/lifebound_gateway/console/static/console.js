@@ -6,6 +6,7 @@
 //   data-announce    text to read out after an update
 
 import { morph } from "./morph.js";
+import { makePlotsFocusable } from "./plots.js";
 
 const TYPING_PAUSE_MS = 300;
 const FOLLOW_PAUSE_MS = 2000;
@@ -43,7 +44,7 @@ async function update(id, address, options = {}) {
       announce(page.querySelector("[role=alert]")?.textContent ?? `The service answered ${response.status}.`, true);
     } else {
       morph(region, page.getElementById(id), edited);
-      showLocalTimes();
+      enhance();
       if (!options.body) history.replaceState(null, "", address);
       announce(region.querySelector("[data-announce]")?.textContent ?? "");
       return true;
@@ -161,14 +162,15 @@ async function follow(region) {
       const fresh = (await parse(await fetch(address, { headers: { Accept: "text/html" } }))).getElementById(region.id);
       if (!fresh && waited && waited.status < 500) return location.reload();
       if (fresh && !pending && address === location.href) morph(region, fresh, edited);
-      showLocalTimes();
+      enhance();
     } catch {
       await pause();
     }
   }
 }
 
-function showLocalTimes() {
+function enhance() {
+  makePlotsFocusable();
   for (const time of document.querySelectorAll("time:not([title])")) {
     time.title = time.textContent;
     time.textContent = new Date(time.dateTime).toLocaleString(undefined, { dateStyle: "medium", timeStyle: "short" });
@@ -185,5 +187,5 @@ for (const block of navigator.clipboard ? document.querySelectorAll("[data-copy]
   block.append(button);
 }
 
-showLocalTimes();
+enhance();
 document.querySelectorAll("[data-follow]").forEach(follow);

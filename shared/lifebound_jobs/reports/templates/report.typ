@@ -78,7 +78,13 @@
 
 #let verdict(findings) = {
   panel(blue, "Conclusion", text(size: 11.5pt, findings.conclusion))
-  if findings.warnings.len() > 0 { panel(amber, "Warnings", list(spacing: 0.8em, ..findings.warnings)) }
+  let leading = calc.min(3, findings.warnings.len())
+  if leading > 0 {
+    panel(amber, "Warnings", {
+      list(spacing: 0.8em, ..findings.warnings.slice(0, leading))
+      if findings.warnings.len() > leading { aside(list(spacing: 0.7em, ..findings.warnings.slice(leading))) }
+    })
+  }
 }
 
 #let picture(plot, width) = block(breakable: false, above: 1.2em, width: 100%)[

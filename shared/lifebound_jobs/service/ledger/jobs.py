@@ -31,6 +31,7 @@ jobs = sa.Table(
     sa.Column("shards_total", sa.Integer, nullable=False),
     sa.Column("problem", sa.JSON(none_as_null=True)),
     sa.Column("files", sa.JSON, nullable=False),
+    sa.Column("conclusion", sa.Text),
     sa.UniqueConstraint("submitted_by", "idempotency_key"),
     sa.Index(None, "status", "submitted_by"),
     sa.Index(None, "finished_at"),

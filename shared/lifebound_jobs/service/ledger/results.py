@@ -1,6 +1,7 @@
 """Results in the store. A kind's long list is kept item by item, so that a page of it costs a page."""
 
 import json
+import logging
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import islice
@@ -13,9 +14,12 @@ from lifebound_jobs.contract.problems import ConflictError, NotFoundError, Probl
 from lifebound_jobs.contract.resources import ItemPage, ItemSummary, Job
 from lifebound_jobs.contract.schema import Cell, JobResult
 from lifebound_jobs.kinds.kind import Outcome
-from lifebound_jobs.kinds.registry import kind_named
+from lifebound_jobs.kinds.registry import kind_named, present
+from lifebound_jobs.presentation.options import for_report
 from lifebound_jobs.service.database import Transaction, metadata
 from lifebound_jobs.service.ledger.jobs import blob, job_column, put_blobs
+
+log = logging.getLogger(__name__)
 
 job_items = sa.Table(
     "job_items",
@@ -37,6 +41,7 @@ class EncodedOutcome:
     head: bytes
     items: Sequence[tuple[dict[str, Cell], bytes]]
     files: dict[str, bytes]
+    conclusion: str | None = None
 
     @classmethod
     def of(cls, outcome: Outcome) -> "EncodedOutcome":
@@ -46,11 +51,21 @@ class EncodedOutcome:
             result.model_dump_json(exclude={items.name} if items else None).encode(),
             [(items.summarise(json.loads(content)), content) for content in contents] if items else [],
             dict(outcome.files),
+            conclusion_of(result),
         )
 
     @property
     def size(self) -> int:
         return len(self.head) + sum(len(content) for _, content in self.items)
+
+
+def conclusion_of(result: JobResult) -> str | None:
+    """For lists of jobs. A fault in the wording must not cost a job its result."""
+    try:
+        return for_report(present(result).conclusion).replace("\0", " ").encode(errors="replace").decode()
+    except Exception:
+        log.exception("A %s result could not be put into words", result.kind)
+        return None
 
 
 def _file_blob(name: str) -> str:

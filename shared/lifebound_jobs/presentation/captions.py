@@ -1,0 +1,41 @@
+"""What a plot says of itself, so that it can stand alone in a slide, and of its points when they are pointed at."""
+
+import textwrap
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
+from functools import partial
+from typing import TYPE_CHECKING
+from weakref import WeakKeyDictionary
+
+from lifebound_jobs.presentation.style import MUTED
+from lifebound_jobs.presentation.view import Plot
+
+if TYPE_CHECKING:
+    from matplotlib.artist import Artist
+    from matplotlib.axes import Axes
+
+_LETTERS_AN_INCH = 15
+_MOST_LINES = 4
+_REMARKS: "WeakKeyDictionary[Artist, Sequence[str]]" = WeakKeyDictionary()
+
+
+def captioned(plots: Iterable[Plot], *lines: str) -> list[Plot]:
+    """With these lines under each plot's axes: the fitted parameters, and the counts behind them."""
+    return [replace(plot, draw=partial(_draw, plot.draw, lines)) for plot in plots]
+
+
+def _draw(draw: Callable[["Axes"], None], lines: Sequence[str], axes: "Axes") -> None:
+    draw(axes)
+    letters = int(axes.bbox.width / axes.figure.dpi * _LETTERS_AN_INCH)
+    wrapped = [part for line in lines for part in textwrap.wrap(line, max(letters, 20), max_lines=_MOST_LINES)]
+    place = {"xy": (0, 0), "xycoords": (axes, axes.xaxis.label), "xytext": (0, -6), "textcoords": "offset points"}
+    axes.annotate("\n".join(wrapped), **place, va="top", fontsize=9, color=MUTED, annotation_clip=False)  # type: ignore[arg-type]
+
+
+def remark_on(points: "Artist", remarks: Sequence[str]) -> None:
+    """One for each point, such as its row in the file. The console shows it beside the point's values."""
+    _REMARKS[points] = remarks
+
+
+def remarks_on(points: "Artist") -> Sequence[str]:
+    return _REMARKS.get(points, ())

@@ -1,0 +1,1 @@
+"""What stands to be done, across schedules, sources and tests, and who has acknowledged it."""
