@@ -13,10 +13,15 @@ from lifebound_jobs.tables.source import Source
 from lifebound_jobs.tables.values.date_spellings import DAY, Spelled, spell_dates, spell_times
 
 FIRST_YEAR, LAST_YEAR = 1900, 2200
+"""Maintenance systems write a date in one of these years to mean no date."""
+_EARLIEST_YEAR = 1801
+"""Water mains and bridges are this old."""
+_SPREADSHEET_ZEROS = (-25_569 * DAY, -25_568 * DAY)
+"""The last two days of 1899, which an empty cell becomes in a date format."""
 _CENTURY_TURNS_AT = 69
 """As in POSIX: 68 is 2068 and 69 is 1969."""
 _EPOCH = datetime(1970, 1, 1)
-_MONTH_STARTS = np.arange(f"{FIRST_YEAR}-01", f"{LAST_YEAR + 1}-02", dtype="M8[M]").astype("M8[D]").astype(np.int64)
+_MONTH_STARTS = np.arange(f"{_EARLIEST_YEAR}-01", f"{LAST_YEAR + 1}-02", dtype="M8[M]").astype("M8[D]").astype(np.int64)
 _POSITIONS = {"dmy": [2, 1, 0], "mdy": [2, 0, 1], "ymd": [0, 1, 2]}
 _ORDER_NAMES = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 _QUARTER_HOUR = 900
@@ -74,11 +79,12 @@ def _midnights(spelled: Spelled, order: str | None) -> Floats:
     """NaN for an impossible date."""
     year, month, day = np.where(spelled.unordered != "", spelled.date[_POSITIONS[order or "dmy"]], spelled.date)
     year = year + np.where(spelled.short_year, np.where(year < _CENTURY_TURNS_AT, 2000, 1900), 0)
-    possible = (year >= FIRST_YEAR) & (year <= LAST_YEAR) & (month >= 1) & (month <= 12) & (day >= 1)
-    months = np.where(possible, (year - FIRST_YEAR) * 12 + month - 1, 0).astype(np.int64)
+    possible = (year >= _EARLIEST_YEAR) & (year <= LAST_YEAR) & (month >= 1) & (month <= 12) & (day >= 1)
+    months = np.where(possible, (year - _EARLIEST_YEAR) * 12 + month - 1, 0).astype(np.int64)
     first, following = _MONTH_STARTS[months], _MONTH_STARTS[months + 1]
     midnights = np.where(possible & (day <= following - first), (first + day - 1) * DAY, spelled.counted)
-    return np.where(np.abs(midnights) < (LAST_YEAR - 1969) * 365 * DAY, midnights, np.nan)
+    real = (np.abs(midnights) < (LAST_YEAR - 1969) * 365 * DAY) & ~np.isin(midnights, _SPREADSHEET_ZEROS)
+    return np.where(real, midnights, np.nan)
 
 
 def _order(spelled: Spelled, column: Column, rows: Integers, source: Source) -> str | None:
