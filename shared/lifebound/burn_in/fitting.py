@@ -15,7 +15,7 @@ from lifebound.burn_in.straightening import line, straightest
 from lifebound.burn_in.three_points import delta_by_three_points, threshold_by_three_points
 from lifebound.confidence import Sides, Tails, tails
 from lifebound.errors import InputError
-from lifebound.life.bootstrap.bounds import percentile
+from lifebound.inference.percentiles import percentile
 from lifebound.life.data import Floats, LifeData
 from lifebound.life.law import Law
 from lifebound.life.options import check_simulation

@@ -33,10 +33,16 @@ def inlined(function: Function) -> Function:
     return _compile(function, forceinline=True)
 
 
+def lean(function: Function) -> Function:
+    """A kernel that makes no array and returns none. It counts no references, which can cost more than a short loop."""
+    return _compile(function, _nrt=False)
+
+
 def _compile(function: Function, **options: bool) -> Function:
     # Numba renews its cache when a function's own file changes, but not when a callee's does. It names the cache
     # files after the function, so a name that depends on the callees' source keeps stale code from being loaded.
     function.__qualname__ += "_" + _fingerprint(function.__module__)
+    options = {"_nrt": True, **options}  # Left unset, it would be taken from whichever caller is compiled first.
     compiled = _numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)(function)
     try:
         compiled.enable_caching()

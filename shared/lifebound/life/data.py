@@ -80,20 +80,12 @@ class LifeData:
         A row has a ``time``, or a failure between ``lower`` and ``upper``. ``failed`` is true unless given. An
         error's ``field`` is the column and its ``row`` the position, from 1.
         """
-        given = [column for column in (time, lower, upper) if column is not None]
-        if not given:
-            raise InputError("missing_field", "Give time, or lower and upper.", field="time")
-        size = len(_numbers(given[0], "time"))
-        start, end = _ends(
-            _column(time, size, "time"),
-            _flags(failed, size),
-            _column(lower, size, "lower"),
-            _column(upper, size, "upper"),
+        start, end, entered, counts = checked_rows(
+            time=time, failed=failed, count=count, lower=lower, upper=upper, entry=entry
         )
-        entered = _entries(_column(entry, size, "entry"), start, end)
         codes, names = _mode_codes(mode, np.isfinite(end))
         data = cls.__new__(cls)
-        data._store(np.maximum(start, entered), end, _counts(count, size, "count"), entered, codes, names)
+        data._store(start, end, counts, entered, codes, names)
         return data
 
     def _store(
@@ -156,6 +148,30 @@ class LifeData:
 
     def __repr__(self) -> str:
         return f"LifeData({self.failure_count} failures, {self.units - self.failure_count} suspensions)"
+
+
+def checked_rows(
+    *,
+    time: ArrayLike | None = None,
+    failed: ArrayLike | None = None,
+    count: ArrayLike | None = None,
+    lower: ArrayLike | None = None,
+    upper: ArrayLike | None = None,
+    entry: ArrayLike | None = None,
+) -> tuple[Floats, Floats, Floats, NDArray[np.int64]]:
+    """Each row's lower, upper, entry and count, as ``LifeData.from_columns`` reads them but in the order given."""
+    given = [column for column in (time, lower, upper) if column is not None]
+    if not given:
+        raise InputError("missing_field", "Give time, or lower and upper.", field="time")
+    size = len(_numbers(given[0], "time"))
+    start, end = _ends(
+        _column(time, size, "time"),
+        _flags(failed, size),
+        _column(lower, size, "lower"),
+        _column(upper, size, "upper"),
+    )
+    entered = _entries(_column(entry, size, "entry"), start, end)
+    return np.maximum(start, entered), end, entered, _counts(count, size, "count")
 
 
 def to_arrays(data: LifeData) -> dict[str, NDArray[Any]]:

@@ -6,8 +6,8 @@ import numpy as np
 from scipy import special
 
 from lifebound.errors import InputError
-from lifebound.life.bootstrap.simulation import design_of
 from lifebound.life.data import Floats, LifeData
+from lifebound.life.fast.simulation import design_of
 from lifebound.life.law import Law
 from lifebound.life.solver.likelihood import ENTRY, LOWER, UPPER, WEIGHT
 

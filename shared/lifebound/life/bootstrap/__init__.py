@@ -1,5 +1,1 @@
-"""Replicate loops, and the bounds that come from them, on plain arrays.
-
-A fit is a line on probability paper, z = slope * (ln t - location). For the Weibull law the slope is the shape and
-the location is ln(scale); for the lognormal they are 1/sigma and mu.
-"""
+"""The case-resampling bootstrap: its draws, its jackknife and its band."""

@@ -5,8 +5,8 @@ import numpy as np
 from lifebound.compiled.jit import kernel
 from lifebound.compiled.lanes import Floats
 from lifebound.confidence import Tails
-from lifebound.life.bootstrap.bounds import plain, rank_at
-from lifebound.life.bootstrap.selection import select, select_within
+from lifebound.inference.percentiles import plain, rank_at
+from lifebound.inference.selection import select, select_within
 
 
 def line_band(location: Floats, slope: Floats, log_times: Floats, tails: Tails) -> tuple[Floats | None, Floats | None]:

@@ -8,13 +8,13 @@ from scipy.special import ndtri
 
 from lifebound.compiled.streams import Stream
 from lifebound.confidence import Tails
-from lifebound.life.bootstrap import calibration
-from lifebound.life.bootstrap.bounds import Bounds
-from lifebound.life.bootstrap.calibration import Claim
+from lifebound.inference.percentiles import Bounds
 from lifebound.life.bounds.method import Part
 from lifebound.life.bounds.profile import Section
 from lifebound.life.data import Floats, LifeData
 from lifebound.life.estimate import PointFit
+from lifebound.life.fast import calibration
+from lifebound.life.fast.calibration import Claim
 from lifebound.life.law import Quantity, variate
 from lifebound.life.options import FitOptions
 from lifebound.results import Estimate

@@ -5,10 +5,10 @@ from typing import Any, Protocol
 
 from numpy.typing import NDArray
 
-from lifebound.life.bootstrap.calibration import MOST_FAILURES
 from lifebound.life.bounds.fisher import Information
 from lifebound.life.data import Floats, LifeData
 from lifebound.life.estimate import PointFit
+from lifebound.life.fast.calibration import MOST_FAILURES
 from lifebound.life.law import Quantity
 from lifebound.life.options import BOUNDS_NAMES, RESAMPLING, BoundsUsed, FitOptions
 from lifebound.results import Advice, Estimate

@@ -11,14 +11,14 @@ from numpy.typing import NDArray
 from lifebound.compiled.streams import Stream
 from lifebound.confidence import Tails
 from lifebound.errors import InputError
+from lifebound.inference.percentiles import Bounds, bca, correlation, percentile, shortest
 from lifebound.life.bootstrap.band import line_band
-from lifebound.life.bootstrap.bounds import Bounds, bca, correlation, percentile, shortest
 from lifebound.life.bootstrap.jackknife import Jackknife
 from lifebound.life.bootstrap.resampling import unit_rows
-from lifebound.life.bootstrap.weibull import jackknife_weibull, refit_seconds, refit_weibull
 from lifebound.life.bounds.method import Part
 from lifebound.life.data import Floats, LifeData
 from lifebound.life.estimate import PointFit, for_replicates
+from lifebound.life.fast.weibull import jackknife_weibull, refit_seconds, refit_weibull
 from lifebound.life.law import Law, Quantity, log_survival_at
 from lifebound.life.options import BoundsUsed, FitOptions
 from lifebound.life.solver.estimation import solve, solve_seconds

@@ -15,8 +15,9 @@ from scipy.special import ndtri
 from lifebound.compiled.lanes import WIDTH, Floats, empty_lanes, whole_blocks
 from lifebound.compiled.streams import Stream
 from lifebound.confidence import Tails
-from lifebound.life.bootstrap.bounds import Bounds, percentile
-from lifebound.life.bootstrap.roots import (
+from lifebound.inference.percentiles import Bounds, percentile
+from lifebound.inference.tally import Tally, row_of, tally
+from lifebound.life.fast.roots import (
     HOLD_MEAN,
     HOLD_POINT,
     HOLD_SLOPE,
@@ -26,8 +27,7 @@ from lifebound.life.bootstrap.roots import (
     simulate_roots,
     true_z_of_mean,
 )
-from lifebound.life.bootstrap.simulation import Counts, Flags, design_of, most_terms
-from lifebound.life.bootstrap.tally import Tally, row_of, tally
+from lifebound.life.fast.simulation import Counts, Flags, design_of, most_terms
 
 SLOPE: Final = "slope"
 MEAN: Final = "mean"

@@ -29,7 +29,7 @@ from lifebound.compiled.lanes import (
     where,
 )
 from lifebound.compiled.streams import Stream, branch
-from lifebound.life.bootstrap.simulation import Design, Sample, simulate
+from lifebound.life.fast.simulation import Design, Sample, simulate
 
 FREE, HOLD_SLOPE, HOLD_POINT, HOLD_MEAN = range(4)
 

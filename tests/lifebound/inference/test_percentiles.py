@@ -6,8 +6,8 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 from lifebound.confidence import tails
+from lifebound.inference.percentiles import bca, correlation, percentile, shortest
 from lifebound.life.bootstrap.band import line_band
-from lifebound.life.bootstrap.bounds import bca, correlation, percentile, shortest
 
 TWO = tails(0.9, "two")
 quantile = partial(np.quantile, method="weibull")

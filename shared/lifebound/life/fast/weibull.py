@@ -12,7 +12,7 @@ from lifebound.compiled.streams import Stream
 from lifebound.errors import InputError
 from lifebound.life.bootstrap.jackknife import Jackknife
 from lifebound.life.bootstrap.resampling import Counts, Floats, Owners, draw_seconds, draw_weights, unit_rows
-from lifebound.life.bootstrap.weibull_fits import Rows, fit_by_likelihood, fit_by_ranks, unfittable
+from lifebound.life.fast.weibull_fits import Rows, fit_by_likelihood, fit_by_ranks, unfittable
 
 Fit = Literal["mle", "rank_y_on_x", "rank_x_on_y"]
 Flags = NDArray[np.bool_]

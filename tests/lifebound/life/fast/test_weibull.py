@@ -12,7 +12,7 @@ from lifebound import InputError, LifeData
 from lifebound.compiled.streams import stream_key
 from lifebound.life.bootstrap.jackknife import Jackknife
 from lifebound.life.bootstrap.resampling import resample_weights
-from lifebound.life.bootstrap.weibull import jackknife_weibull, refit_weibull
+from lifebound.life.fast.weibull import jackknife_weibull, refit_weibull
 
 KEY = stream_key(1)
 FITS = ("mle", "rank_y_on_x", "rank_x_on_y")

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from scipy.special import ndtr, ndtri
 
 from lifebound.confidence import Tails
-from lifebound.life.bootstrap.selection import select
+from lifebound.inference.selection import select
 
 Values = NDArray[np.floating[Any]]
 

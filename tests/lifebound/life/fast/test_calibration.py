@@ -10,9 +10,9 @@ from lifebound.compiled.jit import kernel
 from lifebound.compiled.lanes import WIDTH, store
 from lifebound.compiled.streams import branch, stream_key
 from lifebound.confidence import tails
-from lifebound.life.bootstrap.calibration import MEAN, SLOPE, Calibration, Claim, unpacked
-from lifebound.life.bootstrap.simulation import most_terms, simulate
-from lifebound.life.bootstrap.tally import row_of, tally
+from lifebound.inference.tally import row_of, tally
+from lifebound.life.fast.calibration import MEAN, SLOPE, Calibration, Claim, unpacked
+from lifebound.life.fast.simulation import most_terms, simulate
 from tests.benchmarks.coverage import misses
 from tests.benchmarks.coverage_cells import Cell
 

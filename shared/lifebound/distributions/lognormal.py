@@ -1,0 +1,13 @@
+"""The lognormal distribution: F(t) = Φ((ln t − mu)/sigma)."""
+
+from lifebound.distributions.normal import NORMAL
+from lifebound.distributions.record import Distribution
+
+DISTRIBUTION = Distribution(
+    name="lognormal",
+    title="lognormal",
+    paper="lognormal",
+    standard=NORMAL,
+    parameters=("mu", "sigma"),
+    hazard=lambda shape: "rises_then_falls",
+)

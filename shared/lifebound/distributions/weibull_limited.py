@@ -1,0 +1,12 @@
+"""A Weibull distribution that only some units follow: F(t) = fraction · (1 − exp(−(t/scale)^shape))."""
+
+from dataclasses import replace
+
+from lifebound.distributions import weibull
+
+DISTRIBUTION = replace(
+    weibull.DISTRIBUTION,
+    name="weibull_limited",
+    title="limited-failure Weibull",
+    parameters=("shape", "scale", "fraction"),
+)
