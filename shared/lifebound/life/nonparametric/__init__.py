@@ -1,0 +1,1 @@
+"""Reliability with no distribution assumed: Kaplan-Meier and Turnbull, with bounds that hold on small samples."""
