@@ -72,6 +72,19 @@ def _drawn(plots: Sequence[Plot], format: str, *, titles: bool, scale: float) ->
         yield figure
 
 
+def draw_on(axes: Axes | None, plot: Plot) -> Axes:
+    """On the caller's axes, or on a new figure that pyplot will show."""
+    with _DRAWING, rc_context(SETTINGS):
+        if axes is None:
+            from matplotlib import pyplot
+
+            axes = pyplot.figure(figsize=SIZE, layout="constrained").add_subplot()
+        plot.draw(axes)
+        axes.set_title(plot.title)
+        _label_log_axes_plainly(axes)
+    return axes
+
+
 def _self_contained(svg: bytes) -> bytes:
     """With its typeface, and without the characters that XML forbids."""
     style = '<style type="text/css">'
