@@ -1,13 +1,18 @@
+import httpx
 import pytest
+import sqlalchemy as sa
+from pydantic import SecretStr
 from standardwebhooks.webhooks import WebhookVerificationError
 
 from lifebound import InputError
+from lifebound_jobs.service.database import Clock
 from lifebound_jobs.service.ledger import lifecycle
-from lifebound_jobs.service.outbound import allowed_url
+from lifebound_jobs.service.ledger.tasks import tasks
+from lifebound_jobs.service.outbound import allowed_url, outbound_client
 from lifebound_workers.sweeper import republish_unclaimed
 from tests.support.jobs import result_in_process, submit, valves
 from tests.support.receiver import receiving
-from tests.support.service import pass_time, work
+from tests.support.service import WEBHOOK_SECRET, pass_time, work
 
 
 def delivery(api, job_id):
@@ -139,3 +144,49 @@ def test_the_allow_list_matches_whole_names(address, allowed):
         assert not allowed
     else:
         assert allowed
+
+
+def waits(backend):
+    with backend.database.read() as connection:
+        return connection.scalars(sa.select(tasks.c.due_at - Clock()).where(tasks.c.type == "deliver")).all()
+
+
+@pytest.mark.parametrize(
+    ("asked", "heeded"),
+    [("5000", 5000), ("9" * 400, 86_400), ("Fri, 01 Jan 2100 00:00:00 GMT", 86_400)],
+    ids=["seconds", "huge", "date"],
+)
+def test_retry_after_is_heeded_for_up_to_a_day(api, backend, receiver, asked, heeded):
+    receiver.answers, receiver.retry_after = [429], asked
+    submit(api, valves(callback_url=receiver.url))
+    work(backend)
+    assert waits(backend) == [pytest.approx(heeded, abs=300)]
+
+
+@pytest.mark.settings(callback_retry_seconds=(10**6,))
+def test_deliveries_that_failed_together_are_not_retried_together(api, backend, receiver):
+    receiver.answers = [503] * 4
+    for _ in range(4):
+        api.post(f"/v1/jobs/{submit(api, valves(callback_url=receiver.url))}/cancel")
+    work(backend)
+    first, *_, last = sorted(waits(backend))
+    assert 0.79e6 < first < last - 300 and last <= 1e6
+
+
+@pytest.mark.settings(webhook_secret=f"whsec_bmV3IHNlY3JldA==, {WEBHOOK_SECRET}")
+def test_during_a_rotation_either_secret_verifies(api, backend, receiver):
+    submit(api, valves(callback_url=receiver.url))
+    work(backend)
+    assert receiver.messages("whsec_bmV3IHNlY3JldA==") == receiver.messages(WEBHOOK_SECRET) != []
+
+
+@pytest.mark.settings(callback_hosts="*.invalid")
+def test_a_forward_proxy_carries_webhooks_except_to_the_hosts_that_bypass_it(api, backend, receiver):
+    """The receiver is the proxy, so no name is looked up."""
+    proxy = {"proxy_url": SecretStr(receiver.url.removesuffix("/hook")), "proxy_bypass_hosts": ("*.near.invalid",)}
+    backend.settings = backend.settings.model_copy(update=proxy)
+    submit(api, valves(callback_url="http://far.invalid/hook"))
+    work(backend)
+    assert [path for path, *_ in receiver.calls] == ["http://far.invalid/hook"]
+    with outbound_client(backend.settings, httpx.URL("http://a.near.invalid/"), 1) as direct:
+        assert not direct._mounts

@@ -17,6 +17,7 @@ class Receiver(ThreadingHTTPServer):
         """(path, headers, body) of each request."""
         self.answers = []
         """The statuses to answer with, in turn; 200 once they run out."""
+        self.retry_after = None
 
     def messages(self, secret=WEBHOOK_SECRET):
         """What it was sent. Raises if a signature is wrong."""
@@ -31,6 +32,8 @@ class _Handler(BaseHTTPRequestHandler):
             return
         self.server.calls.append((self.path, dict(self.headers), body))
         self.send_response(self.server.answers.pop(0) if self.server.answers else 200)
+        if self.server.retry_after:
+            self.send_header("Retry-After", self.server.retry_after)
         self.send_header("Location", "/elsewhere")
         self.send_header("Content-Length", "0")
         self.end_headers()

@@ -1,9 +1,11 @@
 """The operator's settings, each read from ``LIFEBOUND_<NAME>``."""
 
 import re
+from contextlib import suppress
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
+import httpx
 from pydantic import BeforeValidator, Field, PositiveFloat, PositiveInt, SecretStr, ValidationError, model_validator
 from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
 from standardwebhooks.webhooks import EmptyWebhookSecretError, Webhook
@@ -34,8 +36,13 @@ class Settings(BaseSettings):
 
     callback_hosts: Words = ()
     webhook_secret: SecretStr | None = None
+    """During a rotation, the new one and the old, with a comma between."""
     callback_timeout_seconds: PositiveFloat = 10
-    callback_retry_seconds: Delays = (1, 5, 30, 120, 600, 1800, 7200, 18000, 36000)
+    callback_retry_seconds: Delays = (1, 5, 30, 120, 600, 1800, 7200, 18000, 36000, 50400, 72000, 86400)
+
+    proxy_url: SecretStr | None = None
+    """A forward proxy, for webhooks and sources."""
+    proxy_bypass_hosts: Words = ()
 
     lease_seconds: PositiveFloat = 10
     """A task whose worker is silent this long goes to another."""
@@ -59,12 +66,26 @@ class Settings(BaseSettings):
 
     @model_validator(mode="after")
     def _can_sign(self) -> Self:
-        if self.webhook_secret is not None:
+        for secret in self.webhook_secrets:
             try:
-                Webhook(self.webhook_secret.get_secret_value())
+                Webhook(secret)
             except (ValueError, EmptyWebhookSecretError):
                 raise ValueError("LIFEBOUND_WEBHOOK_SECRET must be whsec_ followed by base64") from None
         return self
+
+    @model_validator(mode="after")
+    def _proxy_is_an_address(self) -> Self:
+        if self.proxy_url is not None:
+            with suppress(httpx.InvalidURL):
+                proxy = httpx.URL(self.proxy_url.get_secret_value())
+                if proxy.scheme in ("http", "https") and proxy.host:
+                    return self
+            raise ValueError("LIFEBOUND_PROXY_URL must be an http:// or https:// address")
+        return self
+
+    @property
+    def webhook_secrets(self) -> list[str]:
+        return self.webhook_secret.get_secret_value().replace(",", " ").split() if self.webhook_secret else []
 
     @property
     def database(self) -> str:

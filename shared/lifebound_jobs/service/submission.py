@@ -96,16 +96,15 @@ def add_job(
     return job
 
 
-def check_callback(settings: Settings, url: str, field: str = "callback_url") -> str:
-    """Refuse an address that may not be called, or cannot be signed for. Returns the signing secret."""
+def check_callback(settings: Settings, url: str, field: str = "callback_url") -> None:
+    """Refuse an address that may not be called, or cannot be signed for."""
     allowed_url(url, settings.callback_hosts, setting="LIFEBOUND_CALLBACK_HOSTS", field=field)
-    if settings.webhook_secret is None:
+    if not settings.webhook_secrets:
         raise InputError(
             "callbacks_not_configured",
             "This service cannot sign webhooks: the operator must set LIFEBOUND_WEBHOOK_SECRET.",
             field=field,
         )
-    return settings.webhook_secret.get_secret_value()
 
 
 def _encode(request: JobRequest) -> bytes:

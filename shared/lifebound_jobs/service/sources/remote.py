@@ -3,18 +3,17 @@
 import json
 import logging
 import random
-import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from email.utils import parsedate_to_datetime
 from http import HTTPStatus
 from typing import Any, NamedTuple
 from urllib.parse import quote, urlencode
 
 import httpx
 
-from lifebound_jobs.service.outbound import outbound_client
+from lifebound_jobs.service.outbound import asked_pause, outbound_client
+from lifebound_jobs.service.settings import read_settings
 from lifebound_jobs.service.sources.pull import Session, SourceError
 
 log = logging.getLogger(__name__)
@@ -55,9 +54,15 @@ class Remote:
         self, vendor: Vendor, base: httpx.URL, headers: Mapping[str, str], hidden: Sequence[str], session: Session
     ) -> None:
         self.vendor, self.session = vendor, session
-        self._base, self._hidden = base, hidden
-        self._client = outbound_client(session.settings.timeout_seconds)
-        self._client.headers.update({"Accept": "application/json", **headers})
+        self._base = base
+        self._hidden: list[str] = []
+        self._client = outbound_client(read_settings(), base, session.settings.timeout_seconds)
+        self.present({"Accept": "application/json", **headers}, hidden)
+
+    def present(self, headers: Mapping[str, str], hidden: Sequence[str]) -> None:
+        """Send these from now on."""
+        self._client.headers.update(headers)
+        self._hidden += hidden
 
     def close(self) -> None:
         self._client.close()
@@ -72,18 +77,13 @@ class Remote:
     def following(self, current: httpx.URL, link: object, kept: Sequence[str]) -> httpx.URL:
         """A next-page link's query on the route that was asked for, with the ``kept`` options if it dropped them.
 
-        The link's own path is not used: Maximo's may lead to ``/oslc``, which takes no API key.
+        Nothing else of the link is used. Behind a proxy it names an inner host, and Maximo's path may lead to
+        ``/oslc``, which takes no API key.
         """
         try:
             target = current.join(str(link))
         except (httpx.InvalidURL, ValueError):
             raise self.garbled("a link to the next page that is no address") from None
-        if _origin(target) != _origin(self._base):
-            raise SourceError(
-                "source_foreign_link",
-                f"{self.vendor.name}'s link to the next page leads to {self._quoted(_origin(target))}, not to "
-                f"{_origin(self._base)}, so it was not followed. Set the system's public address to the source's.",
-            )
         dropped = {name: current.params[name] for name in kept if name in current.params and name not in target.params}
         query = b"&".join(filter(None, [target.query, urlencode(dropped).encode()]))
         return current.copy_with(query=query)
@@ -91,12 +91,12 @@ class Remote:
     def garbled(self, what: str) -> SourceError:
         return SourceError("source_bad_reply", f"{self.vendor.name} sent {self._quoted(what)}.")
 
-    def get(self, url: httpx.URL) -> Any:
-        """The reply's JSON; None if it has no body."""
+    def get(self, url: httpx.URL, form: Mapping[str, str] | None = None) -> Any:
+        """The reply's JSON; None if it has no body. A ``form`` is posted, and must be safe to repeat."""
         delays = list(self.session.settings.retry_seconds)
         while True:
             try:
-                return self._get_once(url)
+                return self._get_once(url, form)
             except _PassingError as fault:
                 message = f"{self.vendor.name} at {_origin(self._base)} {fault.reason}"
                 if not delays or fault.pause > min(LONGEST_PAUSE_SECONDS, self.session.seconds_left()):
@@ -104,13 +104,13 @@ class Remote:
                 # The jitter parts schedules that fired together.
                 pause = max(fault.pause, delays.pop(0) * random.uniform(1, 1.25))
             log.warning("%s Trying again in %.1f s.", message, pause)
-            time.sleep(pause)
+            self.session.stopped.wait(pause)
 
-    def _get_once(self, url: httpx.URL) -> Any:
+    def _get_once(self, url: httpx.URL, form: Mapping[str, str] | None) -> Any:
         timeout = min(self.session.settings.timeout_seconds, self.session.seconds_left())
         body = bytearray()
         try:
-            with self._client.stream("GET", url, timeout=timeout) as reply:
+            with self._client.stream("POST" if form else "GET", url, data=form, timeout=timeout) as reply:
                 for chunk in reply.iter_bytes():
                     body += chunk
                     self.session.limits.require("upload_bytes", len(body), field="page_size")
@@ -141,8 +141,11 @@ class Remote:
                 f"and that its user may read {reply.url.path}.",
                 field="secret",
             )
+        if status == HTTPStatus.PROXY_AUTHENTICATION_REQUIRED:
+            advice = "Have the operator check the user and password in LIFEBOUND_PROXY_URL."
+            return SourceError("source_unreachable", f"The proxy answered {status}. {advice}")
         if status in _PASSING_FAULTS or reply.is_server_error:
-            return _PassingError("source_unavailable", f"answered {answer}.", _asked_pause(reply))
+            return _PassingError("source_unavailable", f"answered {answer}.", asked_pause(reply))
         if reply.is_redirect:
             advice = "Redirects are not followed. It may be a sign-in page: check the url and the credentials."
             return SourceError("source_redirected", f"{name} answered {status}. {advice}", field="url")
@@ -197,11 +200,3 @@ def count_in(value: object) -> int | None:
 
 def _origin(url: httpx.URL) -> str:
     return f"{url.scheme}://{url.netloc.decode(errors='replace')}"
-
-
-def _asked_pause(reply: httpx.Response) -> float:
-    """Retry-After holds seconds or a date."""
-    asked = reply.headers.get("Retry-After", "")
-    with suppress(ValueError, OverflowError):
-        return float(asked) if asked.isdecimal() else parsedate_to_datetime(asked).timestamp() - time.time()
-    return 0

@@ -1,13 +1,15 @@
 """Faults and secrets, which both systems share. Maximo stands for the two."""
 
 import logging
+from functools import partial
 from types import SimpleNamespace
 from urllib.parse import urlsplit
 
 import pytest
 
 from lifebound import LifeboundError
-from lifebound_jobs.service.sources import remote
+from lifebound_jobs.service import outbound
+from lifebound_jobs.service.sources import pull
 from lifebound_jobs.service.sources.connectors import checked_source
 from lifebound_jobs.service.sources.settings import read_source_settings
 from tests.support.sources import events_of, pulled
@@ -25,7 +27,9 @@ def plant(maximo):
 @pytest.fixture
 def pauses(monkeypatch):
     taken = []
-    monkeypatch.setattr(remote, "time", SimpleNamespace(sleep=taken.append, time=lambda: 0))
+    monkeypatch.setattr(outbound, "time", SimpleNamespace(time=lambda: 0))
+    stopped = SimpleNamespace(wait=taken.append, is_set=lambda: False)
+    monkeypatch.setattr("tests.support.sources.Session", partial(pull.Session, stopped=stopped))
     return taken
 
 
@@ -100,7 +104,7 @@ def test_the_key_follows_no_link_or_redirect_even_to_a_host_that_is_allowed(plan
         for variable in ("HOSTS", "SECRETS__PLANT__HOSTS"):
             monkeypatch.setenv(f"LIFEBOUND_SOURCE_{variable}", "127.0.0.1")
         plant.heeds_public_uri, plant.link_origin = False, other.origin
-        assert refusal(pulled, plant.definition(page_size=1)).code == "source_foreign_link"
+        assert len(events_of(pulled(plant.definition(page_size=1)))) == 2
 
         plant.script = [(302, b"", {"Location": f"{other.origin}/maximo/api/os/mxapiwodetail"})]
         assert refusal(pulled, plant.definition()).code == "source_redirected"
@@ -155,3 +159,18 @@ def test_a_bad_setting_is_refused_without_its_value(plant, monkeypatch, variable
     monkeypatch.setenv(f"LIFEBOUND_SOURCE_{variable}", SECRET)
 
     assert refusal(read_source_settings).code == "invalid_setting"
+
+
+def test_a_forward_proxy_carries_the_calls_to_other_machines(plant, monkeypatch):
+    """The mock is its own proxy, so the name is never looked up."""
+    for variable in ("HOSTS", "SECRETS__PLANT__HOSTS"):
+        monkeypatch.setenv(f"LIFEBOUND_SOURCE_{variable}", "maximo.invalid,127.0.0.1")
+    monkeypatch.setenv("LIFEBOUND_SOURCE_SECRETS__PLANT__PLAIN_HTTP", "true")
+    monkeypatch.setenv("LIFEBOUND_PROXY_URL", plant.origin.replace("//", "//user:word@"))
+    far = plant.definition(url="http://maximo.invalid/maximo")
+
+    for definition, sent in ((far, "Basic dXNlcjp3b3Jk"), (plant.definition(), None)):
+        assert len(events_of(pulled(definition))) == 2
+        assert plant.calls[-1][2]["Proxy-Authorization"] == sent
+    plant.script = [(407, b"", {})]
+    assert "LIFEBOUND_PROXY_URL" in refusal(pulled, far).message
