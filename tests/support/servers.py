@@ -150,11 +150,11 @@ def postgres_server():
 
 
 @contextmanager
-def postgres_database(server_url):
+def postgres_database(server_url, options=""):
     """The URL of a new, empty database."""
     name = f"test_{uuid.uuid4().hex}"
     with psycopg.connect(server_url, autocommit=True) as connection:
-        connection.execute(f"CREATE DATABASE {name}")
+        connection.execute(f"CREATE DATABASE {name} {options}")
     yield f"{server_url.rpartition('/')[0]}/{name}"
     with psycopg.connect(server_url, autocommit=True) as connection:
         connection.execute(f"DROP DATABASE {name} WITH (FORCE)")

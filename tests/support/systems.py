@@ -32,7 +32,7 @@ class System(ThreadingHTTPServer):
 class _Handler(BaseHTTPRequestHandler):
     def do_GET(self):
         server, address = self.server, urlsplit(self.path)
-        query = dict(parse_qsl(address.query))
+        query = dict(parse_qsl(address.query or self.rfile.read(int(self.headers.get("Content-Length", 0))).decode()))
         server.calls.append((address.path, query, self.headers))
         step = server.script.pop(0) if server.script else None
         if step is HANG:
@@ -48,6 +48,8 @@ class _Handler(BaseHTTPRequestHandler):
         self.end_headers()
         self.wfile.write(content)
 
+    do_POST = do_GET
+
     def log_message(self, *_):
         pass
 
@@ -55,6 +57,8 @@ class _Handler(BaseHTTPRequestHandler):
 class Maximo(System):
     most_a_page = 1000
     heeds_public_uri = True
+    synonyms = {"DUPL": "CAN", "SCRAPPED": "DECOMMISSIONED", "ACTIVE": "OPERATING"}
+    """The site's own statuses. Their internal values are sent only on request."""
 
     def order(self, wonum, asset, date, worktype="CM", **fields):
         usual = {"siteid": "NORTH", "status": "COMP", "istask": False, "reportdate": date}
@@ -85,6 +89,9 @@ class Maximo(System):
         # With no order asked for, each page comes from a differently ordered list.
         rows = sorted(rows, key=lambda row: [row[term[1:]] for term in order]) if order else rows[:: (-1) ** number]
         selected = query.get("oslc.select", "").split(",")
+        if query.get("internalvalues") == "1":
+            rows = [row | {"status_maxvalue": self.synonyms.get(row["status"])} for row in rows]
+            selected.append("status_maxvalue")
         members = [
             {"href": "http://childkey#1"} | {name: row[name] for name in selected if row.get(name) is not None}
             for row in rows[(number - 1) * size : number * size]
@@ -92,7 +99,9 @@ class Maximo(System):
         info = {"pagenum": number} | ({"totalCount": len(rows)} if query.get("collectioncount") else {})
         if number * size < len(rows):
             public = headers.get("x-public-uri") if self.heeds_public_uri else None
-            rest = {name: value for name, value in query.items() if name != "lean"} | {"pageno": number + 1}
+            rest = {name: value for name, value in query.items() if name not in ("lean", "internalvalues")} | {
+                "pageno": number + 1
+            }
             info["nextPage"] = {
                 "href": f"{public or f'{self.link_origin}/maximo/oslc'}/os/{structure}?{urlencode(rest)}"
             }
@@ -106,7 +115,9 @@ class Maximo(System):
             name, sign, value = re.fullmatch(r'(\w+)(>=|=)"(.*)"', term).groups()
             if sign == "=" and row.get(name) != value:
                 return False
-            if sign == ">=" and datetime.fromisoformat(row[name]) < datetime.fromisoformat(value):
+            if sign == ">=" and datetime.fromisoformat(row.get(name, "0001-01-01T00:00Z")) < datetime.fromisoformat(
+                value
+            ):
                 return False
         return True
 
@@ -122,6 +133,10 @@ def sap_date(day, offset=""):
 class Sap(System):
     most_a_page = 1000
     links_pages = True
+    lacking = ()
+    """Properties that its release does not have."""
+    tokens = None
+    """With OAuth, a list: each token that it has given out. Only the last is valid."""
 
     def order(self, number, equipment, day, time="PT00H00M00S", type="M2", **fields):
         self.orders.append(
@@ -147,15 +162,25 @@ class Sap(System):
 
     def answer(self, path, query, headers):
         token = base64.b64encode(f"READER:{self.secret}".encode()).decode()
-        if headers.get("Authorization") != f"Basic {token}" or query.get("sap-client") != "100":
+        if path == "/oauth/token":
+            if headers.get("Authorization") != f"Basic {token}" or query["grant_type"] != "client_credentials":
+                return 400, {"error": "invalid_client", "error_description": "Bad credentials"}, {}
+            self.tokens.append(f"token-{len(self.tokens)}")
+            return 200, {"access_token": self.tokens[-1], "token_type": "bearer", "expires_in": 3600}, {}
+        valid = f"Bearer {self.tokens[-1]}" if self.tokens else f"Basic {token}"
+        if headers.get("Authorization") != valid or query.get("sap-client") != "100":
             return 401, b"<html>Logon failed</html>", {"WWW-Authenticate": "Basic"}
         sets = {"API_MAINTNOTIFICATION/MaintenanceNotification": self.orders, "API_EQUIPMENT/Equipment": self.assets}
         if (rows := sets.get(path.removeprefix("/sap/opu/odata/sap/"))) is None:
             return 404, {"error": {"code": "/IWFND/MED/170", "message": {"value": "No service found"}}}, {}
-        if condition := re.fullmatch(r"(\w+) eq '(.*)'", query.get("$filter", "")):
-            rows = [row for row in rows if row.get(condition[1]) == condition[2]]
+        selected = query["$select"].split(",") if "$select" in query else []
+        for name in self.lacking:
+            if name in selected or f"{name} " in query.get("$filter", ""):
+                return 404, {"error": {"message": {"value": f"Resource not found for the segment '{name}'"}}}, {}
+        rows = [row for row in rows if self.meets(row, query.get("$filter"))]
         rows = sorted(rows, key=lambda row: [row[name] for name in query["$orderby"].split(",")])
         asked = rows[int(query.get("$skip", 0)) :][: int(query["$top"])]
+        asked = [{name: row.get(name) for name in selected or row} for row in asked]
         start = int(query.get("$skiptoken", 0))
         reply = {"results": asked[start : start + self.most_a_page]}
         if query.get("$inlinecount") == "allpages":
@@ -164,6 +189,16 @@ class Sap(System):
             rest = {name: value for name, value in query.items() if name not in ("sap-client", "$format")}
             reply["__next"] = f"{self.link_origin}{path}?{urlencode(rest | {'$skiptoken': start + self.most_a_page})}"
         return 200, {"d": reply}, {}
+
+    @staticmethod
+    def meets(row, filter):
+        def holds(name, sign, value):
+            if sign == "eq":
+                return row.get(name) == value
+            return bool(row.get(name)) and int(re.search(r"\d+", row[name])[0]) >= int(sap_date(value)[6:-2])
+
+        parts = filter.split(" and ") if filter else []
+        return all(any(holds(*term) for term in re.findall(r"(\w+) (eq|ge) \w*'(.*?)'", part)) for part in parts)
 
 
 @contextmanager

@@ -19,7 +19,7 @@ def _sync(backend: Backend, task: Task) -> None:
         if (source := sources.start_sync(transaction, task.subject)) is None:
             tasks.complete(transaction, task)
             return
-    harvested = harvest(source, backend.environment)
+    harvested = harvest(source, backend.environment, task.lost)
     with backend.transaction() as transaction:
         tasks.complete(transaction, task)
         harvested.store(transaction, task.subject)

@@ -88,6 +88,18 @@ def sync(name: Name, wait: Wait = True, server: Server = HERE, as_json: Json = F
 
 
 @app.command()
+def cancel(name: Name, server: Server = HERE, as_json: Json = False) -> None:
+    """Cancel a source's syncs that have not ended. Its dataset stays as it was."""
+    with connect(server, as_json) as service:
+        unfinished = [sync for sync in service.items("sources", name, "syncs", most=100) if not sync["finished_at"]]
+        service.show_list(
+            [service.call("POST", "sources", name, "syncs", sync["id"], "cancel") for sync in unfinished],
+            {"Asked": "created_at", "Outcome": _outcome},
+            "No sync is under way.",
+        )
+
+
+@app.command()
 def syncs(name: Name, limit: Limit = 20, server: Server = HERE, as_json: Json = False) -> None:
     """List a source's syncs, newest first."""
     with connect(server, as_json) as service:
@@ -108,7 +120,7 @@ def delete(name: Name, yes: Yes = False, server: Server = HERE) -> None:
 def _outcome(sync: dict[str, Any]) -> str:
     if sync["status"] == "succeeded":
         return f"{sync['rows']:,} rows, {'changed' if sync['changed'] else 'unchanged'}"
-    return f"failed: {sync['problem']['detail']}" if sync["problem"] else str(sync["status"])
+    return f"failed: {sync['problem']['detail']}" if sync["status"] == "failed" else str(sync["status"])
 
 
 def _describe(source: dict[str, Any]) -> None:
@@ -155,6 +167,10 @@ def _describe_findings(findings: dict[str, Any]) -> None:
     if types := findings["work_types"]:
         taken = (f"{each['work_type'] or '(none)'} as {each['event']} ({each['orders']:,})" for each in types)
         say(f"Work types: {', '.join(taken)}.")
+    for of in ("order", "asset"):
+        if seen := [each for each in findings.get("statuses", ()) if each["of"] == of]:
+            taken = (f"{each['status'] or '(none)'} as {each['taken_as']} ({each['count']:,})" for each in seen)
+            say(f"{of.title()} statuses: {'; '.join(taken)}.")
     if left_out := findings["left_out"]:
         say(f"Left out: {', '.join(f'{reason} ({count:,})' for reason, count in left_out.items())}.")
     say_warnings(findings)

@@ -112,3 +112,10 @@ def get_sync(backend: TheBackend, source: TheSource, sync_id: str) -> Sync:
     if sync.source_id != source.id:
         raise NotFoundError("not_found", f"This source has no sync {sync_id}.")
     return sync
+
+
+@router.post("/{source_id}/syncs/{sync_id}/cancel")
+def cancel_sync(backend: TheBackend, sync: Annotated[Sync, Depends(get_sync)]) -> Sync:
+    """Stop it, and leave the dataset as it was. A scheduled run that waits for it is cancelled too."""
+    with backend.database.write() as transaction:
+        return sources.cancel_sync(transaction, sync.id)

@@ -26,6 +26,8 @@ def checked_source(document: object) -> SourceSpec:
     match source:
         case MaximoSource() | SapSource():
             settings.address(source.url, source.secret)
+            if isinstance(source, SapSource) and source.token_url:
+                settings.address(source.token_url, source.secret, "token_url")
         case SqlSource():
             settings.database(source.database)
         case FileSource():
@@ -52,7 +54,13 @@ def findings(pulled: Pull) -> Findings:
         warnings += table.warnings
         for reason, rows in table.left_out:
             left_out[reason] += len(rows)
-    return Findings(received=pulled.received, left_out=left_out, work_types=pulled.work_types, warnings=warnings)
+    return Findings(
+        received=pulled.received,
+        left_out=left_out,
+        work_types=pulled.work_types,
+        statuses=pulled.statuses,
+        warnings=warnings,
+    )
 
 
 def try_source(source: SourceSpec, limits: Limits, rows: int = TRIAL_ROWS) -> Trial:

@@ -51,16 +51,16 @@ class SourceSettings(BaseSettings):
     settle_seconds: NonNegativeFloat = 10
     """A dropped file counts as whole once it has not been written to for this long."""
 
-    def address(self, url: str, secret_name: str) -> httpx.URL:
+    def address(self, url: str, secret_name: str, field: str = "url") -> httpx.URL:
         """Refuse an address unless sources may call it and this secret may be sent there."""
-        address = allowed_url(url, self.hosts, setting=f"{PREFIX}HOSTS", field="url")
+        address = allowed_url(url, self.hosts, setting=f"{PREFIX}HOSTS", field=field)
         secret, variable = self._secret(secret_name), f"{PREFIX}SECRETS__{secret_name.upper()}"
         allowed_url(url, secret.hosts, setting=f"{variable}__HOSTS", field="secret")
         if address.scheme == "http" and not secret.plain_http and not is_loopback(address.host):
             message = (
                 f"The secret would travel unencrypted. Use https, or have the operator set {variable}__PLAIN_HTTP."
             )
-            raise InputError("plain_http_refused", message, field="url")
+            raise InputError("plain_http_refused", message, field=field)
         return address
 
     def reveal(self, name: str) -> str:

@@ -79,7 +79,10 @@ class MaximoSource(SystemSource):
     failure_types: Annotated[Codes, Field(min_length=1)] = ["CM", "EM"]
     """The work types that are failures. `*` stands for any text."""
     cancelled_statuses: Codes = ["CAN"]
+    """Each stands for its synonyms too, as do those below."""
     retired_statuses: Codes = ["DECOMMISSIONED"]
+    idle_statuses: Codes = ["NOT READY", "IMPORTED"]
+    """Those of assets that have not begun service. Empty it if your site leaves working assets in NOT READY."""
     where: Text | None = None
     """An `oslc.where` for the work orders."""
     asset_where: Text | None = None
@@ -100,11 +103,17 @@ class SapSource(SystemSource):
     url: Text
     """Such as `https://sap.example.com`."""
     username: Annotated[Name, Field(pattern=r"^[^:]+$")]
+    """With `token_url`, the OAuth client's ID."""
+    token_url: Text | None = None
+    """Sign in with OAuth client credentials at this address. `secret` then names the client's secret."""
+    scope: Text | None = None
     client: Annotated[str, Field(pattern=r"^[0-9]{3}$")] | None = None
     timezone: Zone = "UTC"
     """The zone of the system's dates and times of day."""
     failure_types: Annotated[Codes, Field(min_length=1)] = ["M2"]
     """The notification types that are failures. `*` stands for any text."""
+    rejection_reasons: Codes | None = None
+    """The reason codes that mean a rejection. By default any does, once the notification is closed with no order."""
     where: Text | None = None
     """A `$filter` for the notifications."""
     asset_where: Text | None = None

@@ -2,8 +2,9 @@
 
 import math
 import sqlite3
+import threading
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from datetime import date, time
 from decimal import Decimal
 from pathlib import Path
@@ -11,6 +12,7 @@ from time import monotonic
 from typing import Any
 
 import sqlalchemy as sa
+from sqlalchemy.dialects.postgresql.psycopg import PGDialect_psycopg
 
 from lifebound.errors import InputError
 from lifebound_jobs.service.sources.pull import Pull, Session, SourceError
@@ -79,7 +81,7 @@ def _ask_sqlite(url: sa.URL, source: SqlSource, session: Session) -> Iterator[An
         raise _unreachable(source) from None
     with closing(connection):
         connection.set_authorizer(lambda action, *_: sqlite3.SQLITE_OK if action in _READING else sqlite3.SQLITE_DENY)
-        connection.set_progress_handler(lambda: monotonic() > deadline, 10_000)
+        connection.set_progress_handler(lambda: monotonic() > deadline or session.stopped.is_set(), 10_000)
         connection.setlimit(sqlite3.SQLITE_LIMIT_LENGTH, _LONGEST_CELL)
         try:
             cursor = connection.execute(source.query)
@@ -95,9 +97,13 @@ def _ask_postgresql(url: sa.URL, source: SqlSource, session: Session) -> Iterato
     """A cursor is one statement and only a query, in a read-only transaction that is never committed."""
     import psycopg
 
+    # The address's own options prevail. A pooler would lose a prepared statement.
+    options = _KEEPALIVES | {"connect_timeout": math.ceil(min(10, session.seconds_left())), "client_encoding": "UTF8"}
     try:
-        address = url.set(drivername="postgresql").render_as_string(hide_password=False)
-        connection = psycopg.connect(address, connect_timeout=math.ceil(min(10, session.seconds_left())), **_KEEPALIVES)
+        options |= PGDialect_psycopg().create_connect_args(url)[1]  # type: ignore[no-untyped-call]
+        connection = psycopg.connect(**options, prepare_threshold=None)
+    except sa.exc.ArgumentError:
+        raise _unreachable(source) from None
     except psycopg.Error as error:
         # The driver's own message names hosts and users, which are the operator's to know.
         if "authentication failed" in str(error) or "no password supplied" in str(error):
@@ -114,8 +120,13 @@ def _ask_postgresql(url: sa.URL, source: SqlSource, session: Session) -> Iterato
         limit_time()
         return cursor.fetchmany(count)
 
-    with closing(connection):
+    def interrupt() -> None:
+        with suppress(psycopg.Error):
+            connection.cancel_safe()
+
+    with closing(connection), _when_stopped(session, interrupt):
         connection.read_only = True
+        _read_infinity_as_blank(connection)
         try:
             superuser = "SELECT 1 FROM pg_catalog.pg_roles WHERE rolsuper AND pg_has_role(session_user, oid, 'MEMBER')"
             if connection.execute(superuser).fetchone():
@@ -125,16 +136,55 @@ def _ask_postgresql(url: sa.URL, source: SqlSource, session: Session) -> Iterato
                     "in a read-only transaction. Have the operator name a user that may only SELECT.",
                     field="database",
                 )
+            # The driver reads only these styles. ISO leaves the order of day and month in the query's own dates alone.
+            connection.execute("SET LOCAL DateStyle = ISO; SET LOCAL IntervalStyle = postgres")
             limit_time()
             with connection.cursor("lifebound") as cursor:
-                cursor.execute(source.query.rstrip("; \t\r\n").encode(errors="replace"))
+                cursor.execute(source.query.rstrip("; \t\r\n").encode(connection.info.encoding))
                 yield [column.name for column in cursor.description or ()], fetch
         except psycopg.errors.QueryCanceled:
             raise session.overdue() from None
+        except (psycopg.errors.CharacterNotInRepertoire, psycopg.errors.UntranslatableCharacter, UnicodeError):
+            message = (
+                f"The query or its rows hold text that does not fit the encoding of the database {source.database!r}. "
+                "If that is SQL_ASCII, have the operator add the real one to its address: ?client_encoding=WIN1252."
+            )
+            raise InputError("query_refused", message, field="query") from None
         except psycopg.Error as error:
             if connection.broken:
                 raise _unreachable(source) from None
             raise _refused(error.diag.message_primary or error) from None
+
+
+def _read_infinity_as_blank(connection: Any) -> None:
+    """That is how a database says that there is no such date, as in "valid until infinity"."""
+    from psycopg.types.datetime import DateLoader, TimestampLoader, TimestamptzLoader
+
+    for name, usual in (("date", DateLoader), ("timestamp", TimestampLoader), ("timestamptz", TimestamptzLoader)):
+
+        class Loader(usual):  # type: ignore[valid-type,misc]
+            def load(self, data: Any) -> Any:
+                return None if bytes(data).endswith(b"infinity") else super().load(data)
+
+        connection.adapters.register_loader(name, Loader)
+
+
+@contextmanager
+def _when_stopped(session: Session, interrupt: Callable[[], None]) -> Iterator[None]:
+    finished = threading.Event()
+
+    def watch() -> None:
+        while not finished.wait(0.2):
+            if session.stopped.is_set():
+                interrupt()
+
+    watcher = threading.Thread(target=watch, daemon=True)
+    watcher.start()
+    try:
+        yield
+    finally:
+        finished.set()
+        watcher.join()
 
 
 def _unreachable(source: SqlSource) -> SourceError:

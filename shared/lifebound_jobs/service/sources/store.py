@@ -3,14 +3,15 @@
 import json
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from http import HTTPStatus
 from typing import Any
 
 import sqlalchemy as sa
 
-from lifebound_jobs.contract.problems import ConflictError, NotFoundError, Problem
+from lifebound_jobs.contract.problems import ConflictError, NotFoundError, Problem, problem
 from lifebound_jobs.service.database import Moment, Transaction, metadata, new_id, now
 from lifebound_jobs.service.ledger import tasks
-from lifebound_jobs.service.sources.resources import Source, Sync, SyncStatus
+from lifebound_jobs.service.sources.resources import SYNC_CANCELLED, Source, Sync, SyncStatus
 from lifebound_jobs.service.sources.spec import SourceSpec
 
 sources = sa.Table(
@@ -112,22 +113,41 @@ def queue_sync(transaction: Transaction, source_id: str) -> Sync:
     return get_sync(transaction.connection, sync_id)
 
 
+def lock_unfinished(transaction: Transaction, sync_id: str) -> str | None:
+    """Lock a sync's source, and return its ID. None if that has been deleted, or the sync has ended."""
+    unfinished = sa.select(syncs.c.source_id).where(syncs.c.id == sync_id, syncs.c.finished_at.is_(None))
+    source_id = transaction.connection.scalar(unfinished)
+    # Asked again, since the sync may have ended while the lock was awaited.
+    return transaction.connection.scalar(unfinished) if source_id and lock_source(transaction, source_id) else None
+
+
+def cancel_sync(transaction: Transaction, sync_id: str) -> Sync:
+    """Cancelling twice is no error. Its worker stops when it next renews its lease, and stores nothing."""
+    if lock_unfinished(transaction, sync_id):
+        reason = problem(HTTPStatus.CONFLICT, SYNC_CANCELLED, "The dataset is as it was before the cancelled sync.")
+        finish_sync(transaction, sync_id, "cancelled", {"problem": reason.document()})
+    sync = get_sync(transaction.connection, sync_id)
+    if sync.status != "cancelled":
+        raise ConflictError("sync_finished", f"The sync has already {sync.status}, so it cannot be cancelled.")
+    tasks.discard(transaction, sync_id)
+    return sync
+
+
 def start_sync(transaction: Transaction, sync_id: str) -> Source | None:
-    """Its source; None if that has been deleted."""
-    source_id = transaction.connection.scalar(sa.select(syncs.c.source_id).where(syncs.c.id == sync_id))
-    if source_id is None or not lock_source(transaction, source_id):
+    """Its source; None if the sync is no longer wanted."""
+    if (source_id := lock_unfinished(transaction, sync_id)) is None:
         return None
     transaction.execute(syncs.update().where(syncs.c.id == sync_id).values(status="running"))
     return get_source(transaction.connection, source_id)
 
 
 def finish_sync(transaction: Transaction, sync_id: str, status: SyncStatus, outcome: Mapping[str, Any]) -> None:
-    chosen = syncs.update().where(syncs.c.id == sync_id)
+    chosen = syncs.update().where(syncs.c.id == sync_id, syncs.c.finished_at.is_(None))
     transaction.execute(chosen.values(status=status, finished_at=now(), outcome=outcome))
 
 
-def fail_sync(transaction: Transaction, sync_id: str, problem: Problem) -> None:
-    finish_sync(transaction, sync_id, "failed", {"problem": problem.document()})
+def fail_sync(transaction: Transaction, sync_id: str, reason: Problem) -> None:
+    finish_sync(transaction, sync_id, "failed", {"problem": reason.document()})
 
 
 def last_outcome(connection: sa.Connection, source_id: str) -> dict[str, Any] | None:

@@ -5,6 +5,7 @@ cancelled and deleted orders alike.
 """
 
 import hashlib
+import threading
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import datetime
@@ -54,7 +55,7 @@ class Harvest:
     table: _Table | None
 
     def store(self, transaction: Transaction, sync_id: str) -> None:
-        if sources.lock_source(transaction, self.source.id):
+        if sources.lock_unfinished(transaction, sync_id):
             outcome: dict[str, Any] = self._settle(transaction).model_dump(mode="json")
             sources.finish_sync(transaction, sync_id, "succeeded", outcome)
 
@@ -109,10 +110,10 @@ def _doubts(last: Baseline, new: Baseline) -> Iterator[Advice]:
         yield Advice(code="no_new_file", message=message)
 
 
-def harvest(source: Source, environment: Environment) -> Harvest:
+def harvest(source: Source, environment: Environment, stopped: threading.Event | None = None) -> Harvest:
     """Observation ends when the reading begins: an order raised during it may have been missed."""
     spec, began_at = parse_source(source.definition()), now()
-    pulled = pull(spec, Session(read_source_settings(), environment.limits))
+    pulled = pull(spec, Session(read_source_settings(), environment.limits, stopped=stopped or threading.Event()))
     outcome = Baseline(
         **dict(findings(pulled)),
         began_at=began_at,

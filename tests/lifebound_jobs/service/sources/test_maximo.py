@@ -126,3 +126,39 @@ def test_an_unreadable_date_names_its_order_and_a_placeholder_is_no_date(maximo)
     order["faildate"] = "yesterday"
     with pytest.raises(LifeboundError, match="'yesterday' as the faildate of W9"):
         pulled(maximo.definition())
+
+
+def test_synonyms_count_as_the_status_that_they_stand_for_on_every_page(maximo):
+    for status in ("OPERATING", "ACTIVE", "INACTIVE", "BROKEN", "MISSING", "SEALED", "SCRAPPED", "NOT READY"):
+        maximo.asset(status, status=status, statusdate="2024-06-01T00:00:00+00:00")
+    maximo.order("1", "OPERATING", "2024-01-01T00:00:00+00:00")
+    maximo.order("2", "NOT READY", "2024-02-01T00:00:00+00:00", "PM")
+    maximo.order("3", "OPERATING", "2024-03-01T00:00:00+00:00", status="DUPL")
+
+    pull = pulled(maximo.definition(page_size=2))
+
+    assert len(events_of(pull)) == 1
+    assert {row["asset"]: row["retired"][:10] for row in rows_of(pull) if not row["id"]} == {
+        **dict.fromkeys(("INACTIVE", "BROKEN", "MISSING", "SEALED", "SCRAPPED"), "2024-06-01"),
+        "OPERATING": "",
+        "ACTIVE": "",
+        "NOT READY": "2024-01-01",
+    }
+    assert {(each.of, each.status, each.taken_as, each.count) for each in pull.statuses} >= {
+        ("order", "COMP", "valid", 2),
+        ("order", "DUPL (CAN)", "cancelled", 1),
+        ("asset", "SCRAPPED (DECOMMISSIONED)", "retired", 1),
+        ("asset", "NOT READY", "not in service", 1),
+    }
+    assert [warning.code for warning in pull.warnings] == ["assets_out_of_service"]
+    assert pulled(maximo.definition(idle_statuses=[])).warnings == []
+
+
+def test_a_replacement_ordered_before_since_and_made_after_it_is_read_once(maximo):
+    maximo.asset("P1")
+    maximo.order("1", "P1", "2023-12-01T00:00:00+00:00", "OVH", actfinish="2024-01-10T00:00:00+00:00")
+    maximo.order("2", "P1", "2024-02-01T00:00:00+00:00", actfinish="2024-02-02T00:00:00+00:00")
+
+    pull = pulled(maximo.definition(since="2024-01-01", replacement_types=["OVH"]))
+
+    assert [event for *_, event in events_of(pull)] == ["replaced", "failure"]

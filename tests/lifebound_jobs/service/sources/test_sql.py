@@ -1,4 +1,6 @@
+import os
 import sqlite3
+import threading
 import uuid
 from contextlib import closing
 
@@ -6,6 +8,10 @@ import psycopg
 import pytest
 
 from lifebound import LifeboundError
+from lifebound_jobs.contract.limits import Limits
+from lifebound_jobs.service.sources import connectors
+from lifebound_jobs.service.sources.pull import Session
+from lifebound_jobs.service.sources.settings import read_source_settings
 from tests.support.servers import postgres_database
 from tests.support.sources import events_of, pulled, rows_of
 
@@ -127,3 +133,47 @@ def test_a_databases_address_is_in_no_message(postgres_server, monkeypatch, tmp_
 
 def test_only_the_operators_databases_can_be_named(sqlite, tmp_path):
     assert code_of("SELECT 1", database=f"sqlite:///{tmp_path}/other") == "database_not_configured"
+
+
+def test_postgresql_is_read_whatever_its_options_and_style_of_dates(postgresql, monkeypatch):
+    options = "?options=-c%20DateStyle%3DSQL,DMY%20-c%20TimeZone%3DEurope/Paris%20-c%20IntervalStyle%3Diso_8601"
+    monkeypatch.setenv("LIFEBOUND_SOURCE_DATABASES__PLANT", os.environ["LIFEBOUND_SOURCE_DATABASES__PLANT"] + options)
+
+    pull = query("""
+        SELECT tag AS asset, failed_at::timestamptz AS date, 'failure' AS event, interval '1 day' AS waited,
+            'infinity'::date AS retired, '-infinity'::timestamptz AS installed
+        FROM orders WHERE failed_at < '01/02/2024'
+    """)
+
+    assert events_of(pull) == [("007", "2024-01-05T09:00:00Z", "failure")]
+    assert [(row["retired"], row["installed"]) for row in rows_of(pull)] == [("", "")]
+
+
+@pytest.mark.parametrize(
+    ("encoding", "written_as"), [("SQL_ASCII", "UTF8"), ("LATIN1", "UTF8"), ("SQL_ASCII", "WIN1252")]
+)
+def test_text_is_text_in_any_encoding(postgres_server, monkeypatch, encoding, written_as):
+    user, text = f"reader_{uuid.uuid4().hex}", "SELECT 5 AS time, 'F' AS status, lieu FROM sites WHERE lieu = 'Orléans'"
+    with postgres_database(postgres_server, f"ENCODING {encoding} LOCALE 'C' TEMPLATE template0") as url:
+        with psycopg.connect(url, client_encoding=written_as) as connection:
+            connection.execute(f"""
+                CREATE TABLE sites AS SELECT 'Orléans' AS lieu;
+                CREATE ROLE {user} LOGIN PASSWORD 'password'; GRANT SELECT ON sites TO {user}
+            """)
+        address = f"postgresql://{user}:password@{url.split('@')[1]}"
+        monkeypatch.setenv("LIFEBOUND_SOURCE_DATABASES__PLANT", address)
+        if written_as != "UTF8":
+            with pytest.raises(LifeboundError, match="client_encoding=WIN1252"):
+                query("SELECT * FROM sites")
+            monkeypatch.setenv("LIFEBOUND_SOURCE_DATABASES__PLANT", f"{address}?client_encoding=WIN1252")
+        assert rows_of(query(text))[0]["lieu"] == "Orléans"
+
+
+def test_a_cancelled_sync_interrupts_its_query(count_orders):
+    session = Session(read_source_settings(), Limits())
+    source = connectors.checked_source(
+        {"name": "plant", "type": "sql", "database": "plant", "query": ENDLESS.format("max(i)")}
+    )
+    threading.Timer(0.1, session.stopped.set).start()
+    with pytest.raises(LifeboundError):
+        connectors.pull(source, session)
