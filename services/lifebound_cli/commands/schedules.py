@@ -144,7 +144,8 @@ def delete(schedule: Which, yes: Yes = False, server: Server = HERE) -> None:
 
 def _fields_in(file: Path) -> dict[str, Any]:
     from lifebound.errors import InputError
-    from lifebound_cli.files import embed_files, read_json
+    from lifebound_cli.files import read_json
+    from lifebound_jobs.files import embed_files
 
     if not isinstance(document := read_json(file), dict):
         raise InputError("invalid_value", f"{file} must hold a JSON object: a schedule or a job.")
