@@ -7,6 +7,7 @@ from contextlib import suppress
 from lifebound_jobs.contract.problems import NotFoundError, Problem
 from lifebound_jobs.contract.resources import Job
 from lifebound_jobs.contract.schema import JobResult
+from lifebound_jobs.service.attention.gathering import forget_settled
 from lifebound_jobs.service.backend import Backend
 from lifebound_jobs.service.database import Transaction
 from lifebound_jobs.service.ledger import results, tasks
@@ -36,6 +37,7 @@ def _compare(backend: Backend, task: Task) -> None:
         schedule = schedules.lock_schedule(transaction, run.schedule_id)
         if runs.end(transaction, run, runs.COMPARING, "succeeded", found):
             schedules.save_standing(transaction, schedule.id, standing)
+            forget_settled(transaction, schedule)
             announce(transaction, schedule, run.id, found)
     log.info("A run of schedule %s found %d changes", schedule.id, len(found.changes))
 

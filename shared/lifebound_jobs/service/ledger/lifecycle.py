@@ -64,7 +64,7 @@ def restart(transaction: Transaction, job_id: str, version: str) -> None:
 
 
 def succeed(transaction: Transaction, job_id: str, outcome: EncodedOutcome) -> None:
-    if row := _finish(transaction, job_id, "succeeded", files=list(outcome.files)):
+    if row := _finish(transaction, job_id, "succeeded", files=list(outcome.files), conclusion=outcome.conclusion):
         save_outcome(transaction, job_id, outcome)
         _call_back(transaction, row, with_result=outcome.size <= LARGEST_POSTED_RESULT)
 
