@@ -1,4 +1,4 @@
-"""The service as it runs across machines: a gateway, workers, a broker and a database, each a process on loopback."""
+"""The service as it runs across machines: a gateway, workers, a broker and a database, each a process of its own."""
 
 import tempfile
 from contextlib import ExitStack, closing, suppress
@@ -16,22 +16,30 @@ from lifebound_jobs.service.database import Database
 from lifebound_jobs.service.settings import Settings
 from lifebound_jobs.service.upgrade import upgrade
 from tests.support.jobs import valves
-from tests.support.servers import LocalBroker, LocalPostgres, free_port, wait_until
+from tests.support.servers import LOOPBACK, LocalBroker, LocalPostgres, free_port, wait_until
 from tests.support.service import WEBHOOK_SECRET, Command
 
 DATABASES = ("sqlite", "postgresql")
+KEY = "a-key-for-the-tests-of-32-characters"
 
 
 class Cluster:
-    """Each further keyword is a ``LIFEBOUND_`` setting. Whatever it started is killed when the block ends."""
+    """Each further keyword is a ``LIFEBOUND_`` setting. Whatever it started is killed when the block ends.
 
-    def __init__(self, database, *, workers, processes=1, durable=False, **settings):
-        self.postgres = LocalPostgres(durable=durable) if database == "postgresql" else None
-        self.broker = LocalBroker()
+    They meet on loopback or, given a ``network``, each on a host of its own.
+    """
+
+    def __init__(self, database, *, workers, processes=1, durable=False, network=None, **settings):
+        names = ["gateway", "broker", "database", *(f"worker {index}" for index in range(workers))]
+        self.network, self.hosts = network, {name: network.add_host(name) if network else LOOPBACK for name in names}
+        self.postgres = (
+            LocalPostgres(durable=durable, host=self.hosts["database"]) if database == "postgresql" else None
+        )
+        self.broker = LocalBroker(host=self.hosts["broker"])
         self.workers = [None] * workers
         self.processes = processes
-        self.settings = settings
-        self.url = f"http://127.0.0.1:{free_port()}"
+        self.settings = settings | ({"first_key": KEY} if network else {})
+        self.url = f"http://{self.hosts['gateway'].address}:{free_port()}"
         self.commands = []
         """All that were ever started."""
 
@@ -44,6 +52,7 @@ class Cluster:
             self.database = stack.enter_context(closing(Database(Settings(database_url=url))))
             upgrade(self.database)
             self.http = stack.enter_context(httpx.Client(base_url=self.url, trust_env=False, timeout=120))
+            self.http.headers["Authorization"] = f"Bearer {KEY}"
             stack.callback(lambda: kill(*self.commands))
             self.start_gateway()
             for index in range(len(self.workers)):
@@ -55,19 +64,30 @@ class Cluster:
         self._stack.close()
 
     def start_gateway(self):
-        self.gateway = self._start("gateway", "--port", httpx.URL(self.url).port)
+        self.gateway = self._start(
+            "gateway", "gateway", "--host", self.hosts["gateway"].address, "--port", httpx.URL(self.url).port
+        )
 
     def start_worker(self, index):
-        self.workers[index] = self._start("worker", "--workers", self.processes)
+        self.workers[index] = self._start(f"worker {index}", "worker", "--workers", self.processes)
 
-    def _start(self, role, *arguments):
+    def _start(self, host, *arguments):
         environment = {f"LIFEBOUND_{name.upper()}": str(value) for name, value in self.settings.items()}
-        self.commands.append(Command([role, *arguments], environment, self.folder / f"{len(self.commands)}.log"))
+        log = self.folder / f"{len(self.commands)}.log"
+        self.commands.append(Command(arguments, environment, log, self.hosts[host].prefix))
         return self.commands[-1]
 
     def wait_until_ready(self):
         wait_until(lambda: self.answer("GET", "/readyz"), seconds=240)
         wait_until(lambda: all(len(pool(worker)) == self.processes for worker in self.workers), 240, interval=0.2)
+
+    def busy_worker(self, chance):
+        def is_busy(worker):
+            with suppress(psutil.NoSuchProcess):
+                return any(process.status() == psutil.STATUS_RUNNING for process in pool(worker))
+            return False
+
+        return max(chance.sample(self.workers, len(self.workers)), key=is_busy)
 
     def answer(self, method, path, **options):
         """The reply, or None while the service is away."""

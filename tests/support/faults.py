@@ -9,24 +9,26 @@ import random
 import time
 from collections import Counter, defaultdict
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
 from dataclasses import dataclass
 from datetime import UTC, datetime
-from functools import cache
+from functools import cache, partial
+from itertools import cycle, islice
+from urllib.parse import urlsplit
 
 import httpx
 import psutil
 from standardwebhooks.webhooks import Webhook
 
 from lifebound_jobs.contract.resources import UNFINISHED
-from lifebound_jobs.kinds.registry import kind_named
 from lifebound_jobs.service.ledger.jobs import jobs
 from lifebound_jobs.service.ledger.tasks import tasks
 from tests.support.cluster import Cluster, family, kill, pool, sharded_valves, signal_all
 from tests.support.jobs import result_in_process, valves
+from tests.support.network_faults import NETWORK_FAULTS
 from tests.support.receiver import receiving
-from tests.support.servers import wait_until
+from tests.support.servers import LOOPBACK, wait_until
 from tests.support.service import WEBHOOK_SECRET
+from tests.support.workload import cheap_examples, sharded_example
 
 LEASE_SECONDS = 2
 PATIENCE_SECONDS = 240
@@ -34,11 +36,11 @@ PATIENCE_SECONDS = 240
 
 
 def kill_pool_process(cluster, chance):
-    signal_all(pool(_busy_worker(cluster, chance))[:1], psutil.Process.kill)
+    signal_all(pool(cluster.busy_worker(chance))[:1], psutil.Process.kill)
 
 
 def kill_worker(cluster, chance):
-    worker = _busy_worker(cluster, chance)
+    worker = cluster.busy_worker(chance)
     kill(worker)
     cluster.start_worker(cluster.workers.index(worker))
 
@@ -49,9 +51,9 @@ def kill_gateway(cluster, chance):
 
 
 def freeze_worker(cluster, chance):
-    frozen = family(_busy_worker(cluster, chance))
+    frozen = family(cluster.busy_worker(chance))
     signal_all(frozen, psutil.Process.suspend)
-    time.sleep(LEASE_SECONDS * chance.uniform(1.3, 2))
+    time.sleep(cluster.settings["lease_seconds"] * chance.uniform(1.3, 2))
     signal_all(frozen, psutil.Process.resume)
 
 
@@ -70,7 +72,7 @@ def restart_database(cluster, chance):
     cluster.database.close()
     if cluster.postgres:
         cluster.postgres.stop("immediate")
-        time.sleep(LEASE_SECONDS * chance.uniform(0, 1.5))
+        time.sleep(cluster.settings["lease_seconds"] * chance.uniform(0, 1.5))
         cluster.postgres.start()
     else:
         users = [process for worker in cluster.workers for process in (*pool(worker), *worker.descendants("sweeper"))]
@@ -89,19 +91,12 @@ FAULTS = (
 )
 
 
-def _busy_worker(cluster, chance):
-    def is_busy(worker):
-        with suppress(psutil.NoSuchProcess):
-            return any(process.status() == psutil.STATUS_RUNNING for process in pool(worker))
-        return False
-
-    return max(chance.sample(cluster.workers, len(cluster.workers)), key=is_busy)
-
-
 @dataclass
 class Audit:
     faults: Counter
     jobs: int
+    kinds: Counter
+    sharded_kinds: set[str]
     shards: int
     leases_lost: int
     stale_results_dropped: int
@@ -111,22 +106,25 @@ class Audit:
     """Each broken promise."""
 
 
-def run_faults(database, *, seed, faults, jobs_a_fault, kinds, **settings):
-    """Some of the small jobs are the examples of ``kinds``."""
+def run_faults(database, *, seed, faults, jobs_a_fault, kinds, network=None, progress=None, **settings):
+    """The examples of ``kinds`` take turns among the small jobs, and among the sharded ones if they can be sharded."""
     chance = random.Random(seed)
-    order = [FAULTS[index % len(FAULTS)] for index in range(faults)]
+    order = list(islice(cycle(FAULTS + (NETWORK_FAULTS if network else ())), faults))
     chance.shuffle(order)
-    rounds = [
-        [sharded_valves(3) | {"seed": index % 2}, *(_small_job(chance, kinds) for _ in range(jobs_a_fault - 1))]
-        for index in range(faults)
-    ]
+    large = cycle(
+        [*(sharded_valves(3) | {"seed": seed} for seed in range(2)), *filter(None, map(sharded_example, kinds))]
+    )
+    examples = cycle([job for kind in kinds for job in cheap_examples(kind)])
+    rounds = [[next(large), *(_small_job(chance, examples) for _ in range(jobs_a_fault - 1))] for _ in range(faults)]
     # First, so that the kernels are compiled once rather than by every worker.
     expected = {_text(job): _undisturbed(_text(job)) for batch in rounds for job in batch}
     settings = {"lease_seconds": LEASE_SECONDS, "sweep_seconds": 0.25} | settings
     with (
-        receiving() as receiver,
+        receiving((network.here if network else LOOPBACK).address) as receiver,
         ThreadPoolExecutor(1) as background,
-        Cluster(database, workers=2, callback_hosts=f"127.0.0.1:{receiver.server_port}", **settings) as cluster,
+        Cluster(
+            database, workers=2, network=network, callback_hosts=urlsplit(receiver.url).netloc, **settings
+        ) as cluster,
     ):
         caller = _Caller(cluster, receiver.url)
         try:
@@ -135,6 +133,8 @@ def run_faults(database, *, seed, faults, jobs_a_fault, kinds, **settings):
                 _wait_for_a_shard(cluster, caller.submit(sharded))
                 submitted = background.map(caller.submit, small)
                 time.sleep(chance.uniform(0, 0.1))
+                if progress:
+                    progress(fault.__name__)
                 fault(cluster, chance)
                 list(submitted)
                 _wait(lambda: cluster.count(jobs, jobs.c.status.in_(UNFINISHED)) <= jobs_a_fault)
@@ -155,9 +155,9 @@ def _wait_for_a_shard(cluster, job_id):
     _wait(lambda: cluster.count(tasks, *running) or not cluster.count(tasks, tasks.c.subject == job_id))
 
 
-def _small_job(chance, kinds):
-    if chance.random() < 0.2:
-        return dict(chance.choice(kind_named(chance.choice(kinds)).examples).job)
+def _small_job(chance, examples):
+    if chance.random() < 0.4:
+        return next(examples)
     return valves(bounds=chance.choice(["percentile", "calibrated"]), seed=chance.randrange(2**31))
 
 
@@ -193,19 +193,22 @@ def _audit(cluster, caller, receiver, expected, order):
         if _is_signed(headers, body):
             message = json.loads(body)
             heard[message["data"]["id"]].append((headers["webhook-id"], message))
-    wrongs, shards = [], 0
+    wrongs, shards, sharded_kinds = [], 0, set()
     if (stored := cluster.count(jobs)) != len(caller.accepted):
         wrongs.append(f"{len(caller.accepted)} jobs were accepted, but the ledger has {stored}")
     for job_id, request in caller.accepted.items():
-        job = cluster.http.get(f"/v1/jobs/{job_id}").json()
+        job = _wait(partial(cluster.answer, "GET", f"/v1/jobs/{job_id}")).json()
         result = cluster.http.get(f"/v1/jobs/{job_id}/result").json()
         promises = _promises(job, result, expected[_text(request)], heard[job_id])
         wrongs += [f"{job_id} did not {promise}: {job}" for promise, kept in promises.items() if not kept]
         shards += job["shards"]["total"]
+        sharded_kinds |= {job["kind"]} if job["shards"]["total"] else set()
     logs = cluster.logs
     return Audit(
         faults=Counter(fault.__name__.replace("_", " ") for fault in order),
         jobs=len(caller.accepted),
+        kinds=Counter(job["kind"] for job in caller.accepted.values()),
+        sharded_kinds=sharded_kinds,
         shards=shards,
         leases_lost=logs.count("its worker died or stopped answering"),
         stale_results_dropped=logs.count("Dropped a"),

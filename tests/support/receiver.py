@@ -10,9 +10,9 @@ from tests.support.service import WEBHOOK_SECRET
 
 
 class Receiver(ThreadingHTTPServer):
-    def __init__(self):
-        super().__init__(("127.0.0.1", 0), _Handler)
-        self.url = f"http://127.0.0.1:{self.server_port}/hook"
+    def __init__(self, address):
+        super().__init__((address, 0), _Handler)
+        self.url = f"http://{address}:{self.server_port}/hook"
         self.calls = []
         """(path, headers, body) of each request."""
         self.answers = []
@@ -45,8 +45,8 @@ class _Handler(BaseHTTPRequestHandler):
 
 
 @contextmanager
-def receiving():
-    with Receiver() as receiver:
+def receiving(address="127.0.0.1"):
+    with Receiver(address) as receiver:
         threading.Thread(target=receiver.serve_forever, args=(0.01,), daemon=True).start()
         yield receiver
         receiver.shutdown()

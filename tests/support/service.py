@@ -51,12 +51,12 @@ def pass_time(backend, seconds):
 class Command:
     """A running `lifebound ...` and its descendants."""
 
-    def __init__(self, arguments, environment, log):
+    def __init__(self, arguments, environment, log, prefix=()):
         inherited = {name: value for name, value in os.environ.items() if not name.startswith("LIFEBOUND_")}
         self.log = log
         with log.open("wb") as output:
             self.process = subprocess.Popen(
-                [sys.executable, "-m", "lifebound_cli", *map(str, arguments)],
+                [*prefix, sys.executable, "-m", "lifebound_cli", *map(str, arguments)],
                 env=inherited | {"PYTHONUNBUFFERED": "1"} | environment,
                 stdout=output,
                 stderr=subprocess.STDOUT,
