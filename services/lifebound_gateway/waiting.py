@@ -28,9 +28,9 @@ class JobWatch:
         """Runs until ``closing``. Cancelling it only hurries that: redis-py's time-outs can swallow a cancellation."""
         while not self.closing:
             with suppress(*BROKER_ERRORS):
-                url = self._backend.settings.broker
+                options = self._backend.broker.address.for_redis(TIMEOUT_SECONDS)
                 async with (
-                    redis.asyncio.Redis.from_url(url, socket_connect_timeout=TIMEOUT_SECONDS) as broker,
+                    redis.asyncio.Redis(**options) as broker,
                     broker.pubsub(ignore_subscribe_messages=True) as channel,
                 ):
                     await channel.subscribe(FINISHED_CHANNEL)

@@ -175,6 +175,7 @@ def test_a_job_accepted_while_the_broker_is_down_runs_when_it_returns(database_u
         assert api.get("/readyz").status_code == 200
         broker.stop()
         assert (api.get("/healthz").status_code, api.get("/readyz").json()["code"]) == (200, "broker_unavailable")
+        assert api.get("/readyz?broker=false").status_code == 200
         job_id = submit(api, valves())
         broker.start()
         pass_time(backend, 3)

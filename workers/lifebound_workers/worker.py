@@ -3,25 +3,30 @@
 import logging
 import os
 import sys
-from functools import cache
 
-from celery import Celery, signals
+from celery import Celery
 
 from lifebound_jobs.kinds.registry import KIND_NAMES, kind_named
 from lifebound_jobs.runner import run_job
-from lifebound_jobs.service.backend import Backend
-from lifebound_jobs.service.broker import celery_app, task_name
+from lifebound_jobs.service.broker import celery_app
+from lifebound_jobs.service.broker_address import BrokerAddress
 from lifebound_jobs.service.ledger.tasks import JOBS_QUEUE, OUTBOUND_QUEUE, shard_queues
 from lifebound_jobs.service.logs import configure_logging
 from lifebound_jobs.service.settings import Settings, read_settings
-from lifebound_workers.leasing import HANDLERS, work_on
+from lifebound_workers import celery_tasks
 
 log = logging.getLogger("lifebound_workers.worker")
 
+SILENCE_SECONDS = 5
+"""A connection to the broker that owes an answer for this long is made anew."""
+
 
 def build_app(settings: Settings) -> Celery:
-    app = celery_app(
-        settings.broker,
+    return celery_app(
+        BrokerAddress.parse(settings.broker),
+        SILENCE_SECONDS,
+        {"health_check_interval": SILENCE_SECONDS},
+        imports=[celery_tasks.__name__],
         # The ledger recovers lost work, so messages are acknowledged at once. With late acknowledgements Celery 5.7
         # exits when it reconnects, and with remote control off a busy worker stalls.
         task_acks_late=False,
@@ -34,18 +39,6 @@ def build_app(settings: Settings) -> Celery:
         worker_proc_alive_timeout=60,
     )
 
-    @cache
-    def backend() -> Backend:
-        """Made on first use, and so after the fork."""
-        return Backend(settings)
-
-    def work(task_id: int) -> None:
-        work_on(backend(), task_id)
-
-    for type in HANDLERS:
-        app.task(name=task_name(type), shared=False)(work)
-    return app
-
 
 def warm_up() -> None:
     """Load the code and the main job's kernels before forking, so that no pool process starts cold."""
@@ -57,8 +50,6 @@ def warm_up() -> None:
 def main(processes: int) -> None:
     settings = read_settings()
     configure_logging(settings)
-    # Any receiver of this signal stops Celery from setting up logging its own way.
-    signals.setup_logging.connect(lambda **_: None, weak=False)
     warm_up()
     log.info("Starting %d worker processes", processes)
     build_app(settings).worker_main(

@@ -1,12 +1,14 @@
 """The message broker. It only wakes processes: a message holds an ID, and a lost one is sent again from the ledger."""
 
 import logging
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import redis
 from celery import Celery
 from kombu.exceptions import KombuError
+
+from lifebound_jobs.service.broker_address import BrokerAddress
 
 log = logging.getLogger(__name__)
 
@@ -21,11 +23,11 @@ class Message(NamedTuple):
     queue: str
 
 
-def celery_app(url: str, **settings: Any) -> Celery:
+def celery_app(address: BrokerAddress, timeout: float, transport: Mapping[str, Any], **settings: Any) -> Celery:
     app = Celery("lifebound", set_as_current=False)
     app.conf.update(
-        # kombu has its own name for redis-py's unix:// scheme.
-        broker_url=url.replace("unix://", "redis+socket://", 1),
+        **address.for_celery(),
+        broker_transport_options={**transport, **address.options(timeout)},
         task_ignore_result=True,
         accept_content=["json"],
         **settings,
@@ -39,9 +41,9 @@ def task_name(type: str) -> str:
 
 class Broker:
     def __init__(self, url: str) -> None:
-        timeouts: dict[str, Any] = {"socket_timeout": TIMEOUT_SECONDS, "socket_connect_timeout": TIMEOUT_SECONDS}
-        self.redis = redis.Redis.from_url(url, **timeouts)
-        self._celery = celery_app(url, task_publish_retry=False, broker_transport_options=timeouts | {"max_retries": 0})
+        self.address = BrokerAddress.parse(url)
+        self.redis = redis.Redis(**self.address.for_redis(TIMEOUT_SECONDS))
+        self._celery = celery_app(self.address, TIMEOUT_SECONDS, {"max_retries": 0}, task_publish_retry=False)
 
     def publish(self, messages: Sequence[Message], finished_jobs: Iterable[str] = ()) -> None:
         """Send what can be sent. What cannot is already in the ledger, so a failure here is only logged."""

@@ -4,6 +4,7 @@ import re
 from contextlib import suppress
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
+from urllib.parse import urlsplit
 
 import httpx
 from pydantic import BeforeValidator, Field, PositiveFloat, PositiveInt, SecretStr, ValidationError, model_validator
@@ -12,6 +13,7 @@ from standardwebhooks.webhooks import EmptyWebhookSecretError, Webhook
 
 from lifebound.errors import InputError
 from lifebound_jobs.contract.limits import Limits
+from lifebound_jobs.service.broker_address import BrokerAddress
 
 
 def _split_commas(value: object) -> object:
@@ -74,6 +76,12 @@ class Settings(BaseSettings):
         return self
 
     @model_validator(mode="after")
+    def _sub_path_is_plain(self) -> Self:
+        if not re.fullmatch(r"(/[A-Za-z0-9._~-]+)*", self.sub_path):
+            raise ValueError("the path of LIFEBOUND_PUBLIC_URL may hold only letters, digits and . _ ~ -")
+        return self
+
+    @model_validator(mode="after")
     def _proxy_is_an_address(self) -> Self:
         if self.proxy_url is not None:
             with suppress(httpx.InvalidURL):
@@ -82,6 +90,11 @@ class Settings(BaseSettings):
                     return self
             raise ValueError("LIFEBOUND_PROXY_URL must be an http:// or https:// address")
         return self
+
+    @property
+    def sub_path(self) -> str:
+        """Where a proxy shows the gateway, such as ``/lifebound``; empty at the root."""
+        return urlsplit(self.public_url).path.rstrip("/") if "//" in self.public_url else ""
 
     @property
     def webhook_secrets(self) -> list[str]:
@@ -102,6 +115,7 @@ class Settings(BaseSettings):
                 "Set LIFEBOUND_BROKER_URL to a redis://, rediss:// or unix:// address, "
                 "or use `lifebound serve`, which starts a broker of its own.",
             )
+        BrokerAddress.parse(url)
         return url
 
 
