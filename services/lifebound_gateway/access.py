@@ -29,6 +29,7 @@ SAFE_METHODS = ("GET", "HEAD", "OPTIONS")
 
 _NEEDS_NO_DATABASE = ("/healthz", "/readyz")
 _ASSETS = "/static/"
+_PROXY_HEADERS = ("forwarded", "via", "x-real-ip", "x-original-url", "x-arr-log-id", "cf-connecting-ip")
 _NEEDS_NO_KEY = (SIGN_IN, "/sign-out")
 
 
@@ -110,15 +111,36 @@ class AccessControl:
                 return caller
             if keys.keys_exist(connection):
                 return None
-        # A web page can point its own name at 127.0.0.1, so the name that the browser used must be a loopback one.
-        peer = request.client.host if request.client else "localhost"
-        if not is_loopback(_host_name(request.headers.get("Host", ""))) or not is_loopback(peer):
+        if sign := self._sign_of_distance(request):
             raise ForbiddenError(
                 "loopback_only",
-                "With no API key this service answers only at localhost. Make one with `lifebound keys create`.",
+                f"With no API key this service answers only at localhost, and {sign}. "
+                "Make one with `lifebound keys create`.",
             )
         self._check_origin(request)
         return keys.LOCAL
+
+    def _sign_of_distance(self, request: Request) -> str | None:
+        """What shows that the caller may not be at this machine. A proxy on it calls from loopback too."""
+        peer = request.client.host if request.client else "localhost"
+        # A web page can point its own name at 127.0.0.1, so the name that the browser used must be a loopback one.
+        if not is_loopback(_host_name(f"//{request.headers.get('Host', '')}")) or not is_loopback(peer):
+            return "this call came from elsewhere"
+        if any(name in _PROXY_HEADERS or name.startswith("x-forwarded-") for name in request.headers):
+            return "this call came through a proxy"
+        # A bare proxy_pass adds no header and rewrites Host, but nginx then speaks HTTP/1.0, as no current client does.
+        if request.scope["http_version"] == "1.0":
+            return "a call in HTTP/1.0 is taken to have come through a proxy"
+        referrer = request.headers.get("Referer")
+        if (
+            request.headers.get("Sec-Fetch-Site") == "same-origin"
+            and referrer
+            and not is_loopback(_host_name(referrer))
+        ):
+            return "this browser knows it by another name"
+        if (public := self.backend.settings.public_url) and not is_loopback(_host_name(public)):
+            return "LIFEBOUND_PUBLIC_URL says that others can reach it"
+        return None
 
     def _check_origin(self, request: Request) -> None:
         origin = request.headers.get("Origin")
@@ -127,8 +149,8 @@ class AccessControl:
             raise ForbiddenError("foreign_origin", "Pages from other sites may not call this service.")
 
 
-def _host_name(header: str) -> str:
+def _host_name(address: str) -> str:
     try:
-        return urlsplit(f"//{header}").hostname or ""
+        return urlsplit(address).hostname or ""
     except ValueError:
         return ""

@@ -26,6 +26,8 @@ def describe(app: FastAPI) -> dict[str, Any]:
     for replaced in ("HTTPValidationError", "ValidationError"):
         components["schemas"].pop(replaced, None)
     components["securitySchemes"] = {"key": {"type": "http", "scheme": "bearer", "description": "An API key."}}
+    if sub_path := app.state.backend.settings.sub_path:
+        document["servers"] = [{"url": sub_path}]
     document["security"] = [{"key": []}]
 
     def one_of(side: str, mode: JsonSchemaMode) -> dict[str, Any]:

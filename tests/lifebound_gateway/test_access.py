@@ -95,6 +95,13 @@ def test_a_session_expires(api, backend):
         ({"Origin": "http://other.example"}, 403),
         ({"Origin": "http://localhost:9999"}, 403),
         ({"Origin": "null"}, 403),
+        ({"X-Forwarded-Proto": "https"}, 403),
+        ({"X-Real-IP": "127.0.0.1"}, 403),
+        ({"Forwarded": "for=unknown"}, 403),
+        ({"Via": "1.1 proxy"}, 403),
+        ({"Sec-Fetch-Site": "same-origin", "Referer": "https://plant.example/jobs"}, 403),
+        ({"Sec-Fetch-Site": "same-origin", "Referer": "http://localhost/jobs"}, 200),
+        ({"Sec-Fetch-Site": "cross-site", "Referer": "https://wiki.example/"}, 200),
     ],
 )
 def test_without_keys_host_and_origin_must_be_this_machines(api, headers, status):
@@ -105,3 +112,8 @@ def test_without_keys_a_caller_from_elsewhere_is_refused(api):
     """The caller's address is only a label in the in-process request."""
     elsewhere = TestClient(api.app, base_url="http://localhost", client=("192.0.2.1", 1))
     assert elsewhere.get("/v1/jobs").json()["code"] == "loopback_only"
+
+
+@pytest.mark.settings(public_url="https://plant.example")
+def test_without_keys_a_service_that_has_a_public_address_answers_nobody(api):
+    assert "LIFEBOUND_PUBLIC_URL" in api.get("/v1/jobs").json()["detail"]
