@@ -1,12 +1,15 @@
 """What one group's latest conclusions change of those that stood."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
+from lifebound.confidence import Sides, tails
 from lifebound.rates.fitting import AssetRate
+from lifebound_jobs.contract.schema import Estimate
 from lifebound_jobs.kinds.conclusions import Conclusions
 from lifebound_jobs.presentation.formats import b_name, number, with_unit
 from lifebound_jobs.service.schedules.decline import Decline, Mark
+from lifebound_jobs.service.schedules.evidence import shown_above, shown_bad_actors
 from lifebound_jobs.service.schedules.resources import Change, ChangeType
 from lifebound_jobs.service.schedules.spec import Requirement
 from lifebound_jobs.service.schedules.standing import GroupStanding, Side, next_side
@@ -24,8 +27,14 @@ class Review:
     standing: GroupStanding
     requirements: Sequence[Requirement]
     unit: str | None
+    confidence: float
+    sides: Sides
+    held_back: list[str] = field(default_factory=list)
+    """What the result finds at one look, but the record does not yet show over all runs."""
 
     def changes(self) -> list[Change]:
+        if self.group.life and not self.standing.first_failures:
+            self.standing.first_failures = self.group.life.failures
         return [*self._verdict(), *self._fallen_mtbf(), *self._requirements(), *self._wear_out(), *self._bad_actors()]
 
     def change(self, type: ChangeType, message: str, **facts: object) -> Change:
@@ -75,9 +84,13 @@ class Review:
             key = f"{name} {least!r}"
             if key in self.standing.requirements or not requirement.applies_to(self.group.key):
                 continue
-            before, seen = stood.get(key), Side.of(b_lives.get(requirement.fraction_failed), least, life.replicates)
+            figure = b_lives.get(requirement.fraction_failed)
+            before, seen = stood.get(key), Side.of(figure, least, life.replicates)
             if (side := next_side(before, seen, least, presumed_above=True)) is None:
                 continue
+            if side.above and before and not before.above and not self._shown(figure, least, life.failures):
+                side = before
+                self._hold_back(f"{name} above {self._time(least)}")
             self.standing.requirements[key] = side
             if side.above != (before is None or before.above):
                 message = (
@@ -91,18 +104,35 @@ class Review:
         life, before = self.group.life, self.standing.shape
         if life is None or life.shape_assumed:
             return
-        seen = Side.of(life.parameters.shape, 1, life.replicates)
-        side = self.standing.shape = next_side(before, seen, 1, presumed_above=False)
-        if side and side.above and not (before and before.above):
+        shape = life.parameters.shape
+        side = next_side(before, Side.of(shape, 1, life.replicates), 1, presumed_above=False)
+        if side and side.above and not self.standing.wears_out:
+            if not self._shown(shape, 1, life.failures):
+                self._hold_back("wear-out")
+                return
             message = f"wear-out now shows: the lower bound on the shape is {number(side.bound, 3)}, above 1."
             yield self.change("wear_out", message, before=before and before.bound, after=side.bound)
+        self.standing.shape = side
+
+    def _shown(self, figure: Estimate | None, threshold: float, failures: int) -> bool:
+        tail = tails(self.confidence, self.sides).lower
+        growth = failures / (self.standing.first_failures or max(failures, 1))
+        return bool(figure and tail and shown_above(figure, threshold, tail=tail, growth=growth))
+
+    def _hold_back(self, finding: str) -> None:
+        self.held_back.append(f"{finding} in {self.group.name}" if self.group.key else finding)
 
     def _bad_actors(self) -> Iterator[Change]:
         if (rates := self.group.rates) is None:
             return
         known, assets = set(self.standing.bad_actors), {each.asset: each for each in rates.assets}
         kept = [name for name in self.standing.bad_actors if name in assets and assets[name].p_value < _NO_EVIDENCE]
-        new = [name for name in rates.bad_actors if name not in known]
+        named = [name for name in rates.bad_actors if name not in known]
+        shown = shown_bad_actors(rates.assets, 1 - self.confidence) if named else set()
+        new = [name for name in named if name in shown]
+        for name in named:
+            if name not in shown:
+                self._hold_back(f"{name} as a bad actor")
         self.standing.bad_actors = kept + new
         for name in new:
             message = f"{name} is a new bad actor, with {excess(assets[name])}."

@@ -60,6 +60,8 @@ class GroupStanding(Record):
     mtbf_fallen: bool = False
     best: Mark = Mark()
     """Where, since acceptance, it was furthest ahead of its target MTBF."""
+    first_failures: int = 0
+    """Behind the first fit that was looked at. The evidence that an alert needs grows with the record since then."""
     shape: Side | None = None
     requirements: dict[str, Side] = {}
     bad_actors: list[str] = []

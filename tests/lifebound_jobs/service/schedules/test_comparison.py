@@ -196,3 +196,18 @@ def test_a_unit_is_recommended_for_replacement_under_one_id_until_it_is_renewed(
 
     assert watch(aged(1600)) == [] and watch.found.recommendations[0].id == first.id
     assert watch(aged(1400)) == ["replacement_due"] and watch.found.recommendations[0].id != first.id
+
+
+def test_borderline_wear_out_is_held_back_unless_the_release_had_already_told_it():
+    rows = [{"time": (-np.log(1 - share)) ** (1 / 1.45), "status": "failure"} for share in np.arange(0.5, 20) / 20]
+    job, watch = valves(data={"rows": rows}, bounds="likelihood_ratio", replicates=None), Watch()
+
+    assert run_job(job, processes=1).result.ageing == "wear_out"
+    assert [watch(job), watch(job)] == [[], []]
+    assert [warning.code for warning in watch.found.warnings] == ["alerts_held_back"]
+    assert not watch.standing.groups["{}"].wears_out
+
+    stored = '{"format": 1, "groups": {"{}": {"shape": {"above": true, "bound": 1.1, "error": 0}}}}'
+    watch.standing = Standing.model_validate_json(stored)
+    assert watch(job) == [] and watch.found.warnings == []
+    assert watch.standing.groups["{}"].wears_out
