@@ -55,32 +55,43 @@ def best_fit(gaps: Gaps) -> PointFit:
 
 
 def fit_at(gaps: Gaps, age_kept: float, shape: float = 1.0) -> PointFit:
-    """The best shape and scale for this ``age_kept``, by Newton's method from ``shape``."""
-    failures = int(gaps.failures.sum())
-    if not failures:
-        raise InputError("no_failures", "There is no failure to fit a model to.")
-    before = gaps.virtual_age(age_kept)
-    after = before + gaps.length
-    longest = float(after.max())
-    logs = np.log(np.concatenate([after, before[before > 0]]) / longest)
-    signs = np.where(np.arange(len(logs)) < len(after), 1.0, -1.0)
-    mean_log = float(gaps.failures @ logs[: len(after)]) / failures
-    low, high = SHAPE_RANGE[0] / 2, SHAPE_RANGE[1] * 2
-    for _ in range(100):
-        terms = signs * np.exp(shape * logs)
-        total = float(terms.sum())
-        mean, square = float(terms @ logs) / total, float(terms @ logs**2) / total
-        slope, curvature = 1 / shape + mean_log - mean, max(1 / shape**2 + square - mean**2, 1e-300)
-        low, high = (shape, high) if slope > 0 else (low, shape)
-        step = shape + slope / curvature
-        following = min(max(step if low <= step <= high else math.sqrt(low * high), SHAPE_RANGE[0]), SHAPE_RANGE[1])
-        if abs(following - shape) < 1e-9 * shape:
-            break
-        shape = following
-    log_rate = math.log(failures / total)
-    return PointFit(
-        shape=shape,
-        scale=longest * math.exp(max(-log_rate / shape, -500)),
-        age_kept=age_kept,
-        log_likelihood=failures * (math.log(shape / longest) + log_rate + (shape - 1) * mean_log - 1),
-    )
+    """The best shape and scale for this ``age_kept``. The search starts from ``shape``."""
+    return Shapes(gaps, age_kept).best(shape)
+
+
+class Shapes:
+    """The likelihood at one age_kept, for each shape with its best scale."""
+
+    def __init__(self, gaps: Gaps, age_kept: float) -> None:
+        self._age_kept, self._failures = age_kept, int(gaps.failures.sum())
+        if not self._failures:
+            raise InputError("no_failures", "There is no failure to fit a model to.")
+        before = gaps.virtual_age(age_kept)
+        after = before + gaps.length
+        self._longest = float(after.max())
+        self._logs = np.log(np.concatenate([after, before[before > 0]]) / self._longest)
+        self._signs = np.where(np.arange(len(self._logs)) < len(after), 1.0, -1.0)
+        self._mean_log = float(gaps.failures @ self._logs[: len(after)]) / self._failures
+
+    def at(self, shape: float) -> PointFit:
+        log_rate = math.log(self._failures / float(self._signs @ np.exp(shape * self._logs)))
+        each = math.log(shape / self._longest) + log_rate + (shape - 1) * self._mean_log - 1
+        scale = self._longest * math.exp(min(max(-log_rate / shape, -500), 500))
+        return PointFit(shape, scale, self._age_kept, self._failures * each)
+
+    def best(self, shape: float) -> PointFit:
+        """By Newton's method, kept within a bracket."""
+        (least, most), logs = SHAPE_RANGE, self._logs
+        low, high = least / 2, most * 2
+        for _ in range(100):
+            terms = self._signs * np.exp(shape * logs)
+            total = float(terms.sum())
+            mean, square = float(terms @ logs) / total, float(terms @ logs**2) / total
+            slope, curvature = 1 / shape + self._mean_log - mean, max(1 / shape**2 + square - mean**2, 1e-300)
+            low, high = (shape, high) if slope > 0 else (low, shape)
+            step = shape + slope / curvature
+            following = min(max(step if low <= step <= high else math.sqrt(low * high), least), most)
+            if abs(following - shape) < 1e-9 * shape:
+                break
+            shape = following
+        return self.at(shape)
