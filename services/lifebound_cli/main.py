@@ -17,6 +17,7 @@ COMMANDS = (
     "burn-in",
     "rates",
     "fleet",
+    "recurrent",
     "preview",
     "run",
     "report",

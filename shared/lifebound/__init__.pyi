@@ -29,6 +29,8 @@ from .rates.survival import Component as Component
 from .rates.survival import VaryingRate as VaryingRate
 from .rates.survival import in_series as in_series
 from .rates.survival import varying_rate as varying_rate
+from .recurrent.fitting import fit_recurrent as fit_recurrent
+from .recurrent.results import RecurrentFit as RecurrentFit
 from .results import Advice as Advice
 from .results import Estimate as Estimate
 from .version import __version__ as __version__

@@ -25,6 +25,10 @@ class Conclusions:
     replacement: ReplacementRecord | None = None
     at_risk: Sequence[UnitAtRisk] = ()
     target_mtbf: float | None = None
+    shape: Estimate | None = None
+    """Of the hazard of repaired assets, where there is no ``life``. Above 1 they wear out."""
+    failures: int = 0
+    """Behind ``shape``."""
     figures: Mapping[str, Estimate] = field(default_factory=dict)
     """Further figures to follow over the runs, by their names."""
 

@@ -11,6 +11,7 @@ from lifebound_jobs.presentation.view import View
 KIND_NAMES = (
     "life",
     "fleet",
+    "recurrent",
     "qualification",
     "burn_in",
     "failure_rate",
