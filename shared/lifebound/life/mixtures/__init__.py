@@ -1,0 +1,1 @@
+"""Two Weibull components: a mixture of two populations, or two causes that compete in every unit."""
