@@ -17,10 +17,11 @@ from lifebound.demonstration.requirement import (
 )
 from lifebound.errors import InputError
 from lifebound.life.data import MOST_UNITS
+from lifebound.results import Result
 
 
 @dataclass(frozen=True, kw_only=True)
-class DemonstrationPlan:
+class DemonstrationPlan(Result):
     """Run ``units`` for ``test_time`` each. The test passes if no more than ``allowed_failures`` fail.
 
     Attributes
@@ -46,6 +47,9 @@ class DemonstrationPlan:
     allowed_failures: int
     units: int
     test_time: float
+
+    _kind = "demonstration"
+    _derived = ("confidence_reached",)
 
     @property
     def confidence_reached(self) -> float:

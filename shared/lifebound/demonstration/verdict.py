@@ -10,7 +10,7 @@ from scipy.special import gammaln, xlogy
 from lifebound.demonstration.requirement import MOST_FAILURES, Requirement, check_count, check_shape, invalid
 from lifebound.errors import InputError
 from lifebound.life.data import Floats, LifeData
-from lifebound.results import Advice, Estimate
+from lifebound.results import Advice, Estimate, Result
 
 MOST_TERMS = 300_000
 """Distinct running times, times the failures. Each step of a search multiplies that many coefficients."""
@@ -33,7 +33,7 @@ class Runs:
 
 
 @dataclass(frozen=True, kw_only=True)
-class DemonstrationVerdict:
+class DemonstrationVerdict(Result):
     """What a finished test shows.
 
     Attributes
@@ -71,6 +71,8 @@ class DemonstrationVerdict:
     warnings: tuple[Advice, ...]
     _requirement: Requirement = field(repr=False)
     _runs: Runs = field(repr=False, compare=False)
+
+    _kind = "demonstration"
 
     def confidence_at_shape(self, shape: float) -> float:
         """The confidence that the test gives if the Weibull shape is not the one assumed.
@@ -165,6 +167,10 @@ def judge_demonstration(
         _requirement=requirement,
         _runs=runs,
     )
+
+
+def requirement_of(verdict: DemonstrationVerdict) -> Requirement:
+    return verdict._requirement
 
 
 def runs_of(data: LifeData, requirement: Requirement) -> Runs:

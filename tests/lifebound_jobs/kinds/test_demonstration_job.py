@@ -2,7 +2,7 @@ import re
 
 import pytest
 
-from lifebound.errors import InputError
+from lifebound import InputError, LifeData, demonstration_plan, judge_demonstration
 from lifebound_jobs.kinds import demonstration
 from lifebound_jobs.kinds.registry import present
 from lifebound_jobs.runner import run_job
@@ -50,3 +50,8 @@ def test_refusals(job, field):
     with pytest.raises(InputError) as refusal:
         run_job(job)
     assert refusal.value.field == field
+
+
+def test_the_library_s_results_print_as_a_job_s_do():
+    assert "Run 22 units for 1,000 each." in str(demonstration_plan(reliability=0.9, time=1000))
+    assert "does not show 90%" in str(judge_demonstration(LifeData(suspensions=[1000]), reliability=0.9, time=1000))

@@ -82,7 +82,9 @@ def estimate_mixture(data: LifeData, *, mixed: bool) -> MixtureEstimate:
     parameters = SHARE + mixed
     if len(np.unique(data.upper[data.failed])) < parameters:
         name = "weibull_mixture" if mixed else "weibull_competing"
-        raise _refusal(f"{name} has {parameters} parameters, and needs failures at {parameters} different ages or more.")
+        raise _refusal(
+            f"{name} has {parameters} parameters, and needs failures at {parameters} different ages or more."
+        )
     axis = Axis.of(data)
     peaks = find_peaks(axis.table(data), mixed=mixed, spread=axis.spread)
     found = _supported(peaks, mixed)
@@ -91,7 +93,9 @@ def estimate_mixture(data: LifeData, *, mixed: bool) -> MixtureEstimate:
     others = (each for each in peaks.candidates if each is not found)
     rivals = [_swapped(each) if side * _order(each, by_shape=not mixed) < 0 else each for each in others]
     exact = data.lower == data.upper
-    per_unit_of_time = float(data.count[exact] @ np.log(data.lower[exact])) + data.count[exact].sum() * math.log(axis.spread)
+    per_unit_of_time = float(data.count[exact] @ np.log(data.lower[exact])) + data.count[exact].sum() * math.log(
+        axis.spread
+    )
     return MixtureEstimate(axis, peaks.model, best, rivals, peaks.single, float(best.peak.value - per_unit_of_time))
 
 

@@ -25,7 +25,7 @@ class Profiles:
         self.each = [Profile(estimate.model, candidate.peak) for candidate in (estimate.best, *estimate.rivals)]
 
     def limits(self, asked: Sequence[Quantity], roots: Floats) -> Floats:
-        """Each quantity's furthest value at which the likelihood has fallen by root²/2: above it for a positive root."""
+        """The furthest values at which the likelihood has fallen by root²/2: upward for a positive root."""
         return np.array([self._limit(quantity, root) for quantity, root in zip(asked, roots.tolist(), strict=True)])
 
     def _limit(self, quantity: Quantity, root: float) -> float:

@@ -69,7 +69,9 @@ def find_peaks(table: Floats, *, mixed: bool, spread: float, tolerance: float = 
     peaks = [maximise(model, start, tolerance=tolerance) for start in starts]
     candidates: list[Candidate] = []
     last = math.inf
-    for peak in sorted((each for each in peaks if each.value > single.value + LEAST_GAIN), key=lambda each: -each.value):
+    for peak in sorted(
+        (each for each in peaks if each.value > single.value + LEAST_GAIN), key=lambda each: -each.value
+    ):
         if last - peak.value > 1e-4 + 10 * tolerance:
             last, failures = peak.value, rows.failures_of(peak.point)
             steepest = np.minimum(STEEPNESS_A_FAILURE * np.maximum(failures, 1) * max(tau, spread), 0.999 * most)

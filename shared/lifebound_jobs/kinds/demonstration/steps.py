@@ -11,7 +11,7 @@ from lifebound.errors import InputError
 from lifebound.life.options import SHAPE_RANGE
 from lifebound.results import Advice
 from lifebound_jobs.contract.environment import Environment
-from lifebound_jobs.contract.schema import Provenance, echo
+from lifebound_jobs.contract.schema import Provenance
 from lifebound_jobs.kinds.demonstration.request import DemonstrationRequest
 from lifebound_jobs.kinds.demonstration.result import Alternative, DemonstrationResult, Passing, WrongShape
 from lifebound_jobs.kinds.kind import Work
@@ -38,27 +38,31 @@ def check(request: DemonstrationRequest, environment: Environment) -> None:
 
 
 def split(request: DemonstrationRequest, environment: Environment) -> Work:
-    method = {"demonstration": "binomial" if request.known_shape is None else "weibull_binomial"}
-    common = request.requirement() | {"b_life": request.b_life, "sides": "lower"}
     if request.data is None:
-        fields = common | _planned(request, _plan(request))
-        return finished(DemonstrationResult.of(echo(request), **fields, provenance=Provenance(methods=method)))
+        return finished(described(request, _plan(request), Context.of_job(request, None)))
     lives = _lives(request, environment)
     verdict = judge_demonstration(lives.life_data(), **request.requirement())
-    warnings = [*verdict.warnings, *(_on_shape(request, verdict) if verdict.shown else ())]
-    context = Context.of_job(request, lives.origin, unit=lives.unit, warnings=warnings)
-    result = DemonstrationResult.of(
-        context.echo,
-        **common,
-        units=verdict.units,
-        confidence_reached=verdict.confidence_reached,
-        wrong_shape=_wrong_shapes(request, verdict),
-        verdict=verdict,
+    context = Context.of_job(request, lives.origin, unit=lives.unit, warnings=verdict.warnings)
+    return finished(described(request, verdict, context), lives.files())
+
+
+def described(
+    request: DemonstrationRequest, test: DemonstrationPlan | DemonstrationVerdict, context: Context
+) -> DemonstrationResult:
+    method = "binomial" if request.known_shape is None else "weibull_binomial"
+    relied_on = isinstance(test, DemonstrationPlan) or test.shown
+    return DemonstrationResult.of(
+        context.echo | {"sides": "lower"},
+        **request.requirement(),
+        **(_planned(request, test) if isinstance(test, DemonstrationPlan) else {"verdict": test}),
+        b_life=request.b_life,
+        units=test.units,
+        confidence_reached=test.confidence_reached,
+        wrong_shape=_wrong_shapes(request, test),
         reading=context.reading,
-        warnings=context.warnings,
-        provenance=Provenance(methods=method, **context.source),
+        warnings=[*context.warnings, *(_on_shape(request, test) if relied_on else ())],
+        provenance=Provenance(methods={"demonstration": method}, **context.source),
     )
-    return finished(result, lives.files())
 
 
 def _lives(request: DemonstrationRequest, environment: Environment) -> Lives:
@@ -77,16 +81,12 @@ def _planned(request: DemonstrationRequest, plan: DemonstrationPlan) -> dict[str
     held = {"units": request.units} if request.units and request.known_shape else {"test_time": plan.test_time}
     counts = sorted({*range(6), 10, *range(plan.allowed_failures, plan.allowed_failures + 3)})
     return {
-        "units": plan.units,
         "test_time": plan.test_time,
-        "confidence_reached": plan.confidence_reached,
         "design_reliability": design,
         "chance_of_passing": plan.chance_of_passing(design),
         "passing": [Passing(reliability=at, chance=plan.chance_of_passing(at)) for at in sorted(marks) if 0 < at < 1],
         "units_against_time": _others(request, design, ({"units": size} for size in sizes if request.known_shape)),
         "failures_allowed": _others(request, design, (held | {"allowed_failures": count} for count in counts)),
-        "wrong_shape": _wrong_shapes(request, plan),
-        "warnings": list(_on_shape(request, plan)),
     }
 
 

@@ -6,6 +6,7 @@ from functools import partial
 from lifebound_jobs.kinds.demonstration import plots
 from lifebound_jobs.kinds.demonstration.result import Alternative, DemonstrationResult, DemonstrationVerdictRecord
 from lifebound_jobs.presentation.bounded import rounded
+from lifebound_jobs.presentation.captions import captioned
 from lifebound_jobs.presentation.formats import b_name, heading, number, percent, with_unit
 from lifebound_jobs.presentation.rounding import outward
 from lifebound_jobs.presentation.view import Check, Column, Plot, Table, View
@@ -17,7 +18,7 @@ def present(result: DemonstrationResult) -> View:
     return View(
         title="Demonstration test: " + ("verdict" if verdict else "plan"),
         conclusion=_verdict_sentence(result, verdict) if verdict else _plan_sentence(result),
-        plots=list(_plots(result)),
+        plots=captioned(_plots(result), _caption(result)),
         tables=list(_tables(result)),
         data_summary=[*summary_lines(result.reading), ("Requirement", _requirement(result))],
         method=list(_method(result)),
@@ -33,6 +34,13 @@ def _requirement(result: DemonstrationResult) -> str:
     age = with_unit(result.time, result.unit)
     what = f"a {b_name(result.b_life)} of" if result.b_life else f"{_stated(result.reliability)} reliability at"
     return f"{what} {age}, with {_stated(result.confidence)} confidence"
+
+
+def _caption(result: DemonstrationResult) -> str:
+    shape = f"; Weibull shape {result.known_shape:g}" if result.known_shape else ""
+    failures = result.verdict.failures if result.verdict else result.allowed_failures
+    counts = f"{_count(result.units, 'unit')}, {_count(failures, 'failure')}{'' if result.verdict else ' allowed'}"
+    return f"To show {_requirement(result)}: {counts}{shape}"
 
 
 def _long_enough(time: float) -> float:
