@@ -1,5 +1,6 @@
 """What every connector is given, and what it gives back."""
 
+import threading
 import time
 from dataclasses import dataclass, field
 from datetime import datetime
@@ -10,7 +11,7 @@ from lifebound_jobs.contract.environment import Environment
 from lifebound_jobs.contract.limits import Limits
 from lifebound_jobs.contract.problems import ServiceError
 from lifebound_jobs.contract.schema import Advice
-from lifebound_jobs.service.sources.resources import WorkType
+from lifebound_jobs.service.sources.resources import Status, WorkType
 from lifebound_jobs.service.sources.settings import PREFIX, SourceSettings
 from lifebound_jobs.tables.loading import read_records
 from lifebound_jobs.tables.reading import Layout
@@ -31,9 +32,13 @@ class Session:
     sampling: bool = False
     """Someone waits to see the first rows, so only those are read."""
     started: float = field(default_factory=time.monotonic)
+    stopped: threading.Event = field(default_factory=threading.Event)
+    """Set when the rows are no longer wanted."""
 
     def seconds_left(self) -> float:
         """Raises once there are none."""
+        if self.stopped.is_set():
+            raise SourceError("sync_cancelled", "The sync was cancelled.")
         if (left := self.started + self.settings.sync_seconds - time.monotonic()) <= 0:
             raise self.overdue()
         return left
@@ -62,4 +67,5 @@ class Pull:
     """When the rows were written, if that was before the sync."""
     left_out: dict[str, int] = field(default_factory=dict)
     work_types: list[WorkType] = field(default_factory=list)
+    statuses: list[Status] = field(default_factory=list)
     warnings: list[Advice] = field(default_factory=list)
