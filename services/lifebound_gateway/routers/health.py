@@ -1,5 +1,6 @@
 """Liveness and readiness."""
 
+import logging
 from typing import Annotated
 
 from fastapi import APIRouter, Query
@@ -9,6 +10,8 @@ from lifebound_jobs.contract.problems import UnavailableError
 from lifebound_jobs.contract.schema import Record
 from lifebound_jobs.service.broker import BROKER_ERRORS
 from lifebound_jobs.service.ledger.turns import take_turn
+
+log = logging.getLogger(__name__)
 
 router = APIRouter(tags=["operations"])
 
@@ -40,6 +43,7 @@ def readiness(
     try:
         if broker:
             backend.broker.redis.ping()
-    except BROKER_ERRORS:
+    except BROKER_ERRORS as error:
+        log.warning("The broker does not answer: %s", error)
         raise UnavailableError("broker_unavailable", "The broker is away. Jobs are kept, and wait for it.") from None
     return Health(status="ok")

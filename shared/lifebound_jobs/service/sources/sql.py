@@ -98,7 +98,8 @@ def _ask_postgresql(url: sa.URL, source: SqlSource, session: Session) -> Iterato
     import psycopg
 
     # The address's own options prevail. A pooler would lose a prepared statement.
-    options = _KEEPALIVES | {"connect_timeout": math.ceil(min(10, session.seconds_left())), "client_encoding": "UTF8"}
+    options: dict[str, Any] = _KEEPALIVES | {"client_encoding": "UTF8"}
+    options["connect_timeout"] = math.ceil(min(10, session.seconds_left()))
     try:
         options |= PGDialect_psycopg().create_connect_args(url)[1]  # type: ignore[no-untyped-call]
         connection = psycopg.connect(**options, prepare_threshold=None)
