@@ -15,7 +15,8 @@ from fastapi.responses import HTMLResponse, RedirectResponse
 from pydantic_core import to_json
 
 from lifebound.version import __version__
-from lifebound_gateway.console.forms.intake import in_data_words
+from lifebound_gateway.console.forms.data_fields import in_data_words
+from lifebound_gateway.console.forms.typed_table import STATUSES
 from lifebound_gateway.console.headers import SELF_CONTAINED
 from lifebound_gateway.downloads import download
 from lifebound_jobs import reports
@@ -68,6 +69,7 @@ _TEMPLATES.globals |= {
     "version": __version__,
     "kind_titles": {name: kind_named(name).title for name in KIND_NAMES},
     "layout_names": LAYOUT_NAMES,
+    "typed_statuses": STATUSES,
     "title_label": layout.TITLE_LABEL,
 }
 _TEMPLATES.filters |= {

@@ -16,6 +16,7 @@ from lifebound_jobs.presentation.rounding import outward
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+_UNDERSTOOD = "Understood"
 _BOUND = re.compile(r"(Lower|Upper)( bound| limit)?( \(.*\))?")
 
 
@@ -94,6 +95,16 @@ class View:
     data_summary: Sequence[tuple[str, str]] = ()
     method: Sequence[str] = ()
     checks: Sequence[Check] = ()
+
+    @property
+    def understood(self) -> str:
+        """What the data were taken to hold. It opens a page or a report, so that a misreading is seen first."""
+        return dict(self.data_summary).get(_UNDERSTOOD, "")
+
+    @property
+    def inputs(self) -> list[tuple[str, str]]:
+        """The rest of the data summary."""
+        return [line for line in self.data_summary if line[0] != _UNDERSTOOD]
 
     def worded(self, say: Callable[[str], str]) -> "View":
         """With ``say`` applied wherever a message may be quoted. See ``presentation.options``."""

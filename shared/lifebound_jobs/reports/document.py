@@ -63,6 +63,7 @@ class _Report:
     date: str
     reference: str
     labels: list[tuple[str, str]]
+    understood: str
     data_summary: list[tuple[str, str]]
     findings: _Findings
     groups: list[_Findings]
@@ -100,7 +101,8 @@ def report(
         date=moment(date),
         reference=f"job {job.id}" if job else "",
         labels=[(name, text) for name, text in result.labels.items() if name != TITLE_LABEL],
-        data_summary=list(view.worded(for_report).data_summary),
+        understood=view.understood,
+        data_summary=view.worded(for_report).inputs,
         findings=_findings(view, warnings, _PAIRED_SCALE if groups else 1),
         groups=groups,
         method=list(view.method),

@@ -20,7 +20,7 @@ def pasted(api, table):
 
 def test_a_french_export_is_recognised_and_runs_on_the_defaults(api):
     form = Page.at(api, "/").read(file=("pompes é.csv", french_csv()))
-    assert form.text("#understood") == "Read as a maintenance history."
+    assert form.text("#understood").startswith("Read as a maintenance history. ")
     assert "set “Observed until”" in form.text(".warnings")
     job = form.run().job()
     assert (job["kind"], job["group_by"], job["horizon"]) == ("fleet", ["Modèle"], 720)

@@ -34,6 +34,7 @@ class Section:
     fields: Sequence[Field]
     note: str = ""
     folded: bool = False
+    stressed: bool = False
     switch: Field | None = None
     """A tick box for an optional part of the job. Its path is that part's."""
 
@@ -41,8 +42,8 @@ class Section:
 @dataclass
 class Form:
     typed: dict[str, str] = field(default_factory=dict)
-    files: dict[str, tuple[str, bytes]] = field(default_factory=dict)
-    """Each chosen file's name and content."""
+    files: dict[str, list[tuple[str, bytes]]] = field(default_factory=dict)
+    """By control: each chosen file's name and content."""
     errors: dict[str, str] = field(default_factory=dict)
     """By path. An error that belongs to no field is under the empty path."""
 
@@ -117,7 +118,7 @@ def labels_of(sections: Iterable[Section]) -> dict[str, str]:
     choices = {f"{each.path}={value}": label for each in fields for value, label in each.choices.items()}
     return {
         "history.assets": "Asset register",
-        "data.also": "More files",
+        "data.also": "Add another file",
         **{each.path: each.label for each in fields},
         **choices,
     }
@@ -172,7 +173,7 @@ async def _posted(request: Request, backend: TheBackend) -> Form:
         form = Form.of((name, value) for name, value in posted.multi_items() if isinstance(value, str))
         for name, value in posted.multi_items():
             if isinstance(value, UploadFile) and value.filename:
-                form.files[name] = value.filename, await value.read()
+                form.files.setdefault(name, []).append((value.filename, await value.read()))
     return form
 
 

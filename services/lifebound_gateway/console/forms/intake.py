@@ -1,148 +1,93 @@
-"""The data steps of a form: where the table comes from, how it was read, and the user's corrections.
+"""The data steps of a form: its tables, how they were read, and what the user has said of them."""
 
-The gateway keeps nothing between two steps, so any gateway can answer the next. The browser sends the file again.
-"""
-
-import base64
-import hashlib
-import json
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from pydantic import BaseModel, ValidationError
 
 from lifebound.errors import InputError
-from lifebound_gateway.console.forms.entries import CHOICE, PERCENT, TEXT, WORDS, pairs_of
-from lifebound_gateway.console.forms.form import Field, Form, Section, at, fields_in, labels_of, put
+from lifebound_gateway.console.forms import chosen_tables as chosen
+from lifebound_gateway.console.forms.chosen_tables import REGISTER, TableJson, files_of, fingerprint
+from lifebound_gateway.console.forms.data_fields import (
+    DATA_SECTIONS,
+    EVENT,
+    EVENTS,
+    PERIOD,
+    READING,
+    UNTOUCHED,
+    in_console_words,
+)
+from lifebound_gateway.console.forms.form import Form, Section, at, fields_in, put
+from lifebound_gateway.console.forms.menus import Menus, role_menu
+from lifebound_gateway.console.forms.questions import Questions
+from lifebound_gateway.console.forms.sheet import Drafts, Sheet, correct
+from lifebound_gateway.console.forms.typed_table import rows_to_show
 from lifebound_jobs.contract.environment import Environment
-from lifebound_jobs.contract.problems import invalid_request, problem_from
-from lifebound_jobs.contract.schema import Advice
-from lifebound_jobs.presentation.options import for_form
+from lifebound_jobs.contract.problems import Problem, invalid_request, problem_from
 from lifebound_jobs.tables.preview import Preview, PreviewRequest, look
-from lifebound_jobs.tables.reading import LAYOUT_NAMES, Layout, file_lines, summary_lines
-from lifebound_jobs.tables.recognition import ROLES
-from lifebound_jobs.tables.records import WORD_ROLES
-from lifebound_jobs.tables.spec import HistoryOptions, ReadOptions
+from lifebound_jobs.tables.reading import DATED_LAYOUTS, Layout, file_lines, summary_lines
 
-LARGEST_CARRIED_FILE = 900_000
-"""In base64. A page without scripts must carry the file in a field, and a signed-in form's field holds 1 MiB."""
 SHOWN_ROWS = 5
-FILE, REGISTER = "file", "register"
-
-ROLE_NAMES = {
-    "time": "Age or time",
-    "lower": "Failed after",
-    "upper": "Failed before",
-    "entry": "Age at entry",
-    "mode": "Failure mode",
-    "installed": "Date installed",
-    "retired": "Date retired",
-    "id": "Order number",
-}
-"""Those that do not speak for themselves."""
+FIRST = "first"
+_UNUSED = "unused"
+_FOR_EVERY_FILE = ("date_order", "decimal", "timezone", "bad_rows")
+_SAID_ELSEWHERE = ("Understood", "Columns", "Other columns", "Words")
 
 
-def _either(path: str, label: str, unset: str, choices: Mapping[str, str]) -> Field:
-    return Field(path, label, CHOICE, choices={"": unset, **choices})
-
-
-_DATE_ORDERS = {"dmy": "Day first (dmy)", "mdy": "Month first (mdy)", "ymd": "Year first (ymd)"}
-_BAD_ROWS = {"refuse": "Stop, and say why", "skip": "Leave out, and report"}
-_UNKNOWN_AGES = {"leave_out": "Leave out of life fits", "new": "Take as new"}
-_PARTS = {"all": "Every part in the log", "logged": "Only its logged parts"}
-_FILTER_HELP = "Column = value; value. A * stands for any text."
-
-READING = Section(
-    "Reading options and row filters",
-    (
-        _either("data.date_order", "Date order", "From the dates", _DATE_ORDERS),
-        _either("data.decimal", "Decimal mark", "From the numbers", {".": "Point: 1.5", ",": "Comma: 1,5"}),
-        Field("data.timezone", "Time zone", TEXT, placeholder="Europe/Paris"),
-        Field("data.bad_rows", "Unreadable rows", CHOICE, default="refuse", choices=_BAD_ROWS),
-        Field("data.sheet", "Sheet", TEXT, placeholder="automatic"),
-        Field("data.header_row", "Row of headings", help="0 if there is none.", placeholder="automatic"),
-        Field("data.separator", "Separator", TEXT, placeholder="automatic"),
-        Field("data.encoding", "Encoding", TEXT, placeholder="automatic"),
-        Field("data.keep", "Keep only rows where", pairs_of(WORDS), _FILTER_HELP, placeholder="Model = Pump A"),
-        Field("data.drop", "Leave out rows where", pairs_of(WORDS), _FILTER_HELP, placeholder="Status = Cancelled"),
-        _either("data.constants.status", "Status of every row", "From its column", {"failure": "Failure"}),
-        _either("data.constants.event", "Event of every row", "From its column", {"failure": "Failure"}),
-        Field("data.constants.asset", "Asset of every row", TEXT, placeholder="from its column"),
-    ),
-    folded=True,
-)
-PERIOD = Section(
-    "The period that the log covers",
-    (
-        Field("history.observed_from", "Observed from", TEXT, "Since when the log is complete.", "", "YYYY-MM-DD"),
-        Field("history.observed_until", "Observed until", TEXT, "By default, the log's end.", "", "YYYY-MM-DD"),
-    ),
-)
-HISTORY = Section(
-    "Asset register, duty and duplicates",
-    (
-        Field(
-            "history.merge_within", "Merge events within", help="Hours. Several orders may be one failure.", default="0"
-        ),
-        Field("history.duty", "Duty", PERCENT, "The share of the time in operation.", placeholder="100"),
-        Field("history.silent_days", "Retire after a silence of", help="Days with no row.", placeholder="never"),
-        Field("history.unknown_age", "Lives with no known start", CHOICE, default="leave_out", choices=_UNKNOWN_AGES),
-        Field("history.parts", "An asset has", CHOICE, default="all", choices=_PARTS),
-    ),
-    folded=True,
-)
-
-
-DATA_SECTIONS = (PERIOD, HISTORY, READING)
-DATA_LABELS = labels_of(DATA_SECTIONS)
-
-
-_UNTOUCHED = {"data": ReadOptions().model_dump(), "history": HistoryOptions().model_dump()}
-"""Options left at their defaults stay out of the job, which the report quotes."""
-
-
-def in_console_words(warnings: Iterable[Advice]) -> list[str]:
-    """With the reading options called by their labels."""
-    return [in_data_words(warning.message) for warning in warnings]
-
-
-def in_data_words(message: str) -> str:
-    return for_form(message, DATA_LABELS)
+class _Kept(BaseModel):
+    menus: Menus = Menus()
+    sheet: Drafts = Drafts()
 
 
 class _Memory(BaseModel):
     """What one step tells the next, in a hidden field."""
 
     table: str = ""
-    """A hash, since corrections to one table must not be applied to another."""
+    """A hash, since what was said of one table must not be applied to another."""
     layout: Layout | None = None
-    columns: dict[str, str | None] = {}
-    words: dict[str, str] = {}
-    shown_roles: list[tuple[str, str]] = []
-    """Each heading and the role that its menu showed. Only a menu that was changed makes a correction."""
-    shown_words: list[tuple[str, str]] = []
+    tables: dict[str, _Kept] = {}
+    further: list[str] = []
+    """The keys of the further tables in use. Answers name them by position."""
+    questions: Questions = Questions()
 
-    def take_corrections(self, form: Form) -> None:
-        for index, (heading, shown) in enumerate(self.shown_roles):
-            if (chosen := form.typed.get(f"role.{index}", shown)) != shown:
-                if shown and self.columns.get(shown, heading) == heading:
-                    self.columns[shown] = None
-                if chosen:
-                    self.columns[chosen] = heading
-        for index, (word, shown) in enumerate(self.shown_words):
-            if (chosen := form.typed.get(f"word.{index}", shown)) and chosen != shown:
-                self.words[word] = chosen
+
+@dataclass
+class GivenTable:
+    key: str
+    spec: TableJson
+    kept: _Kept
+    holds: str = ""
+    """An event for every row, the register, or nothing to use; empty where its own columns say."""
+    preview: Preview | None = None
+
+    @property
+    def name(self) -> str:
+        return str(self.spec.get("filename") or self.spec.get("dataset") or "The table")
+
+    @property
+    def prefix(self) -> str:
+        """Of its controls' names."""
+        return "" if self.key == FIRST else f"{self.key}."
 
 
 @dataclass
 class Intake:
     form: Form
     memory: _Memory
-    has_table: bool = False
+    for_a_job: bool
+    """A dataset has no register, and could not keep the reasons for corrections."""
+    tables: list[GivenTable] = field(default_factory=list)
     is_new: bool = False
-    """Whether this table has just been chosen."""
+    """Whether the first table has just been chosen."""
+    is_earlier: bool = False
+    """Whether it is that of the job that the form started from."""
     preview: Preview | None = None
+    sheet: Sheet | None = None
+
+    @property
+    def has_table(self) -> bool:
+        return bool(self.tables)
 
     @property
     def layout(self) -> Layout | None:
@@ -150,19 +95,26 @@ class Intake:
 
     @property
     def is_timed_by_dates(self) -> bool:
-        return self.preview is not None and self.layout == "history" and "meter" not in self.preview.file.columns
+        return self.preview is not None and self.layout in DATED_LAYOUTS and "meter" not in self.preview.file.columns
+
+    @property
+    def has_no_failure(self) -> bool:
+        totals = self.preview.reading.totals if self.preview and self.preview.reading else None
+        return totals is not None and totals.failures == 0
 
     @property
     def sections(self) -> list[Section]:
-        return list(DATA_SECTIONS) if self.memory.layout == "history" else [READING]
+        # With several files, each one's event is chosen beside it.
+        reading = [each for each in READING.fields if each is not EVENT or len(self.tables) < 2]
+        dated = {"history": DATA_SECTIONS[:-1], "units": (PERIOD,)}.get(self.memory.layout or "", ())
+        return [*dated, replace(READING, fields=reading)]
 
     @property
     def summary(self) -> list[tuple[str, str]]:
-        """Without what the menus show."""
         if self.preview is None:
             return []
         lines = summary_lines(self.preview.reading) or file_lines(self.preview.file)
-        return [line for line in lines if line[0] not in ("Columns", "Other columns", "Words")]
+        return [line for line in lines if line[0] not in _SAID_ELSEWHERE]
 
     @property
     def warnings(self) -> list[str]:
@@ -175,37 +127,60 @@ class Intake:
 
     @property
     def role_menu(self) -> dict[str, dict[str, str]]:
-        """This layout's roles, then the others', since choosing one of those changes the layout."""
-        menu: dict[str, dict[str, str]] = {}
-        for layout in sorted(ROLES, key=lambda layout: layout != self.layout):
-            taken = {role for roles in menu.values() for role in roles}
-            if roles := [role for role in ROLES[layout] if role not in taken]:
-                names = {str(role): ROLE_NAMES.get(role, role.replace("_", " ").capitalize()) for role in roles}
-                menu[f"In {LAYOUT_NAMES[layout]}"] = names
-        return menu
+        return role_menu(self.layout)
 
-    def carried(self, name: str) -> bool:
-        return 0 < len(self.form[f"{name}.content"]) <= LARGEST_CARRIED_FILE
+    @property
+    def typed_rows(self) -> int:
+        return rows_to_show(self.form)
+
+    @property
+    def further_controls(self) -> list[str]:
+        return chosen.further_controls(self.form)
+
+    def files(self, control: str) -> list[tuple[str, str]]:
+        """The name of each, and its content if that is small enough for the page to carry."""
+        held = [(each["filename"], each["content"]) for each in files_of(self.form, control)]
+        return [(name, content * (len(content) <= chosen.LARGEST_CARRIED_FILE)) for name, content in held]
+
+    def holdings(self, table: GivenTable) -> dict[str, str]:
+        choices = {"": "What its columns say"} | (EVENTS if self.memory.layout in ("history", None) else {})
+        choices.setdefault(table.holds, table.holds.capitalize())
+        register = {REGISTER: "The asset register"} if self.for_a_job else {}
+        return choices if table.key == FIRST else choices | register | {_UNUSED: "Nothing: leave this file out"}
+
+    def blame(self, problem: Problem, sections: list[Section], *, otherwise: str = "") -> None:
+        """A refusal that offers choices is asked as questions. Any other stands beside its field."""
+        if any(question.choices for question in problem.questions or ()):
+            self.memory.questions.asked = problem.questions or []
+            self.form.errors["questions"] = problem.detail
+        else:
+            self.form.blame(problem, [*sections, *self.sections], otherwise=otherwise)
 
 
-def take_in(form: Form, job: dict[str, Any], environment: Environment, earlier: Mapping[str, Any] = {}) -> Intake:
-    """Write the chosen table and its options into ``job``, as ``data`` and ``history``, and look at it."""
-    intake = Intake(form, _remembered(form))
-    table = _chosen_table(form, job)
-    if table is None:
-        job.pop("data", None)
+def take_in(
+    form: Form,
+    job: dict[str, Any],
+    environment: Environment,
+    earlier: Mapping[str, Any] = {},
+    *,
+    for_a_job: bool = True,
+) -> Intake:
+    """Write the chosen tables and their options into ``job``, as ``data`` and ``history``, and look at them."""
+    intake = Intake(form, _remembered(form), for_a_job)
+    specs, intake.is_earlier = chosen.chosen_tables(form, job.pop("data", None))
+    if not (specs and intake.is_earlier):
+        earlier = {}
         job.pop("history", None)
+    if not specs:
         return intake
-    intake.has_table = True
-    if form["source"] != "job":
-        job["data"], earlier = table, {}
-        job.pop("history", None)
-    _correct(intake, job, table)
-    form.fill(job, DATA_SECTIONS, earlier or _UNTOUCHED)
-    if register := _chosen_file(form, REGISTER):
-        put(job, "history.assets", register)
-    _look(intake, job, environment)
-    if intake.layout not in ("history", None) and not earlier:
+    try:
+        _arrange(intake, specs, environment)
+        _write_options(intake, job, earlier)
+        _write_corrections(intake, job, environment)
+        _look(intake, job, environment)
+    except InputError as error:
+        intake.blame(problem_from(error), [], otherwise="data")
+    if intake.layout not in (*DATED_LAYOUTS, None) and not earlier:
         job.pop("history", None)
     return intake
 
@@ -217,43 +192,93 @@ def _remembered(form: Form) -> _Memory:
         return _Memory()
 
 
-def _chosen_file(form: Form, name: str) -> dict[str, str] | None:
-    if name in form.files:
-        filename, content = form.files.pop(name)
-        form.typed |= {f"{name}.name": filename, f"{name}.content": base64.b64encode(content).decode()}
-    elif not form[f"{name}.content"]:
-        return None
-    return {"content": form[f"{name}.content"], "filename": form[f"{name}.name"]}
-
-
-def _chosen_table(form: Form, job: Mapping[str, Any]) -> dict[str, Any] | None:
-    match form["source"]:
-        case "job":
-            return job.get("data")
-        case "dataset":
-            return {"dataset": form["dataset"]} if form["dataset"] else None
-        case "paste" if form["pasted"].strip():
-            return {"content": base64.b64encode(form["pasted"].encode()).decode(), "filename": "Pasted table"}
-        case "file" | "":
-            return _chosen_file(form, FILE)
-    return None
-
-
-def _correct(intake: Intake, job: dict[str, Any], table: Mapping[str, Any]) -> None:
+def _arrange(intake: Intake, specs: list[TableJson], environment: Environment) -> None:
     form = intake.form
-    # Mending a cell of a pasted table does not make it another table.
-    identity = form["pasted"].strip().partition("\n")[0] if form["source"] == "paste" else table
-    fingerprint = hashlib.sha256(json.dumps(identity).encode()).hexdigest()
-    if fingerprint == intake.memory.table:
-        intake.memory.take_corrections(form)
-    else:
-        intake.is_new, intake.memory = True, _Memory(table=fingerprint, columns=table.get("columns", {}))
-        if form["source"] != "job":
-            form.typed |= {field.path: field.default for field in fields_in(DATA_SECTIONS)}
-    put(job, "data.columns", intake.memory.columns or None)
-    if intake.memory.words:
-        # The reader takes "status" for whichever of status and event the table has.
-        put(job, "data.values.status", (at(job, "data.values.status") or {}) | intake.memory.words)
+    if len(specs) > 1 and form["source"] in ("", "file"):
+        # Files that are dropped together come in any order.
+        first = next((spec for spec in specs if not _is_a_register(spec, environment)), specs[0])
+        specs.sort(key=lambda spec: spec is not first)
+    if (identity := chosen.identity(form, specs[0])) != intake.memory.table:
+        intake.is_new, intake.memory = True, _Memory(table=identity)
+        if not intake.is_earlier:
+            form.typed |= {each.path: each.default for each in fields_in(DATA_SECTIONS)}
+    for key, spec in ({FIRST: specs[0]} | {fingerprint(spec): spec for spec in specs[1:] if spec != specs[0]}).items():
+        table = GivenTable(key, spec, intake.memory.tables.setdefault(key, _Kept()))
+        table.kept.menus.take(form, table.prefix)
+        if key == FIRST:
+            table.holds = form[EVENT.path]
+        elif f"{key}.holds" in form.typed:
+            table.holds = form[f"{key}.holds"]
+        else:
+            is_register = intake.for_a_job and _is_a_register(spec, environment)
+            table.holds = at(spec, "constants.event") or REGISTER * is_register
+        intake.tables.append(table)
+
+
+def _is_a_register(spec: TableJson, environment: Environment) -> bool:
+    """A file as it came, with a row for each asset and nothing that happened to it."""
+    if spec.keys() != {"content", "filename"}:
+        return False
+    try:
+        alone = look_at({"data": spec}, environment)
+        if alone.problem is None or {column.role for column in alone.columns} & {"date", "status", "event"}:
+            return False
+        listed = look_at({"data": spec, "layout": "register"}, environment)
+    except InputError:
+        return False
+    return any(column.role == "asset" and column.distinct == listed.file.rows for column in listed.columns)
+
+
+def _write_options(intake: Intake, job: dict[str, Any], earlier: Mapping[str, Any]) -> None:
+    """Answers go in first, so that a menu or a field that is changed afterwards has the last word."""
+    form, memory, (first, *others) = intake.form, intake.memory, intake.tables
+    further = [table for table in others if table.holds not in (REGISTER, _UNUSED)]
+    for table in further:
+        if table.holds in ("", *EVENTS):
+            put(table.spec, "constants.event", table.holds or None)
+    job["data"] = first.spec | ({"also": [table.spec for table in further]} if further else {})
+    registers = [*files_of(form, REGISTER), *(table.spec for table in others if table.holds == REGISTER)]
+    if len(registers) > 1:
+        form.errors["data"] = "Only one file can be the asset register."
+    if registers:
+        put(job, "history.assets", registers[0])
+    places = {"data": first} | {f"data.also.{index}": table for index, table in enumerate(further)}
+    for choice in memory.questions.take(form):
+        path, _, option = choice.field.rpartition(".")
+        if option == "columns" and path in places and isinstance(choice.value, dict):
+            menus = places[path].kept.menus
+            menus.columns = {role: heading for role, heading in menus.columns.items() if role not in choice.value}
+    keys = [table.key for table in further]
+    if keys[: len(memory.further)] != memory.further:
+        memory.questions.answers = [each for each in memory.questions.answers if ".also." not in each.choice.field]
+    memory.further = keys
+    memory.questions.write_into(job)
+    form.fill(job, DATA_SECTIONS, earlier or UNTOUCHED)
+    for table, spec in zip((first, *further), (job["data"], *job["data"].get("also", ())), strict=False):
+        table.spec = spec
+        table.kept.menus.write_into(spec)
+        for name in _FOR_EVERY_FILE:
+            if (value := job["data"].get(name)) not in (None, at(earlier, f"data.{name}")):
+                spec.setdefault(name, value)
+    for table in others:
+        if table.holds == REGISTER and table.spec is registers[0]:
+            table.spec = job["history"]["assets"]
+            table.kept.menus.write_into(table.spec)
+
+
+def _write_corrections(intake: Intake, job: dict[str, Any], environment: Environment) -> None:
+    form = intake.form
+    also = job["data"].pop("also", None)
+    for table in intake.tables if intake.for_a_job else ():
+        is_open = table.key == form["sheet"]
+        if table.holds != _UNUSED:
+            sheet = correct(form, table.spec, table.kept.sheet, environment, key=table.key, is_open=is_open)
+            if sheet and (intake.sheet is None or not is_open):
+                intake.sheet = sheet
+    if intake.sheet:
+        form.typed["sheet"] = intake.sheet.of.split()[0]
+    put(job, "data.also", also)
+    intake.tables[0].spec = job["data"]
 
 
 def look_at(request: Mapping[str, Any], environment: Environment) -> Preview:
@@ -264,19 +289,17 @@ def look_at(request: Mapping[str, Any], environment: Environment) -> Preview:
 
 
 def _look(intake: Intake, job: Mapping[str, Any], environment: Environment) -> None:
-    request = {name: job[name] for name in ("data", "history", "unit") if name in job}
-    try:
-        intake.preview = preview = look_at(request, environment)
-    except InputError as error:
-        intake.form.blame(problem_from(error), intake.sections, otherwise="data")
-        return
-    memory = intake.memory
-    memory.layout = preview.layout or memory.layout
+    first, *others = intake.tables
+    intake.preview = first.preview = preview = look_at(
+        {name: job[name] for name in ("data", "history", "unit") if name in job}, environment
+    )
+    intake.memory.layout = preview.layout or intake.memory.layout
     if preview.problem:
-        intake.form.blame(preview.problem, intake.sections, otherwise="data")
-    corrected = {heading: role for role, heading in memory.columns.items()}
-    memory.shown_roles = [
-        (column.heading, corrected.get(column.heading, column.role or "")) for column in preview.columns
-    ]
-    words = next((column.values for column in preview.columns if column.role in WORD_ROLES), [])
-    memory.shown_words = [(word, memory.words.get(word, preview.file.words.get(word, ""))) for word in words]
+        intake.blame(preview.problem, [], otherwise="data")
+    for table in others:
+        if table.holds != _UNUSED:
+            layout = "register" if table.holds == REGISTER else preview.layout
+            table.preview = look_at({"data": table.spec, "layout": layout}, environment)
+    for table in intake.tables:
+        if table.preview:
+            table.kept.menus.show(table.preview, table.spec)

@@ -45,12 +45,20 @@ def schedule_sections(sources: Iterable[str]) -> list[Section]:
 
 
 def job_to_repeat(ran: Mapping[str, Any]) -> dict[str, Any]:
-    """Without what tied it to its day: the versions of its datasets and the end of observation."""
+    """Without what tied it to its day: the versions of its datasets, their corrections, and the end of observation."""
     job = dict(ran)
-    for path in ("data.version", "history.assets.version", "history.observed_until", "callback_url"):
+    for path in (
+        "data.version",
+        "history.assets.version",
+        "data.corrections",
+        "history.assets.corrections",
+        "history.observed_until",
+        "callback_url",
+    ):
         put(job, path, None)
     for label in (TITLE_LABEL, "schedule"):
         put(job, f"labels.{label}", None)
     if further := job.get("data", {}).get("also"):
-        put(job, "data.also", [{name: part for name, part in table.items() if name != "version"} for table in further])
+        dated = ("version", "corrections")
+        put(job, "data.also", [{name: part for name, part in table.items() if name not in dated} for table in further])
     return job

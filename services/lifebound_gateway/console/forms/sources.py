@@ -3,9 +3,9 @@
 from collections.abc import Iterable
 from dataclasses import replace
 
+from lifebound_gateway.console.forms.data_fields import READING
 from lifebound_gateway.console.forms.entries import CHOICE, FLAG, LONG_TEXT, TEXT, WORDS, pairs_of
 from lifebound_gateway.console.forms.form import Field, Section
-from lifebound_gateway.console.forms.intake import READING
 from lifebound_jobs.service.sources.settings import PREFIX, SourceSettings
 
 SOURCE_NAMES = {"maximo": "IBM Maximo", "sap": "SAP PM", "sql": "SQL query", "file": "Drop folder"}

@@ -33,7 +33,7 @@ def analyse_page(request: Request, backend: TheBackend, form: Queried) -> Respon
         with backend.database.read() as connection:
             failure = jobs.get_job(connection, form["from"]).problem
         if failure and not form.errors:
-            form.blame(failure, [*filled.sections, *filled.intake.sections])
+            filled.intake.blame(failure, filled.sections)
     return _form_page(request, backend, filled)
 
 
@@ -46,7 +46,7 @@ def analyse(request: Request, backend: TheBackend, caller: TheCaller, form: Post
         try:
             return go_to(f"/jobs/{submit(backend, filled.job, submitted_by=caller.name).id}")
         except LifeboundError as error:
-            form.blame(problem_from(error), [*filled.sections, *filled.intake.sections])
+            filled.intake.blame(problem_from(error), filled.sections)
     return _form_page(request, backend, filled, HTTPStatus.UNPROCESSABLE_ENTITY)
 
 

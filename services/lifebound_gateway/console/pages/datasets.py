@@ -10,9 +10,10 @@ from pydantic import ValidationError
 
 from lifebound.errors import LifeboundError
 from lifebound_gateway.access import ADMIN_ONLY
+from lifebound_gateway.console.forms.data_fields import READING, in_console_words
 from lifebound_gateway.console.forms.entries import CHOICE, TEXT
 from lifebound_gateway.console.forms.form import Field, Form, Posted, Queried, Section
-from lifebound_gateway.console.forms.intake import READING, Intake, in_console_words, look_at, take_in
+from lifebound_gateway.console.forms.intake import Intake, look_at, take_in
 from lifebound_gateway.console.rendering import go_to, page
 from lifebound_gateway.dependencies import Before, TheBackend, TheCaller
 from lifebound_gateway.routers.datasets import TheDataset
@@ -100,19 +101,17 @@ def upload(request: Request, backend: TheBackend, caller: TheCaller, form: Poste
         except ValidationError as error:
             form.blame(problem_from(invalid_request(error.errors())), [_KEEPING, READING])
         except LifeboundError as error:
-            form.blame(problem_from(error), [_KEEPING, READING])
+            intake.blame(problem_from(error), [_KEEPING])
     return _upload_page(request, intake, HTTPStatus.UNPROCESSABLE_ENTITY)
 
 
 def _read(form: Form, change: dict[str, Any], backend: Backend) -> Intake:
-    intake = take_in(form, change, backend.environment)
+    intake = take_in(form, change, backend.environment, for_a_job=False)
     change.pop("history", None)
     if intake.is_new and not form[_NAME.path]:
-        form.typed[_NAME.path] = re.sub(r"[^\w.-]+", "-", form["file.name"].rpartition(".")[0]).strip(".-")[:64]
+        form.typed[_NAME.path] = re.sub(r"[^\w.-]+", "-", form["file.held.0.name"].rpartition(".")[0]).strip(".-")[:64]
     return intake
 
 
 def _upload_page(request: Request, intake: Intake, status: int = HTTPStatus.OK) -> Response:
-    return page(
-        request, "upload.html", status=status, form=intake.form, intake=intake, keeping=_KEEPING, reading=READING
-    )
+    return page(request, "upload.html", status=status, form=intake.form, intake=intake, keeping=_KEEPING)

@@ -4,8 +4,8 @@ from functools import lru_cache
 
 from fastapi import APIRouter, Request, Response
 
+from lifebound_gateway.console.forms.data_fields import in_console_words, in_data_words
 from lifebound_gateway.console.forms.form import Queried
-from lifebound_gateway.console.forms.intake import in_console_words, in_data_words
 from lifebound_gateway.console.item_table import item_table
 from lifebound_gateway.console.rendering import page, picture, table_download
 from lifebound_gateway.dependencies import TheBackend

@@ -133,6 +133,8 @@ def _start(form: Form, backend: Backend) -> tuple[dict[str, Any], list[Section]]
     definition: dict[str, Any] = (
         {"job": job_to_repeat(ran)} if ran else api.get_schedule(backend, form["edit"]).definition()
     )
+    tables = [at(ran, "data"), at(ran, "history.assets"), *(at(ran, "data.also") or ())]
+    form.typed["corrected"] = "yes" * any(at(table, "corrections") for table in tables)
     dataset = at(definition, "job.data.dataset")
     filling = [source.name for source in known if source.dataset == dataset or source.name == definition.get("source")]
     definition.setdefault("source", next(iter(filling), None))

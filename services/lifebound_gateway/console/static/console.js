@@ -3,6 +3,8 @@
 //   data-live="ID"   on a form or link: fetch its page, and update the element with that ID from it
 //   data-refresh     on a control: send its form when it changes; with "typing", as soon as typing pauses
 //   data-follow      on an element: update it until the page no longer asks; its value may be an address to wait on
+//   data-answer      on a radio button: like data-refresh, but the arrow keys may pass over it
+//   data-reopens     on a form that makes something: the address that, with its ID, shows the form again
 //   data-announce    text to read out after an update
 
 import { morph } from "./morph.js";
@@ -13,7 +15,7 @@ const FOLLOW_PAUSE_MS = 2000;
 
 const announcer = document.getElementById("announcer");
 const edited = new Set();
-let pending, typing, submitting;
+let pending, typing, submitting, isArrowing;
 
 function announce(text, isTrouble = false) {
   announcer.textContent = text;
@@ -39,6 +41,9 @@ async function update(id, address, options = {}) {
     if (response.redirected && new URL(response.url).pathname === "/sign-in") {
       announce("Your session has ended. Sign in again in another tab, and reload this one.", true);
     } else if (response.redirected) {
+      // Going back then opens this form as the job had it, whatever the browser has kept.
+      const reopens = region.querySelector("[data-reopens]")?.dataset.reopens;
+      if (reopens) history.replaceState(null, "", reopens + response.url.split("/").pop());
       location.assign(response.url);
     } else if (page.querySelector("#error-page") || !page.getElementById(id)) {
       announce(page.querySelector("[role=alert]")?.textContent ?? `The service answered ${response.status}.`, true);
@@ -93,7 +98,7 @@ document.addEventListener("submit", async (event) => {
   submitting = send(form, event.submitter);
   const shown = await submitting;
   submitting = null;
-  const fault = shown && form.querySelector("[aria-invalid=true], .failure, .error");
+  const fault = shown && form.querySelector("[aria-invalid=true], .failure, .error, .asking");
   if (fault) {
     fault.scrollIntoView({ block: "center" });
     fault.focus();
@@ -102,8 +107,17 @@ document.addEventListener("submit", async (event) => {
 
 // In a long form, Enter in a field that changes the preview should show that change, not run the job.
 document.addEventListener("keydown", (event) => {
+  isArrowing = event.key.startsWith("Arrow");
   if (event.key === "Enter" && event.target.matches("input[data-refresh='']:not([type=file])")) {
     event.preventDefault();
+    const cell = event.target.closest(".grid td");
+    const below = cell?.parentNode.nextElementSibling?.cells[cell.cellIndex].querySelector("input");
+    if (below) below.focus();
+    else send(event.target.form);
+  }
+  if (event.key === "Enter" && event.target.matches("[data-answer]")) {
+    event.preventDefault();
+    event.target.checked = true;
     send(event.target.form);
   }
   const menu = event.key === "Escape" && document.querySelector(".menu[open]");
@@ -113,8 +127,11 @@ document.addEventListener("keydown", (event) => {
   }
 });
 
+document.addEventListener("keyup", () => (isArrowing = false));
+
 document.addEventListener("click", async (event) => {
   for (const menu of document.querySelectorAll(".menu[open]")) menu.open = menu.contains(event.target);
+  if (event.target.matches("[data-answer]") && !isArrowing) send(event.target.form);
   const link = event.target.closest("a[data-live]");
   if (!link || event.ctrlKey || event.metaKey || event.shiftKey) return;
   event.preventDefault();
@@ -129,13 +146,14 @@ if (dataForm) {
     dataForm.elements.source.value = source;
     send(dataForm);
   };
-  // Going back may restore the file to an empty page, and choosing the same file again counts as cancelling.
-  const reread = () => dataForm.elements.file.files.length && send(dataForm);
+  // Going back may restore a file or cells to an empty page, and choosing the same file again counts as cancelling.
+  const isRestored = (control) => control.files?.length || control.value !== control.defaultValue;
+  const reread = () => [...dataForm.querySelectorAll("#file, #pasted, .typed input")].some(isRestored) && send(dataForm);
   window.addEventListener("pageshow", ({ persisted }) => persisted || reread());
   dataForm.addEventListener("cancel", reread);
   for (const type of ["dragover", "dragleave", "drop"]) {
     document.addEventListener(type, (event) => {
-      if (!event.dataTransfer.types.includes("Files") || event.target.id === "register") return;
+      if (!event.dataTransfer.types.includes("Files") || event.target.matches?.("#register, .adding input")) return;
       event.preventDefault();
       document.body.classList.toggle("dragging", type === "dragover");
       if (type !== "drop") return;

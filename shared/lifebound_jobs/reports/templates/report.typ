@@ -109,6 +109,7 @@
 #title(text(size: 20pt, weight: 600, report.findings.title))
 #if report.subject != "" { text(size: 12pt, fill: muted, report.subject) }
 #if report.labels.len() > 0 { facts(report.labels) }
+#if report.understood != "" { par[#text(weight: 600)[The data:] #report.understood] }
 #v(4pt)
 #verdict(report.findings)
 
