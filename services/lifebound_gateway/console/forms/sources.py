@@ -1,7 +1,8 @@
 """Each type of source's form. Secrets, databases and folders are picked from those that the operator has set up."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
+from pathlib import Path
 
 from lifebound_gateway.console.forms.data_fields import READING
 from lifebound_gateway.console.forms.entries import CHOICE, FLAG, LONG_TEXT, TEXT, WORDS, pairs_of
@@ -51,6 +52,12 @@ def _set_up(noun: str, names: Iterable[str]) -> Field:
     return Field(noun, noun.capitalize(), CHOICE, help, choices=choices or {"": "None is set up"}, required=True)
 
 
+def _folder(folders: Mapping[str, Path]) -> Field:
+    field = _set_up("folder", folders)
+    places = " ".join(f"“{name}” is {path}." for name, path in folders.items())
+    return replace(field, help=places or field.help)
+
+
 def source_sections(type: str, settings: SourceSettings) -> list[Section]:
     system = (
         Field("url", "Address", TEXT, placeholder=f"https://{type}.example.com", required=True),
@@ -60,10 +67,12 @@ def source_sections(type: str, settings: SourceSettings) -> list[Section]:
         Field("username", "User", TEXT, required=True),
         Field("client", "Client", TEXT, placeholder="100"),
         Field("timezone", "The system's time zone", TEXT),
+        Field("token_url", "OAuth token address", TEXT, "With it, the user is the client's ID.", placeholder="none"),
+        Field("scope", "OAuth scope", TEXT),
     )
     query = (_set_up("database", settings.databases), Field("query", "Query", LONG_TEXT, "One SELECT.", required=True))
     files = (
-        _set_up("folder", settings.folders),
+        _folder(settings.folders),
         Field("pattern", "File names", TEXT, "A * stands for any text."),
         Field("read", "Read", CHOICE, choices={"newest": "The newest file", "all": "All the files"}),
         Field("max_age_hours", "Fail if older than", help="Hours."),

@@ -1,9 +1,11 @@
 """Sources: list, follow, sync, and for an administrator set up, try and delete."""
 
+from contextlib import suppress
 from http import HTTPStatus
-from typing import Any
+from pathlib import Path
+from typing import Annotated, Any
 
-from fastapi import APIRouter, Request, Response
+from fastapi import APIRouter, Depends, Request, Response
 
 from lifebound.errors import LifeboundError
 from lifebound_gateway.access import ADMIN_ONLY
@@ -13,8 +15,9 @@ from lifebound_gateway.console.rendering import go_to, page
 from lifebound_gateway.dependencies import Before, TheBackend, TheCaller
 from lifebound_gateway.routers import sources as api
 from lifebound_gateway.routers.sources import TheSource
-from lifebound_jobs.contract.problems import problem_from
+from lifebound_jobs.contract.problems import ConflictError, problem_from
 from lifebound_jobs.service.backend import Backend
+from lifebound_jobs.service.sources.resources import Sync
 from lifebound_jobs.service.sources.settings import SourceSettings, read_source_settings
 from lifebound_jobs.service.sources.spec import SOURCE_TYPES
 
@@ -39,6 +42,7 @@ def source_page(request: Request, backend: TheBackend, source: TheSource) -> Res
         "source.html",
         source=source,
         names=SOURCE_NAMES,
+        folder=_folder(source.definition()),
         settings=[(field.label, field.choices.get(text, text).replace("\n", "; ")) for field, text in shown if text],
         syncs=api.list_syncs(backend, source, SHOWN_SYNCS).items,
     )
@@ -48,6 +52,13 @@ def source_page(request: Request, backend: TheBackend, source: TheSource) -> Res
 def sync(backend: TheBackend, source: TheSource) -> Response:
     api.sync_source(backend, source, Response())
     return go_to(f"/sources/{source.id}")
+
+
+@router.post("/sources/{source_id}/syncs/{sync_id}/cancel")
+def cancel(backend: TheBackend, sync: Annotated[Sync, Depends(api.get_sync)]) -> Response:
+    with suppress(ConflictError):  # It has just ended, as its page will show.
+        api.cancel_sync(backend, sync)
+    return go_to(f"/sources/{sync.source_id}")
 
 
 @router.post("/sources/{source_id}/delete", dependencies=[ADMIN_ONLY])
@@ -89,6 +100,11 @@ def _start(form: Form, backend: Backend) -> tuple[dict[str, Any], dict[str, Any]
         definition = {"type": form["type"] if form["type"] in SOURCE_TYPES else "maximo"}
     form.typed["type"] = type = definition["type"]
     return definition, _defaults(type) | definition, source_sections(type, read_source_settings())
+
+
+def _folder(definition: dict[str, Any]) -> Path | None:
+    """Where to put the files. The gateway may not know, if only the workers have the setting."""
+    return read_source_settings().folders.get(str(definition.get("folder")).lower())
 
 
 def _defaults(type: str) -> dict[str, Any]:

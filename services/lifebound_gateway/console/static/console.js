@@ -4,7 +4,7 @@
 //   data-refresh     on a control: send its form when it changes; with "typing", as soon as typing pauses
 //   data-follow      on an element: update it until the page no longer asks; its value may be an address to wait on
 //   data-answer      on a radio button: like data-refresh, but the arrow keys may pass over it
-//   data-reopens     on a form that makes something: the address that, with its ID, shows the form again
+//   data-reopens     on a form that makes a job: its address, with ?from=ID, shows the form again
 //   data-announce    text to read out after an update
 
 import { morph } from "./morph.js";
@@ -38,12 +38,12 @@ async function update(id, address, options = {}) {
     const headers = { Accept: "text/html", ...options.headers };
     const response = await fetch(address, { ...options, headers, signal: request.signal });
     const page = await parse(response);
-    if (response.redirected && new URL(response.url).pathname === "/sign-in") {
+    if (response.redirected && new URL(response.url).pathname.endsWith("/sign-in")) {
       announce("Your session has ended. Sign in again in another tab, and reload this one.", true);
     } else if (response.redirected) {
       // Going back then opens this form as the job had it, whatever the browser has kept.
-      const reopens = region.querySelector("[data-reopens]")?.dataset.reopens;
-      if (reopens) history.replaceState(null, "", reopens + response.url.split("/").pop());
+      const reopens = region.querySelector("[data-reopens]")?.getAttribute("action");
+      if (reopens) history.replaceState(null, "", `${reopens}?from=${response.url.split("/").pop()}`);
       location.assign(response.url);
     } else if (page.querySelector("#error-page") || !page.getElementById(id)) {
       announce(page.querySelector("[role=alert]")?.textContent ?? `The service answered ${response.status}.`, true);

@@ -1,6 +1,4 @@
-// Show a plot's values under the pointer, or point by point from the keyboard.
-//
-//   data-readouts="ADDRESS"   on the element round a plot's image: where its series are, as JSON
+// Show a plot's values under the pointer, or point by point from the keyboard. They are in the JSON beside its SVG.
 
 const REACH_PX = 40;
 const POINTS_FIRST_PX = 8;
@@ -11,7 +9,7 @@ const ring = Object.assign(document.createElement("div"), { className: "ring" })
 let at = { series: 0, mark: -1 };
 
 function seriesOf(plot) {
-  const address = plot.dataset.readouts;
+  const address = plot.querySelector("img").src.replace(/\.svg(?=\?|$)/, ".json");
   if (!loaded.has(address)) {
     const asked = fetch(address).then((response) => (response.ok ? response.json() : Promise.reject()));
     loaded.set(address, asked.catch(() => loaded.delete(address) && []));
@@ -36,8 +34,8 @@ function show(plot, all, series, mark) {
 }
 
 async function point({ target, clientX, clientY }) {
-  const plot = target.closest?.("[data-readouts]");
-  if (!plot) return document.activeElement?.dataset.readouts || hide();
+  const plot = target.closest?.(".plot");
+  if (!plot) return document.activeElement?.matches(".plot:focus-visible") || hide();
   const all = await seriesOf(plot);
   const box = plot.getBoundingClientRect();
   let nearest = { gap: REACH_PX };
@@ -55,18 +53,18 @@ document.addEventListener("pointermove", point);
 document.addEventListener("pointerdown", point);
 
 document.addEventListener("focusin", async ({ target }) => {
-  if (!target.matches?.("[data-readouts]:focus-visible")) return;
+  if (!target.matches?.(".plot:focus-visible")) return;
   const all = await seriesOf(target);
   if (all.length && document.activeElement === target) show(target, all, 0, 0);
 });
 
-document.addEventListener("focusout", ({ target }) => target.dataset?.readouts && hide());
+document.addEventListener("focusout", ({ target }) => target.matches?.(".plot") && hide());
 
 document.addEventListener("keydown", async (event) => {
   if (event.key === "Escape") return hide();
   const move = { ArrowRight: [0, 1], ArrowLeft: [0, -1], ArrowDown: [1, 0], ArrowUp: [-1, 0], Home: [0, -1e9], End: [0, 1e9] }[event.key];
   const plot = event.target;
-  if (!move || !plot.dataset?.readouts || event.altKey) return;
+  if (!move || !plot.matches?.(".plot") || event.altKey) return;
   event.preventDefault();
   const all = await seriesOf(plot);
   if (!all.length) return;
@@ -81,7 +79,7 @@ document.addEventListener("keydown", async (event) => {
 
 // Without this script there is nothing to focus on, so the page itself does not ask for focus.
 export function makePlotsFocusable() {
-  for (const plot of document.querySelectorAll("[data-readouts]")) {
+  for (const plot of document.querySelectorAll(".plot")) {
     const label = `${plot.querySelector("img").alt}. Left and right read its values; up and down change the series.`;
     Object.assign(plot, { tabIndex: 0, role: "application", ariaLabel: label });
   }
