@@ -45,6 +45,7 @@ def job_page(request: Request, backend: TheBackend, job_id: str, form: Queried) 
         provenance=provenance_lines(result, job),
         confidence=percent(result.confidence),
         dataset=result.provenance.dataset,
+        suspect=getattr(result, "influence", None),
         can_be_kept=job.kind == "plan" or (isinstance(result, QualificationResult) and result.reading is None),
     )
 
