@@ -11,6 +11,7 @@ from pathlib import Path
 import pytest
 import uvicorn
 import xlsxwriter
+from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect, sync_playwright
 
 from lifebound_gateway.app import create_app
@@ -18,6 +19,7 @@ from lifebound_jobs.service.submission import submit
 from tests.support.console import FRENCH_HEADINGS, HOSTILE, fleet_of, french_csv, french_history, make_key, pdf_text
 from tests.support.servers import wait_until
 from tests.support.service import work
+from tests.support.worn_pumps import worn_pumps
 
 PATIENCE_MS = 90_000
 QUIET_START = [
@@ -75,6 +77,12 @@ def finish(page, backend):
     expect(page.locator(".conclusion")).to_be_visible()
 
 
+def assert_accessible(page):
+    """By axe-core's rules: WCAG 2 at levels A and AA, and its best practices."""
+    violations = Axe().run(page).response["violations"]
+    assert {each["id"]: [node["html"] for node in each["nodes"]] for each in violations} == {}
+
+
 def french_workbook():
     content = io.BytesIO()
     with xlsxwriter.Workbook(content, {"default_date_format": "dd/mm/yyyy hh:mm"}) as book:
@@ -91,10 +99,11 @@ def test_a_signed_in_newcomer_gets_from_a_french_workbook_to_a_pdf(page, backend
     page.keyboard.press("Enter")
     page.wait_for_url("/")
     page.locator("#file").set_input_files({"name": "pompes.xlsx", "mimeType": "", "buffer": french_workbook()})
-    expect(page.locator("#understood")).to_have_text("Read as a maintenance history.")
+    expect(page.locator("#understood")).to_contain_text("Read as a maintenance history.")
     page.get_by_role("button", name="Run the analysis").click()
     finish(page, backend)
     page.locator("figure img").first.evaluate("image => image.decode()")
+    assert_accessible(page)
     with page.expect_download() as download:
         page.get_by_role("link", name="PDF report").click()
     text = pdf_text(Path(download.value.path()).read_bytes())
@@ -134,11 +143,28 @@ def test_pasted_cells_are_corrected_by_keyboard_alone(page, backend):
         page.keyboard.press("Tab")
     expect(menu).to_be_focused()
     page.keyboard.press("f")
-    expect(page.locator("#understood")).to_have_text("Read as a life table.")
+    expect(page.locator("#understood")).to_contain_text("Read as a life table.")
     expect(menu).to_be_focused()
     page.get_by_role("button", name="Run the analysis").press("Enter")
     finish(page, backend)
     expect(page.locator("main")).to_contain_text("3 failures and 1 suspension")
+    page.locator(".plot").first.focus()
+    expect(page.locator(".readout")).to_contain_text("row 2")
+    page.keyboard.press("ArrowRight")
+    expect(page.locator(".readout")).to_contain_text("710")
+    with page.expect_download() as download:
+        page.get_by_role("link", name="Save Survival as PNG").first.press("Enter")
+    assert Path(download.value.path()).read_bytes().startswith(b"\x89PNG")
+
+    page.go_back()
+    expect(page.locator("#pasted")).to_have_value(re.compile("600,5"))
+    page.get_by_label("Edit or leave out rows").press("Space")
+    page.get_by_label("Leave out row 5").press("Space")
+    expect(page.get_by_label("Reason, row 5")).to_have_accessible_description(re.compile("Give the reason"))
+    assert_accessible(page)
+    page.keyboard.press("Tab")
+    page.keyboard.type("Never fitted\n")
+    expect(page.locator("#summary")).to_contain_text("left out by hand. Reason: Never fitted")
 
 
 def test_the_designer_answers_a_read_only_key_as_it_types(page, backend):
@@ -172,3 +198,18 @@ def test_the_fleet_table_sorts_and_searches_in_place_and_fits_a_phone(page, back
     expect(names).to_have_text([HOSTILE])
     page.goto(f"/v1/jobs/{job.id}/report.html")
     page.locator("figure img").first.evaluate("image => image.decode()")
+
+
+def test_mondays_list_is_worked_through_on_a_phone(page, api, backend):
+    schedule = worn_pumps(api, backend).removeprefix("/v1")
+    page.set_viewport_size({"width": 390, "height": 800})
+    page.goto("/attention")
+    page.get_by_role("button", name="Tick or untick all").click()
+    page.get_by_label("A: Not met").uncheck()
+    page.get_by_label("Note").fill("Order raised")
+    page.get_by_role("button", name="Acknowledge").click()
+    expect(page.locator(".lead")).to_have_text("1 requirement not met.")
+    assert_accessible(page)
+    page.goto(f"{schedule}/runs/{api.get(f'/v1{schedule}').json()['last_run']['id']}")
+    assert page.locator(".scroll").evaluate("list => list.scrollWidth <= list.clientWidth")
+    assert_accessible(page)

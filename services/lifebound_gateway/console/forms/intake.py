@@ -50,6 +50,8 @@ class _Memory(BaseModel):
     further: list[str] = []
     """The keys of the further tables in use. Answers name them by position."""
     questions: Questions = Questions()
+    usual_groups: str = ""
+    """The columns that were last ticked for the user, who may have left them so."""
 
 
 @dataclass

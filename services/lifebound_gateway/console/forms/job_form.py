@@ -75,8 +75,8 @@ def read_job_form(form: Form, backend: Backend) -> JobForm:
     elif analysis.without_data:
         for field in analysis.without_data.fields:
             put(job, field.path, None)
-    if analysis.kind == "fleet":
-        sections = _for_this_fleet(sections, intake, job, backend.environment)
+    if any(field.path == GROUP_BY.path for field in fields_in(sections)):
+        sections = _for_these_groups(sections, intake, job, backend.environment)
     if analysis.needs_data and not intake.has_table:
         form.errors["data"] = "Choose a file, paste a table or pick a dataset."
     if intake.has_no_failure:
@@ -126,7 +126,7 @@ def _chosen_analysis(form: Form, intake: Intake) -> Analysis | None:
     return next(iter(suited_to(intake.layout)), None)
 
 
-def _for_this_fleet(
+def _for_these_groups(
     sections: list[Section], intake: Intake, job: dict[str, Any], environment: Environment
 ) -> list[Section]:
     """Offer the table's columns to group by, starting from its model and part, and 30 days as the horizon."""
@@ -143,13 +143,16 @@ def _for_this_fleet(
         if not form[HORIZON.path]:
             form.typed.pop(HORIZON.path, None)
     usual = [column.heading for column in columns if column.role == "part" or common_name(column.heading) == "model"]
+    if not intake.is_earlier and set(form[GROUP_BY.path].splitlines()) == set(intake.memory.usual_groups.splitlines()):
+        form.typed.pop(GROUP_BY.path, None)
+    intake.memory.usual_groups = "\n".join(dict.fromkeys(usual))
     ticked = form[GROUP_BY.path].splitlines() if intake.is_earlier else []
     choices = {name: name for name in ticked} | {
         column.heading: f"{column.heading} ({column.distinct:,})" for column in columns
     }
     month = in_unit(_HOURS_A_MONTH, _unit(intake)) if intake.is_timed_by_dates else ""
     changed = {
-        GROUP_BY.path: replace(GROUP_BY, choices=choices, default="\n".join(dict.fromkeys(usual))),
+        GROUP_BY.path: replace(GROUP_BY, choices=choices, default=intake.memory.usual_groups),
         HORIZON.path: replace(HORIZON, default=month),
     }
     return [replace(part, fields=[changed.get(field.path, field) for field in part.fields]) for part in sections]

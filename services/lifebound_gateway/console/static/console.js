@@ -5,6 +5,7 @@
 //   data-follow      on an element: update it until the page no longer asks; its value may be an address to wait on
 //   data-answer      on a radio button: like data-refresh, but the arrow keys may pass over it
 //   data-reopens     on a form that makes a job: its address, with ?from=ID, shows the form again
+//   data-ticks       on a button: tick, or untick, all the boxes of that name
 //   data-announce    text to read out after an update
 
 import { morph } from "./morph.js";
@@ -132,6 +133,9 @@ document.addEventListener("keyup", () => (isArrowing = false));
 document.addEventListener("click", async (event) => {
   for (const menu of document.querySelectorAll(".menu[open]")) menu.open = menu.contains(event.target);
   if (event.target.matches("[data-answer]") && !isArrowing) send(event.target.form);
+  const boxes = event.target.dataset.ticks ? [...document.getElementsByName(event.target.dataset.ticks)] : [];
+  const ticked = boxes.every((box) => box.checked);
+  for (const box of boxes) box.checked = !ticked;
   const link = event.target.closest("a[data-live]");
   if (!link || event.ctrlKey || event.metaKey || event.shiftKey) return;
   event.preventDefault();

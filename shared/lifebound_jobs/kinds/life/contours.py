@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -9,6 +10,9 @@ from lifebound.distributions.record import Distribution
 from lifebound.distributions.registry import NAMES, distribution
 from lifebound.life.data import Floats, LifeData
 from lifebound_jobs.contract.schema import Record
+
+if TYPE_CHECKING:
+    from lifebound.life.fit import LifeFit
 
 MOST_ROWS = 2000
 """With more, the contours are small ellipses that say no more than the bounds."""
@@ -29,12 +33,12 @@ class Contour(Record):
     """Its shape or sigma."""
 
 
-def contours(data: LifeData, name: str, parameters: dict[str, float | None], confidence: float) -> list[Contour]:
-    """``parameters`` are at the maximum of the likelihood, with both estimated. Other fits have no contours."""
-    law = distribution(name) if name in NAMES else None
-    if not law or law.fixed_shape or len(law.parameters) != 2 or len(data.count) > MOST_ROWS:
+def contours(data: LifeData, fit: "LifeFit") -> list[Contour]:
+    """Only a fit of two parameters by maximum likelihood has them."""
+    law = distribution(fit.distribution) if fit.distribution in NAMES else None
+    if not law or fit.fit != "mle" or fit.shape_assumed or len(law.parameters) != 2 or len(data.count) > MOST_ROWS:
         return []
-    first, second = (parameters.get(each) for each in law.parameters)
+    first, second = (getattr(fit.parameters, name).estimate for name in law.parameters)
     if first is None or not second:
         return []
     by_shape = law.parameters[0] == "shape"
@@ -48,7 +52,7 @@ def contours(data: LifeData, name: str, parameters: dict[str, float | None], con
     def height(offset: Floats) -> Floats:
         return _log_likelihood(data, law, *pair(offset))
 
-    levels = np.array(sorted({0.5, confidence, 0.99}))
+    levels = np.array(sorted({0.5, fit.confidence, 0.99}))
     with np.errstate(all="ignore"):
         if (offsets := _level_sets(height, -np.log1p(-levels))) is None:
             return []

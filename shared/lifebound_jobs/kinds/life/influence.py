@@ -21,7 +21,9 @@ if TYPE_CHECKING:
 
 SWING = 1.4
 """The factor by which one value must move the shape."""
-SIGNIFICANCE = 0.01
+SIGNIFICANCE = 0.002
+SLIP, SLIP_SIGNIFICANCE = 8, 0.035
+"""A value this many times its neighbour, or as far below it, may have gained or lost a digit. Less doubt then does."""
 FEWEST_OTHER_FAILURES = 4
 MOST_TRACED_FAILURES = 400
 _LEAST_GAP = 0.15
@@ -74,6 +76,7 @@ def trace(lives: Lives, data: LifeData, options: FitOptions) -> Trace:
 
 class _Suspect(NamedTuple):
     life: int
+    neighbour: int
     is_early: bool
 
 
@@ -86,8 +89,8 @@ def _suspects(lives: Lives, x: Floats) -> list[_Suspect]:
     first, second = failures[np.argpartition(x[failures], (0, 1))[:2]]
     last, before = timed[np.argpartition(-x[timed], (0, 1))[:2]]
     gaps = (
-        (_Suspect(int(first), True), x[second] - x[first], x[failures].max() - x[second]),
-        (_Suspect(int(last), False), x[last] - x[before], x[before] - x[first]),
+        (_Suspect(int(first), int(second), True), x[second] - x[first], x[failures].max() - x[second]),
+        (_Suspect(int(last), int(before), False), x[last] - x[before], x[before] - x[first]),
     )
     return [each for each, gap, rest in gaps if lives.count[each.life] == 1 and gap > _LEAST_GAP * rest]
 
@@ -100,7 +103,8 @@ def _swing(lives: Lives, data: LifeData, options: FitOptions, suspect: _Suspect)
 
     time = float(lives.time[suspect.life])
     others = fitted(lives.life_data(np.delete(np.arange(len(lives.time)), suspect.life)))
-    if _chance(others, time, suspect.is_early) > SIGNIFICANCE:
+    less, more = sorted((time, float(lives.time[suspect.neighbour])))
+    if _chance(others, time, suspect.is_early) > (SLIP_SIGNIFICANCE if more >= SLIP * less else SIGNIFICANCE):
         return None
     fits = fitted(data), others
     parameter = "shape" if others.parameters.shape else "sigma"

@@ -90,11 +90,11 @@ class _Evidence:
         figures = self.figures.get(name, {})
         mtbf = f" The MTBF at the decision was {self._time(figures['MTBF'])}." if "MTBF" in figures else ""
         if standing.decision == "reject":
-            yield item("test_rejected", f"The test rejected it{self._target}.{mtbf}")
+            yield item("test_rejected", f"It failed to prove {self._target}, and the test rejected it.{mtbf}")
         elif standing.mtbf_fallen:
-            yield item("mtbf_fallen", f"It was accepted{self._target}, but has since fallen below that.")
+            yield item("mtbf_fallen", f"It once proved {self._target}, but has since fallen below that.")
         elif standing.decision == "accept":
-            yield item("test_accepted", f"The test accepted it{self._target}.{mtbf}")
+            yield item("test_accepted", f"It has proved {self._target}, and the test accepted it.{mtbf}")
         asked = {(b_name(each.fraction_failed), each.at_least) for each in self.schedule.requirements}
         for text, side in standing.requirements.items():
             life, least = text.split()
@@ -112,7 +112,7 @@ class _Evidence:
     def _target(self) -> str:
         plan = (self.schedule.job.get("qualification") or self.schedule.job).get("plan") or {}
         target = plan.get("target_mtbf")
-        return f" for an MTBF of {with_unit(float(target), self.unit)}" if target else ""
+        return f"an MTBF of {with_unit(float(target), self.unit)}" if target else "its MTBF"
 
     def _time(self, figure: Estimate) -> str:
         return f"{with_bounds(figure)} {self.unit or ''}".strip()

@@ -39,6 +39,8 @@ def _draw(plot: Plot, result: LifeResult, axes: "Axes") -> None:
     for line in list(axes.lines):
         if line.get_marker() == "o" and times and list(line.get_xydata()[:, 0]) == times:  # type: ignore[index,call-overload]
             remark_on(line, [rows.get(time, "") for time in times])
-            if (odd := result.influence) and odd.failed and odd.time in times:
+            if (odd := result.influence) and odd.failed and odd.time in times and axes.get_xscale() == "log":
                 x, y = line.get_xydata()[times.index(odd.time)]  # type: ignore[index,misc]
-                axes.annotate("swings the answer", (x, y), (9, -3), textcoords="offset points", color=ORANGE, va="top")
+                is_first = odd.time == times[0]
+                beside = {"xytext": (9 if is_first else -9, -5), "ha": "left" if is_first else "right", "va": "top"}
+                axes.annotate("swings the answer", (x, y), textcoords="offset points", color=ORANGE, **beside)  # type: ignore[arg-type]
