@@ -28,6 +28,7 @@ from lifebound_gateway.routers import (
     schedules,
     sources,
 )
+from lifebound_gateway.sub_path import SubPath
 from lifebound_gateway.waiting import JobWatch
 from lifebound_jobs.service.backend import Backend
 
@@ -82,4 +83,6 @@ def create_app(backend: Backend) -> FastAPI:
     app.add_middleware(AccessControl, backend=backend)
     app.add_middleware(CountRequests, metrics=app.state.metrics)
     app.add_middleware(SecurityHeaders)
+    if backend.settings.sub_path:
+        app.add_middleware(SubPath, prefix=backend.settings.sub_path)
     return app
