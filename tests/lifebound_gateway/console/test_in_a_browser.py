@@ -149,7 +149,7 @@ def test_pasted_cells_are_corrected_by_keyboard_alone(page, backend):
     finish(page, backend)
     expect(page.locator("main")).to_contain_text("3 failures and 1 suspension")
     page.locator(".plot").first.focus()
-    expect(page.locator(".readout")).to_contain_text("row 2")
+    expect(page.locator(".readout")).to_contain_text("600.5")
     page.keyboard.press("ArrowRight")
     expect(page.locator(".readout")).to_contain_text("710")
     with page.expect_download() as download:
