@@ -17,7 +17,7 @@ from lifebound.compiled.jit import kernel
 from lifebound.compiled.streams import Stream, branch, exponential, stream_key
 from lifebound.life.bootstrap.resampling import resample_weights
 from lifebound.life.data import Floats, LifeData, from_arrays, to_arrays
-from lifebound.life.law import variate
+from lifebound.life.law import weibull_variate
 from lifebound.life.positions import plotting_positions
 
 DELTA, SHAPE, LOG_SCALE, PLAIN_SHAPE, PLAIN_LOG_SCALE, DELTA_STRAIGHTER = range(6)
@@ -61,7 +61,7 @@ def _readings(points: Points) -> Floats:
     The bend is the part of the times that lies along dy/dδ and off the line: the fit is the δ that makes it zero.
     """
     shifted = points.fraction + straightest(*points, False, 1e-8)
-    ordinates = variate(shifted, normal=False)
+    ordinates = weibull_variate(shifted)
     root = np.sqrt(points.weight)[:, None]
     terms = np.column_stack([np.ones_like(shifted), ordinates, np.exp(-ordinates) / (1 - shifted)])
     basis, triangle = np.linalg.qr(root * terms)

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from lifebound.life.data import Floats
-from lifebound.life.law import variate
+from lifebound.life.law import weibull_variate
 
 EVEN = 1e-3
 """Three points count as evenly spaced when their two steps differ by less than this share."""
@@ -13,7 +13,7 @@ EVEN = 1e-3
 
 def delta_by_three_points(time: Floats, fraction: Floats) -> float | None:
     """δ ≈ (F2² − F1F3)/(F1 + F3 − 2F2), at times in geometric progression. ``None`` unless that is a share."""
-    found = _at_even_steps(np.log(time), variate(fraction, normal=False))
+    found = _at_even_steps(np.log(time), weibull_variate(fraction))
     if found is None:
         return None
     first, middle, last = (-math.expm1(-math.exp(ordinate)) for ordinate in found)
@@ -24,7 +24,7 @@ def delta_by_three_points(time: Floats, fraction: Floats) -> float | None:
 
 def threshold_by_three_points(time: Floats, fraction: Floats) -> float | None:
     """γ = (t1t3 − t2²)/(t1 + t3 − 2t2), at even steps of ln(−ln(1 − F))."""
-    found = _at_even_steps(variate(fraction, normal=False), np.log(time))
+    found = _at_even_steps(weibull_variate(fraction), np.log(time))
     if found is None:
         return None
     first, last = math.exp(found[0] - found[1]), math.exp(found[2] - found[1])

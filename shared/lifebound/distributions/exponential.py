@@ -4,4 +4,6 @@ from dataclasses import replace
 
 from lifebound.distributions import weibull
 
-DISTRIBUTION = replace(weibull.DISTRIBUTION, name="exponential", title="exponential", fixed_shape=1.0)
+DISTRIBUTION = replace(
+    weibull.DISTRIBUTION, name="exponential", title="exponential", formula="R(t) = exp(−t/η)", fixed_shape=1.0
+)

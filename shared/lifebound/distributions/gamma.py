@@ -21,6 +21,12 @@ class Gamma(Distribution):
     def slope(self, shape: Any) -> Any:
         return 1.0
 
+    def steepness(self, shape: Any) -> Any:
+        return shape / np.sqrt(1 + shape)
+
+    def shape_at(self, steepness: Any) -> Any:
+        return steepness * (steepness + np.sqrt(np.square(steepness) + 4)) / 2
+
     @np.errstate(all="ignore")
     def log_survival(self, z: ArrayLike, shape: Any) -> Any:
         age = np.exp(z)
@@ -51,6 +57,7 @@ class Gamma(Distribution):
 DISTRIBUTION = Gamma(
     name="gamma",
     title="gamma",
+    formula="its density proportional to t^(shape − 1) exp(−t/scale)",
     paper="gamma",
     standard=SMALLEST_EXTREME_VALUE,  # Its law at a shape of 1, from which fits start.
     hazard=hazard_by_shape,

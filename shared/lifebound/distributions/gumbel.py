@@ -6,6 +6,7 @@ from lifebound.distributions.weibull import SMALLEST_EXTREME_VALUE
 DISTRIBUTION = Distribution(
     name="gumbel",
     title="Gumbel",
+    formula="R(t) = exp(−exp((t − μ)/σ))",
     paper="Gumbel",
     standard=SMALLEST_EXTREME_VALUE,
     log_time=False,

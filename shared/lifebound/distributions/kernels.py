@@ -9,7 +9,7 @@ from numba import extending
 
 from lifebound.compiled.callbacks import FLOAT, address_of, caller, floats
 from lifebound.compiled.jit import inlined, kernel
-from lifebound.distributions.record import Derivatives, Formulas, StandardLaw
+from lifebound.distributions.record import Derivatives, StandardLaw
 
 _numba: Any = extending
 _call_value, _call_derivatives = caller(FLOAT, FLOAT), caller(floats(3), FLOAT)
@@ -24,23 +24,24 @@ class CompiledLaw(NamedTuple):
     variate: int = 0
     log_mean: int = 0
 
-
-def compiled_law(standard: StandardLaw) -> CompiledLaw:
-    return _compiled(standard.formulas)
+    def __reduce__(self) -> tuple[Any, ...]:
+        # Another process has other addresses.
+        return (compiled_law, (_SOURCES[self][0],)) if self.log_density else (CompiledLaw, ())
 
 
 @cache
-def _compiled(formulas: Formulas) -> CompiledLaw:
-    functions = astuple(formulas)
+def compiled_law(standard: StandardLaw) -> CompiledLaw:
+    functions = astuple(standard.formulas)
     for function in functions:
         _numba.register_jitable(error_model="numpy", forceinline=True)(function)
-    results = floats(3), floats(3), FLOAT, FLOAT, FLOAT
-    _KEPT.append(kernels := [kernel(function) for function in functions])
-    return CompiledLaw(*(address_of(each, result, FLOAT) for each, result in zip(kernels, results, strict=True)))
+    kernels, results = [kernel(function) for function in functions], (floats(3), floats(3), FLOAT, FLOAT, FLOAT)
+    law = CompiledLaw(*(address_of(each, result, FLOAT) for each, result in zip(kernels, results, strict=True)))
+    _SOURCES[law] = standard, kernels
+    return law
 
 
-_KEPT: list[object] = []
-"""An address holds only while its kernel lives."""
+_SOURCES: dict[CompiledLaw, tuple[StandardLaw, object]] = {}
+"""Each law's record, and its kernels: an address holds only while its kernel lives."""
 
 
 @inlined

@@ -46,6 +46,7 @@ LOGISTIC = StandardLaw(
 DISTRIBUTION = Distribution(
     name="loglogistic",
     title="loglogistic",
+    formula="R(t) = 1/(1 + (t/η)^β)",
     paper="loglogistic",
     standard=LOGISTIC,
     hazard=lambda shape: "rises_then_falls" if shape > 1 else "falls",

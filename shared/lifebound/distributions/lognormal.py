@@ -6,6 +6,7 @@ from lifebound.distributions.record import Distribution
 DISTRIBUTION = Distribution(
     name="lognormal",
     title="lognormal",
+    formula="ln(time) being normal with mean μ and deviation σ",
     paper="lognormal",
     standard=NORMAL,
     parameters=("mu", "sigma"),

@@ -62,6 +62,7 @@ NORMAL = StandardLaw(
 DISTRIBUTION = Distribution(
     name="normal",
     title="normal",
+    formula="time being normal with mean μ and deviation σ",
     paper="normal",
     standard=NORMAL,
     log_time=False,

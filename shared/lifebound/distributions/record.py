@@ -44,6 +44,11 @@ class StandardLaw:
     """Outside this range of z, the share failed is too near 0 or 1 to matter."""
     formulas: Formulas
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        from lifebound.distributions.registry import NAMES, distribution
+
+        return getattr, (next(each for each in map(distribution, NAMES) if each.standard is self), "standard")
+
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Distribution:
@@ -52,6 +57,7 @@ class Distribution:
     name: str
     title: str
     """As it is written inside a sentence."""
+    formula: str
     standard: StandardLaw
     log_time: bool = True
     parameters: tuple[str, ...] = ("shape", "scale")
@@ -63,6 +69,11 @@ class Distribution:
 
     location_scale = True
     """Whether the standard law is the same at every shape."""
+
+    @property
+    def shape_decides_ageing(self) -> bool:
+        """Whether a shape above 1 means wear-out, and one below 1 early failures."""
+        return self.hazard is hazard_by_shape
 
     def transformed(self, time: ArrayLike) -> Any:
         """The x of a time."""
@@ -78,6 +89,13 @@ class Distribution:
     def slope(self, shape: Any) -> Any:
         """Of the law's line on its probability paper: z = slope · (x − location)."""
         return shape
+
+    def steepness(self, shape: Any) -> Any:
+        """About 1 over the spread of x."""
+        return shape
+
+    def shape_at(self, steepness: Any) -> Any:
+        return steepness
 
     def log_survival(self, z: ArrayLike, shape: Any) -> Any:
         with np.errstate(over="ignore"):
@@ -96,7 +114,7 @@ class Distribution:
     def mean_offset(self, shape: Any) -> Any:
         """The x of the mean life, less the location."""
         with np.errstate(over="ignore", divide="ignore", invalid="ignore"):
-            return self.standard.log_mean(1 / shape) if self.log_time else self.standard.mean / shape
+            return self.standard.log_mean(np.divide(1, shape)) if self.log_time else self.standard.mean / shape
 
     def __repr__(self) -> str:
         return f"distribution({self.name!r})"

@@ -43,5 +43,10 @@ SMALLEST_EXTREME_VALUE = StandardLaw(
 )
 
 DISTRIBUTION = Distribution(
-    name="weibull", title="Weibull", paper="Weibull", standard=SMALLEST_EXTREME_VALUE, hazard=hazard_by_shape
+    name="weibull",
+    title="Weibull",
+    formula="R(t) = exp(−(t/η)^β)",
+    paper="Weibull",
+    standard=SMALLEST_EXTREME_VALUE,
+    hazard=hazard_by_shape,
 )

@@ -5,5 +5,9 @@ from dataclasses import replace
 from lifebound.distributions import weibull
 
 DISTRIBUTION = replace(
-    weibull.DISTRIBUTION, name="weibull3", title="three-parameter Weibull", parameters=("shape", "scale", "threshold")
+    weibull.DISTRIBUTION,
+    name="weibull3",
+    title="Weibull with a threshold",
+    formula="R(t) = exp(−((t − γ)/η)^β)",
+    parameters=("shape", "scale", "threshold"),
 )

@@ -7,6 +7,7 @@ from lifebound.distributions import weibull
 DISTRIBUTION = replace(
     weibull.DISTRIBUTION,
     name="weibull_limited",
-    title="limited-failure Weibull",
+    title="Weibull on a limited fraction",
+    formula="F(t) = p (1 − exp(−(t/η)^β))",
     parameters=("shape", "scale", "fraction"),
 )

@@ -8,12 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from lifebound.compiled.jit import kernel
 from lifebound.life.data import Floats, LifeData
 from lifebound.life.estimate import lives_table
+from lifebound.life.fitter import for_solver, log_likelihood
 from lifebound.life.law import Law
 from lifebound.life.options import FitOptions
-from lifebound.life.solver.likelihood import Sample, surface, take_logs
 
 ROWS_AT_ONCE = 256
 IMPOSSIBLE = -1e300
@@ -29,7 +28,9 @@ def sum_over_rows(term: Callable[..., Floats], counts: Any, *columns: Floats) ->
 
 
 class Likelihood:
-    """A point is the standard variate at a typical failure age, then ln shape unless that is known.
+    """A point is the standard variate at a typical failure age, then ln steepness unless the shape is known.
+
+    The steepness is the shape, but for the gamma distribution, whose variate is taken on Weibull paper.
 
     With a threshold, the third coordinate is the logarithm of its gap to the first failure. With a limited fraction,
     the first is the logarithm of the share failed at that age, and the third the weak units' cumulative hazard then.
@@ -38,27 +39,30 @@ class Likelihood:
     def __init__(self, data: LifeData, fitted: Law, options: FitOptions) -> None:
         self._data, self._fitted, self._options = data, fitted, options
         self._lives, failed = lives_table(data), data.failed
+        self._distribution = fitted.distribution
+        self.unit = for_solver(self._lives, fitted.distribution)[1]
+        """Of x. A steepness times this has no unit of time."""
         self._first_failure = float(data.upper.min())
         self._typical_age = float(np.exp(np.average(np.log(data.upper[failed]), weights=data.count[failed])))
 
     @np.errstate(all="ignore")
     def laws(self, points: Floats) -> Law:
-        shape = self._options.fixed_shape or np.exp(points[:, 1])
+        shape = self._options.fixed_shape or self._distribution.shape_at(np.exp(points[:, 1]))
         variate = points[:, 0]
         threshold: Floats | float = 0.0
         fraction: Floats | float = 1.0
-        if self._options.distribution == "weibull3":
+        if "threshold" in self._distribution.parameters:
             threshold = self._first_failure - np.exp(points[:, 2])
-        elif self._options.distribution == "weibull_limited":
+        elif "fraction" in self._distribution.parameters:
             variate, fraction = np.log(points[:, 2]), np.exp(points[:, 0]) / -np.expm1(-points[:, 2])
-        location = np.log(self._typical_age - threshold) - variate / shape
-        return Law(location, shape, threshold, fraction, self._fitted.normal)
+        elif not self._distribution.location_scale:
+            variate = self._distribution.at_hazard(np.exp(variate), shape)
+        x = self._distribution.transformed(self._typical_age - threshold)
+        return Law(x - variate / self._distribution.slope(shape), shape, threshold, fraction, self._distribution)
 
     def at(self, points: Floats) -> Floats:
         """The log-likelihood of each point."""
-        laws = self.laws(points)
-        rows = np.column_stack(np.broadcast_arrays(laws.location, laws.shape, laws.threshold, laws.fraction))
-        values = _log_likelihoods(self._lives, rows, laws.normal)
+        values = log_likelihood(self._lives, self.laws(points))
         return np.where(np.isfinite(values), values, IMPOSSIBLE)
 
     def expected_failures(self, laws: Law) -> Any:
@@ -91,24 +95,13 @@ class Likelihood:
         variate = float(law.standardised(self._typical_age))
         if self._options.fixed_shape:
             return np.array([variate])
-        if self._options.distribution == "weibull3":
+        if "threshold" in self._distribution.parameters:
             return np.array([variate, math.log(law.shape), math.log(self._first_failure - law.threshold)])
-        if self._options.distribution == "weibull_limited":
+        if "fraction" in self._distribution.parameters:
             return np.array([math.log(law.failed_by(self._typical_age)), math.log(law.shape), math.exp(variate)])
-        return np.array([variate, math.log(law.shape)])
-
-
-@kernel
-def _log_likelihoods(lives: Floats, laws: Floats, normal: bool) -> Floats:
-    """Each row of ``laws`` is a location, a shape, a threshold and a fraction."""
-    table, values = np.empty_like(lives), np.empty(len(laws))
-    centre, last_threshold = 0.0, math.nan
-    for index in range(len(laws)):
-        location, shape, threshold, fraction = laws[index]
-        if threshold != last_threshold:
-            centre, last_threshold = take_logs(lives, threshold, table)[0], threshold
-        values[index] = surface(Sample(table, normal, fraction, centre), shape * (location - centre), shape).value
-    return values
+        if not self._distribution.location_scale:
+            variate = math.log(-law.log_survival(self._typical_age))
+        return np.array([variate, math.log(self._distribution.steepness(law.shape))])
 
 
 @cache

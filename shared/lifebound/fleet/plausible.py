@@ -77,7 +77,9 @@ def _posterior(likelihood: Likelihood, fitted: Law) -> PlausibleLaws:
     for _ in range(4):
         points = centre + lattice @ np.linalg.cholesky(covariance).T
         log_shapes = points[:, 1] if len(centre) > 1 else np.full(len(points), math.log(fitted.shape))
-        allowed = log_shapes >= math.log(min(LEAST_SHAPE, fitted.shape / 2))
+        allowed = log_shapes >= math.log(
+            min(LEAST_SHAPE / likelihood.unit, fitted.distribution.steepness(fitted.shape) / 2)
+        )
         log_weights = np.where(allowed, likelihood.at(points) - log_proposal, IMPOSSIBLE)
         weights = softmax(np.column_stack([log_weights, log_weights - log_shapes]), axis=0)
         both = weights.mean(axis=1)

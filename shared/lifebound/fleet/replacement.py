@@ -30,14 +30,14 @@ class Replacement:
 
 def cheapest_age(law: Law, *, preventive_cost: float, failure_cost: float) -> Replacement:
     """The T that minimises (c_p R(T) + c_f F(T)) / ∫₀ᵀ R."""
-    mean_life = float(law.mean())
-    run_to_failure = failure_cost / mean_life
-    never = Replacement(None, run_to_failure, run_to_failure, 0.0, float(law.fraction))
-    hazard_never_rises = not law.normal and law.shape <= 1 and law.threshold <= 0
-    if hazard_never_rises or math.isinf(mean_life) or preventive_cost >= failure_cost:
-        return never
     ages = np.concatenate([[0], law.quantile(SHARES_FAILED)])
     ages, time_before = ages[np.isfinite(ages)], 0.0
+    # A distribution on plain time has some lives below zero, which count here as zero.
+    mean_life = float(law.mean() if law.distribution.log_time else _time_survived(law, ages)[-1])
+    run_to_failure = failure_cost / mean_life
+    never = Replacement(None, run_to_failure, run_to_failure, 0.0, float(law.fraction))
+    if not law.hazard_can_rise or math.isinf(mean_life) or preventive_cost >= failure_cost:
+        return never
     # Each pass lays a finer grid between the best age's neighbours.
     for _ in range(4):
         uptime = time_before + _time_survived(law, ages)

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
+from pkgutil import resolve_name
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -81,6 +82,15 @@ class Model:
     ) -> None:
         self.sample = Sample(plain(table), plain(constants), compiled_law(law) if law else CompiledLaw())
         self.problem = Problem(_address(log_likelihood, _LIKELIHOOD), derivatives, plain(lower), plain(upper))
+        self.log_likelihood = log_likelihood
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"log_likelihood": _name_of(self.log_likelihood)}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Another process has other addresses."""
+        vars(self).update(state, log_likelihood=resolve_name(state["log_likelihood"]))
+        self.problem = self.problem._replace(log_likelihood=_address(self.log_likelihood, _LIKELIHOOD))
 
     @property
     def size(self) -> int:
@@ -114,6 +124,12 @@ class Quantity:
         numbers = tuple(plain(arguments).tolist())
         vars(self).update(function=function, arguments=numbers, least=least, most=most, flat=flat)
 
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"function": _name_of(self.function)}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state, function=resolve_name(state["function"]))
+
     def held_at(self, value: float) -> Constraint:
         return Constraint(_address(self.function, _QUANTITY), plain(self.arguments), self.flat, float(value))
 
@@ -133,6 +149,14 @@ def _parameter(point: Floats, arguments: Floats, law: CompiledLaw) -> float:
 
 def value_of(model: Model, quantity: Quantity, point: ArrayLike) -> float:
     return quantity.function(plain(point), plain(quantity.arguments), model.sample.law)
+
+
+def log_likelihood_at(model: Model, point: ArrayLike) -> float:
+    return model.log_likelihood(model.sample, plain(point), np.zeros(model.size), np.zeros((model.size, model.size)))
+
+
+def _name_of(function: Callable[..., float]) -> str:
+    return f"{function.__module__}:{function.__name__}"
 
 
 def plain(values: ArrayLike) -> Floats:

@@ -31,8 +31,10 @@ class Held(NamedTuple):
 
 
 class Profile:
-    def __init__(self, model: Model, peak: Peak) -> None:
-        self.model, self.peak = model, peak
+    """A profile is followed outward from the peak. If it may have other branches, ``rivals`` are points near them."""
+
+    def __init__(self, model: Model, peak: Peak, *, rivals: Sequence[ArrayLike] = ()) -> None:
+        self.model, self.peak, self._rivals = model, peak, rivals
         self._covariance = peak.covariance()
 
     def estimate(self, quantity: Quantity) -> float:
@@ -101,6 +103,14 @@ class Profile:
                 return Held(at, value, derivative, here, tangent)
         return None
 
+    def _rival(self, quantity: Quantity, than: Held) -> Held | None:
+        for point in self._rivals:
+            start = than._replace(expansion=np.vstack([point, than.expansion[GRADIENT:]]))
+            found = self._hold(quantity, than.at, start)
+            if found and found.log_likelihood > than.log_likelihood + 1e-3:
+                return found._replace(tangent=np.zeros(self.model.size))
+        return None
+
     def _limit(self, quantity: Quantity, root: float) -> float:
         inside = near = self._top(quantity)
         estimate, side, size = near.at, math.copysign(1.0, root), abs(root)
@@ -130,7 +140,9 @@ class Profile:
             slope = -side * found.derivative / reached if reached else 0.0
             step = (size - reached) / slope if slope > 0 else math.nan
             if abs(reached - size) < 1e-4 and abs(step) < 1e-3 * distance:
-                return estimate + side * min(distance + step, reach)
+                if not (rival := self._rival(quantity, found)):
+                    return estimate + side * min(distance + step, reach)
+                low, high, inside, found, step = distance, math.inf, rival, rival, math.nan
             if high - low < 1e-9 * distance:
                 break
             near = found if reached < size + 3 else inside

@@ -1,5 +1,6 @@
 """What an experienced engineer would say on seeing a fit."""
 
+import math
 from collections.abc import Iterator
 
 from scipy.special import betaincinv
@@ -25,13 +26,15 @@ MANY_REDRAWN = 0.05
 MANY_SPARSE = 0.05
 """The share of samples with under two failures when fewer than five are expected."""
 FEW_IN_A_TAIL = 10
+NEGLIGIBLE = 0.1
+"""Of the smallest share failed that is asked about."""
 NEAR_THE_END = 0.1
 """In units of the standard variate: about a tenth of the failures come later."""
 
+_NO_AGEING = "these data show neither wear-out nor early failures, and give no ground for replacing parts by age"
 _SHAPE_NEAR_ONE = {
-    "weibull": "these data show neither wear-out nor early failures, and give no ground for replacing parts by age",
-    "weibull3": "past the threshold, the failure rate may well be constant",
-    "weibull_limited": "among the weak units, the failure rate may well be constant",
+    "threshold": "past the threshold, the failure rate may well be constant",
+    "fraction": "among the weak units, the failure rate may well be constant",
 }
 _BENDS = {
     "concave": "The probability plot bends down, so this model does not fit. The part may have a failure-free period "
@@ -49,6 +52,7 @@ def advise(fit: LifeFit, data: LifeData, options: FitOptions, point: PointFit) -
     yield from _on_failures(fit, options)
     yield from _on_shape(fit, data, options, point)
     yield from _on_third_parameter(fit, point)
+    yield from _on_tails(fit, point.law)
     yield from _on_extrapolation(fit, data)
     yield from _on_bounds(fit, options)
     yield from _on_end_of_test(fit, data, options, point.law)
@@ -77,7 +81,7 @@ def _on_failures(fit: LifeFit, options: FitOptions) -> Iterator[Advice]:
 
 def _on_shape(fit: LifeFit, data: LifeData, options: FitOptions, point: PointFit) -> Iterator[Advice]:
     if fit.ageing == "not_shown":
-        meaning = _SHAPE_NEAR_ONE[fit.distribution]
+        meaning = _SHAPE_NEAR_ONE.get(options.record.parameters[-1], _NO_AGEING)
         yield Advice("shape_near_one", f"The shape cannot be told from 1: {meaning}.")
     if shape := contradicting_shape(data, options, point):
         yield Advice(
@@ -122,6 +126,18 @@ def _on_third_parameter(fit: LifeFit, point: PointFit) -> Iterator[Advice]:
         )
 
 
+def _on_tails(fit: LifeFit, law: Law) -> Iterator[Advice]:
+    title = law.distribution.title
+    if not law.distribution.log_time and law.failed_by(0.0) > NEGLIGIBLE * min([0.1, *dict(fit.b_lives)]):
+        yield Advice(
+            "negative_lives",
+            f"The {title} fit has {100 * law.failed_by(0.0):.2g}% of the units failed before an age of zero, which "
+            "cannot be. Figures for early life are too low: prefer a distribution on log time, such as weibull.",
+        )
+    if law.distribution.mean_offset(law.shape) == math.inf:
+        yield Advice("infinite_mean", f"With this shape the {title} distribution has no finite mean life: use B-lives.")
+
+
 def _on_extrapolation(fit: LifeFit, data: LifeData) -> Iterator[Advice]:
     ages = {f"B{100 * share:g}": life.estimate or life.lower for share, life in fit.b_lives}
     ages |= {f"the reliability at {_figure(time)}": time for time, _ in fit.reliabilities}
@@ -144,7 +160,7 @@ def _on_extrapolation(fit: LifeFit, data: LifeData) -> Iterator[Advice]:
 def _on_bounds(fit: LifeFit, options: FitOptions) -> Iterator[Advice]:
     if options.widened or (fit.bounds in RESAMPLING and not fit.replicates):
         return
-    if fit.distribution == "weibull3":
+    if "threshold" in options.record.parameters:
         yield Advice(
             "bounds_may_be_narrow",
             "With a threshold, these bounds do not keep their confidence at young ages: in simulation, lower bounds "
@@ -193,7 +209,8 @@ def _on_end_of_test(fit: LifeFit, data: LifeData, options: FitOptions, law: Law)
         return
 
     def short_of_end(age: float) -> float:
-        return float(law.standardised(end) - law.standardised(age))
+        steeper = law.distribution.steepness(law.shape) / law.distribution.slope(law.shape)
+        return float(steeper * (law.standardised(end) - law.standardised(age)))
 
     if any(0 <= short_of_end(time) <= NEAR_THE_END for time in options.times) or any(
         abs(short_of_end(life.lower)) <= NEAR_THE_END for _, life in fit.b_lives if life.lower

@@ -3,21 +3,20 @@
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import get_args
+from typing import Literal
 
 import numpy as np
 
 from lifebound.compiled.streams import stream_key
+from lifebound.distributions.registry import NAMES
 from lifebound.errors import InputError
 from lifebound.life.bounds.method import Part
 from lifebound.life.data import LifeData
-from lifebound.life.estimate import estimate, for_replicates
+from lifebound.life.estimate import estimate
 from lifebound.life.fit import finite
 from lifebound.life.fitting import seeded
 from lifebound.life.goodness import FitTest, fit_test
-from lifebound.life.law import Law
-from lifebound.life.options import FEWEST_REPLICATES, Distribution, FitOptions, check_data
-from lifebound.life.solver.estimation import solve, solve_seconds
+from lifebound.life.options import FEWEST_REPLICATES, USUALLY_COMPARED, Distribution, FitOptions, check_data
 from lifebound.life.solver.existence import FITTED
 from lifebound.results import Advice
 
@@ -53,7 +52,7 @@ class ModelComparison:
 def compare_models(
     data: LifeData,
     *,
-    distributions: Sequence[Distribution] = get_args(Distribution),
+    distributions: Sequence[Distribution] | Literal["all"] = USUALLY_COMPARED,
     replicates: int = 1000,
     seed: int | None = None,
 ) -> ModelComparison:
@@ -61,6 +60,7 @@ def compare_models(
     options = seeded(FitOptions(replicates=replicates, seed=seed))
     check_data(data, options)
     outcomes: dict[Distribution, Candidate | InputError] = {}
+    distributions = NAMES if distributions == "all" else distributions
     for each in [replace(options, distribution=distribution) for distribution in dict.fromkeys(distributions)]:
         try:
             trial = Trial(data, each)
@@ -86,7 +86,7 @@ class Trial:
         except InputError as error:
             self._problem = Advice(error.code, error.message)
         self.replicates = (options.replicates or 0) if self._test else 0
-        self.seconds = OVERHEAD_SECONDS + 2 * solve_seconds(self._point.lives, self._point.model)
+        self.seconds = OVERHEAD_SECONDS + 2 * self._point.fitter.seconds(self._point.lives)
 
     def run(self, start: int, stop: int) -> Part:
         """A sample that cannot be fitted gives NaN: the test is among those that can, as the data could."""
@@ -94,14 +94,15 @@ class Trial:
             return {}
         distances, fitted = np.full(stop - start, np.nan), self._point.law
         # Samples are drawn with a scale of 1 and no threshold.
-        model = for_replicates(self._point.model, self._data.failure_count)
-        model = model._replace(floor=float((model.floor - fitted.threshold) / fitted.scale))
+        fitter = self._point.fitter.for_replicates(self._data.failure_count)
+        if fitter.model.has_threshold:
+            floor = float((fitter.model.floor - fitted.threshold) / fitted.scale)
+            fitter = replace(fitter, model=fitter.model._replace(floor=floor))
         for replicate in range(start, stop):
             lives = self._test.simulate(np.random.default_rng([self._key, replicate]))
-            fit = solve(lives, model)
+            fit = fitter.solve(lives)
             if fit.status == FITTED:
-                law = Law(fit.location, fit.slope, fit.threshold, fit.fraction, model.normal)
-                distances[replicate - start] = self._test.distance(lives, law)
+                distances[replicate - start] = self._test.distance(lives, fitter.law(fit))
         return {"distances": distances}
 
     def finish(self, parts: Iterable[Part]) -> Candidate:

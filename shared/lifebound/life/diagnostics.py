@@ -11,6 +11,7 @@ from lifebound.errors import InputError
 from lifebound.life.bounds.profile import Section
 from lifebound.life.data import Floats, LifeData
 from lifebound.life.estimate import PointFit, estimate
+from lifebound.life.fitter import for_solver
 from lifebound.life.options import FitOptions
 from lifebound.life.solver.bends import bend_gains
 from lifebound.life.solver.likelihood import LOWER, UPPER, WEIGHT
@@ -53,7 +54,9 @@ class ThirdParameter:
 def straightness(point: PointFit, failures: int) -> Straightness:
     """Likelihood-ratio tests of the line against a smooth curve, and against two lines that meet."""
     model = point.model
-    if failures < FEWEST_FAILURES_TO_BEND or model.has_threshold or model.has_fraction or model.known_slope:
+    distribution = point.law.distribution
+    is_line = distribution.location_scale and not (model.has_threshold or model.has_fraction or model.known_slope)
+    if failures < FEWEST_FAILURES_TO_BEND or not is_line:
         return Straightness("not_tested")
     section = Section.of(point)
     failed = section.sample.table[np.isfinite(section.sample.table[:, UPPER])]
@@ -66,9 +69,8 @@ def straightness(point: PointFit, failures: int) -> Straightness:
     gains = bend_gains(section.sample, section.peak, section.fixed_slope, all_knots, bends)
     curve, best = gains[: len(powers)].argmax(), gains.argmax()
     if gains[best] > max(BREAK_EVIDENCE, gains[curve] + BREAK_OVER_CURVE):
-        return Straightness(
-            "steepens" if bends[best] > 0 else "flattens", math.exp(all_knots[best] + section.sample.centre)
-        )
+        x = for_solver(point.lives, distribution)[1] * (all_knots[best] + section.sample.centre)
+        return Straightness("steepens" if bends[best] > 0 else "flattens", float(distribution.time_at(x)))
     if gains[curve] > CURVE_EVIDENCE:
         return Straightness("convex" if bends[curve] > 0 else "concave")
     return Straightness("straight")

@@ -5,13 +5,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from lifebound.distributions.kernels import compiled_law
 from lifebound.errors import InputError
 from lifebound.life.data import Floats, LifeData
+from lifebound.life.fast import has_kernels
+from lifebound.life.fitter import Fitter, log_likelihood
 from lifebound.life.law import Law
 from lifebound.life.options import FitOptions
 from lifebound.life.solver import existence
-from lifebound.life.solver.estimation import Model, solve
-from lifebound.life.solver.likelihood import Sample, surface, take_logs
+from lifebound.life.solver.estimation import Model
+from lifebound.life.solver.likelihood import take_logs
 from lifebound.life.solver.profile import LEAST_SLOPE
 
 LIKELIHOOD_FLOOR = 100
@@ -49,13 +52,22 @@ _CAUSES = {
 class PointFit:
     law: Law
     log_likelihood: float
-    model: Model
+    fitter: Fitter
     lives: Floats
-    """The data as the solver's table."""
+    """The data as a table."""
     at_floor: bool = False
     """Whether the threshold stopped at its lowest allowed value."""
     correlation: float | None = None
     """Of a rank regression."""
+
+    @property
+    def model(self) -> Model:
+        return self.fitter.model
+
+    @property
+    def has_fast_path(self) -> bool:
+        """Whether the line solver and the vector kernels bound this fit. Otherwise the general engine does."""
+        return has_kernels(self.law.distribution)
 
     def warm_start(self) -> Floats:
         """This fit, as the solver carries one maximum to the next."""
@@ -63,24 +75,20 @@ class PointFit:
         return np.array([self.law.shape * (self.law.location - centre), self.law.shape * spread])
 
 
-def model_of(data: LifeData, options: FitOptions) -> Model:
+def fitter_of(data: LifeData, options: FitOptions) -> Fitter:
     # With exact times from new, the derivative in the threshold is positive wherever the shape is under 1.
-    timed = not (data.has_intervals or data.has_late_entry)
-    return Model(
-        normal=options.distribution == "lognormal",
+    timed, record = not (data.has_intervals or data.has_late_entry), options.record
+    model = Model(
+        law=compiled_law(record.standard),
         known_slope=float(options.fixed_shape or 0),
-        has_threshold=options.distribution == "weibull3",
+        has_threshold="threshold" in record.parameters,
         floor=-data.longest * (1 if options.by_ranks else LIKELIHOOD_FLOOR),
-        has_fraction=options.distribution == "weibull_limited",
+        has_fraction="fraction" in record.parameters,
         by_ranks=options.by_ranks,
         x_on_y=options.fit == "rank_x_on_y",
-        least_peak_slope=float(timed and options.distribution == "weibull3" and not options.by_ranks),
+        least_peak_slope=float(timed and "threshold" in record.parameters and not options.by_ranks),
     )
-
-
-def for_replicates(model: Model, failures: int) -> Model:
-    """A coarser search, whose error is still a small part of the replicates' spread."""
-    return model._replace(grid_step=0.5, tolerance=0.02 / math.sqrt(failures))
+    return Fitter(record, model)
 
 
 def lives_table(data: LifeData) -> Floats:
@@ -88,31 +96,30 @@ def lives_table(data: LifeData) -> Floats:
 
 
 def estimate(data: LifeData, options: FitOptions) -> PointFit:
-    model, lives = model_of(data, options), lives_table(data)
+    fitter, lives = fitter_of(data, options), lives_table(data)
+    model = fitter.model
     if model.known_slope and not data.failure_count:
-        return PointFit(Law(math.inf, model.known_slope), 0.0, model, lives)
-    solution = solve(lives, model)
-    if solution.slope < LEAST_SLOPE and not model.by_ranks:
+        return PointFit(Law(math.inf, model.known_slope, distribution=options.record), 0.0, fitter, lives)
+    solution = fitter.solve(lives)
+    if solution.slope < LEAST_SLOPE and options.record.log_time and not model.by_ranks:
         solution = solution._replace(status=existence.NO_AGEING)
     at_floor = solution.status == existence.AT_FLOOR
     if solution.status != existence.FITTED and not (at_floor and model.by_ranks):
         raise InputError("no_finite_estimate", _cause(solution.status, options), field="data")
-    law = Law(solution.location, solution.slope, solution.threshold, solution.fraction, model.normal)
+    law = fitter.law(solution)
     if model.by_ranks:
-        return PointFit(law, log_likelihood(lives, law), model, lives, at_floor, solution.merit)
-    return PointFit(law, solution.merit, model, lives)
-
-
-def log_likelihood(lives: Floats, law: Law) -> float:
-    table = np.empty_like(lives)
-    centre, _ = take_logs(lives, law.threshold, table)
-    sample = Sample(table, law.normal, law.fraction, centre)
-    return surface(sample, law.shape * (law.location - centre), law.shape).value
+        return PointFit(law, float(log_likelihood(lives, law)), fitter, lives, at_floor, solution.merit)
+    return PointFit(law, solution.merit, fitter, lives)
 
 
 def _cause(status: int, options: FitOptions) -> str:
     if status != existence.TOO_FEW_TIMES:
-        return _CAUSES[status]
+        cause = _CAUSES[status]
+        return (
+            cause
+            if options.record.paper == "Weibull"
+            else cause.replace("(known_shape)", "(known_shape, with weibull)")
+        )
     if options.parameter_count == 3:
         return f"{options.distribution} has three parameters, and needs failures at three different times or more."
     return "A rank regression needs failures at two different times or more. Try fit mle, or a known shape."

@@ -7,22 +7,19 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
 
-import numpy as np
-
 from lifebound.compiled.streams import stream_key
 from lifebound.confidence import Sides
 from lifebound.life.advice import advise
 from lifebound.life.bounds.analytic import ChiSquareBounds, NoBounds, NormalBounds
-from lifebound.life.bounds.calibrated import Calibrating
-from lifebound.life.bounds.fisher import Information
+from lifebound.life.bounds.calibrated import Calibrating, profile_of
+from lifebound.life.bounds.fisher import information
 from lifebound.life.bounds.method import WIDENING, Bounds, Part, Simulation, can_resample, choose
-from lifebound.life.bounds.profile import Section
 from lifebound.life.bounds.resampled import ResampledBounds, Resampling
 from lifebound.life.data import LifeData
 from lifebound.life.diagnostics import straightness, third_parameter
 from lifebound.life.estimate import estimate
 from lifebound.life.fit import Ageing, LifeFit, ParameterCorrelation, Parameters, shown
-from lifebound.life.law import Quantity, variate
+from lifebound.life.law import Law, Quantity
 from lifebound.life.options import RESAMPLING, BoundsMethod, Distribution, FitMethod, FitOptions, check_data
 from lifebound.life.positions import Positions, plotting_positions
 from lifebound.life.precision import replicate_count, worst_error
@@ -71,7 +68,11 @@ def fit_life(
         times=times,
         known_shape=known_shape,
     )
-    return Analysis(data, options, band=False).complete()
+    return analysis_of(data, options, band=False).complete()
+
+
+def analysis_of(data: LifeData, options: FitOptions, key: str = "", band: bool = True) -> "Analysis":
+    return Analysis(data, options, key, band)
 
 
 class Analysis:
@@ -134,9 +135,9 @@ class Analysis:
         if self.method == "chi_square":
             return ChiSquareBounds(self.data, point.law.shape, tail)
         if self.method == "fisher":
-            return NormalBounds(Information(point).limits, tail)
+            return NormalBounds(information(point).limits, tail)
         if self.options.parameter_count < 3:
-            return NormalBounds(Section.of(point).limits, tail)
+            return NormalBounds(profile_of(point).limits, tail)
         # scipy.optimize is slow to import, and nothing else here needs it.
         from lifebound.life.bounds.ridge import Ridge
 
@@ -165,7 +166,7 @@ class Analysis:
             log_likelihood=point.log_likelihood,
             correlation=point.correlation or self._plot_correlation(),
             parameter_correlations=self._parameter_correlations(resampled),
-            ageing=_ageing(bounds.get(Quantity("shape"))),
+            ageing=_ageing(point.law, bounds.get(Quantity("shape"))),
             straightness=straightness(point, data.failure_count),
             third_parameter=third_parameter(data, options, point, bounds.get(Quantity("threshold"))),
             replicates=self.replicates or None,
@@ -181,7 +182,9 @@ class Analysis:
         law, positions = self.point.law, self.positions
         if law.fraction < 1 or len(positions.time) < 2 or positions.time[0] == positions.time[-1]:
             return None
-        points = np.log(positions.time - law.threshold), variate(positions.fraction_failed, normal=law.normal)
+        points = law.distribution.transformed(positions.time - law.threshold), law.variate(positions.fraction_failed)
+        if not law.distribution.log_time:
+            points = law.standardised(positions.time), points[1]  # Squares of plain times could overflow.
         x, y = (values - positions.count @ values / positions.count.sum() for values in points)
         spread = math.sqrt((positions.count * x * x).sum() * (positions.count * y * y).sum())
         return min(float((positions.count * x * y).sum() / spread), 1.0) if spread else None
@@ -191,7 +194,7 @@ class Analysis:
         names = self.options.estimated
         if len(names) < 2 or (self.options.by_ranks and not resampled):
             return ()
-        matrix = (resampled or Information(self.point)).correlations(names)
+        matrix = (resampled or information(self.point)).correlations(names)
         return tuple(
             ParameterCorrelation(names[first].name, names[second].name, float(matrix[first, second]))
             for first, second in itertools.combinations(range(len(names)), 2)
@@ -213,8 +216,10 @@ def seeded(options: FitOptions) -> FitOptions:
     return replace(options, seed=secrets.randbits(SEED_BITS)) if options.seed is None else options
 
 
-def _ageing(shape: Estimate | None) -> Ageing | None:
+def _ageing(law: Law, shape: Estimate | None) -> Ageing | None:
     if shape is None or shape.lower is None or shape.upper is None:
         return None
     least, most = sorted((shape.lower, shape.upper))
+    if not law.distribution.shape_decides_ageing:
+        return "early_failures" if law.distribution.hazard(most) == "falls" else None
     return "wear_out" if least > 1 else "early_failures" if most < 1 else "not_shown"

@@ -8,11 +8,13 @@ from scipy import special
 from lifebound.errors import InputError
 from lifebound.life.data import Floats, LifeData
 from lifebound.life.fast.simulation import design_of
-from lifebound.life.law import Law
+from lifebound.life.law import WEIBULL, Law
 from lifebound.life.solver.likelihood import ENTRY, LOWER, UPPER, WEIGHT
 
 MOST_INSPECTIONS = 500
 MOST_FAILURES = 200_000
+POSITIVE = 1000.0
+"""On plain time, a standard law moved this far has no life below zero."""
 
 
 class FitTest(Protocol):
@@ -44,15 +46,17 @@ class TimedTest:
 
     def __init__(self, data: LifeData, law: Law) -> None:
         # The distance does not depend on the unit or origin of time, so samples are drawn with the simplest.
-        self._law = Law(0.0, law.shape, 0.0, law.fraction, law.normal)
+        self._law = Law(0.0, law.shape, 0.0, law.fraction, law.distribution)
+        if not law.distribution.log_time:
+            self._law = Law(POSITIVE, 1.0, distribution=law.distribution)
         with np.errstate(divide="ignore"):
             ends = np.log(-law.log_survival(data.lower))
             entries = np.where(data.entry > 0, np.log(-law.log_survival(data.entry)), -np.inf)
         exposed = ends > entries
         self._design = design_of(
-            ends[exposed], data.failed[exposed], data.count[exposed], entries[exposed], normal=False
+            ends[exposed], data.failed[exposed], data.count[exposed], entries[exposed], standard=WEIBULL.standard
         )
-        self._last_age = float((data.longest - law.threshold) / law.scale)
+        self._last_age = float((data.longest - law.threshold) / law.scale) if law.fraction < 1 else np.inf
 
     def distance(self, lives: Floats, law: Law) -> float:
         weights, failed = lives[:, WEIGHT], np.isfinite(lives[:, UPPER])
@@ -98,6 +102,7 @@ class TimedTest:
         table = np.empty((len(lives) + kept.sum(), 4))
         hazards = np.array([np.concatenate([lives, ends[kept]]), np.concatenate([entered, waited[kept]])])
         table[:, LOWER], table[:, ENTRY] = self._law.quantile(-np.expm1(-hazards))
+        table[hazards[1] == 0, ENTRY] = 0.0
         table[:, UPPER] = np.concatenate([table[: len(lives), LOWER], np.full(kept.sum(), np.inf)])
         table[:, WEIGHT] = np.concatenate([np.ones(len(lives)), survivors[kept]])
         return table

@@ -1,15 +1,19 @@
 """Laws of life, and the quantities that are read from them."""
 
+import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import special
 
-from lifebound.life.data import Floats
+from lifebound.distributions import weibull
+from lifebound.distributions.record import Distribution
 
 QuantityName = Literal["shape", "scale", "threshold", "fraction", "mu", "sigma", "mean_life", "b_life", "reliability"]
+
+WEIBULL = weibull.DISTRIBUTION
 
 
 class Quantity(NamedTuple):
@@ -18,22 +22,9 @@ class Quantity(NamedTuple):
     """The share failed of a B-life, or the time of a reliability."""
 
 
-def variate(share: ArrayLike, *, normal: bool) -> Floats:
-    """The standard variate below which ``share`` of the units fail: the ordinate of probability paper."""
-    share = np.asarray(share, dtype=float)
-    with np.errstate(divide="ignore"):
-        return np.asarray(special.ndtri(share) if normal else np.log(-np.log1p(-share)))
-
-
-def log_survival_at(z: ArrayLike, *, normal: bool) -> Floats:
-    z = np.asarray(z, dtype=float)
-    with np.errstate(over="ignore"):
-        return np.asarray(special.log_ndtr(-z) if normal else -np.exp(z))
-
-
 @dataclass(frozen=True)
 class Law:
-    """F(t) = p G(β (ln(t − γ) − μ)), with G the smallest extreme value law (Weibull) or the normal (lognormal).
+    """A distribution with its parameters: F(t) = p G(β (x − μ)), where x is ln(t − γ) or, on plain time, t.
 
     The fields are numbers, or arrays that hold many laws; the methods broadcast as NumPy does.
     """
@@ -41,23 +32,32 @@ class Law:
     location: Any
     """μ, the logarithm of the scale."""
     shape: Any
-    """β, which for the lognormal is 1/σ."""
+    """β, which is 1/σ. The gamma distribution has its own."""
     threshold: Any = 0.0
     fraction: Any = 1.0
     """p, the share of units that can fail at all."""
-    normal: bool = False
+    distribution: Distribution = WEIBULL
 
     @property
     def scale(self) -> Any:
-        with np.errstate(over="ignore"):
-            return np.exp(self.location)
+        return self.distribution.time_at(self.location)
+
+    @property
+    def hazard_can_rise(self) -> bool:
+        """Whether some older unit is likelier to fail than some younger one."""
+        return bool(self.threshold > 0) or self.distribution.hazard(self.shape) in ("rises", "rises_then_falls")
 
     def standardised(self, time: ArrayLike) -> Any:
-        with np.errstate(divide="ignore"):
-            return self.shape * (np.log(np.maximum(np.subtract(time, self.threshold), 0.0)) - self.location)
+        """The height of the law's line on its probability paper."""
+        x = self.distribution.transformed(np.subtract(time, self.threshold))
+        return self.distribution.slope(self.shape) * (x - self.location)
+
+    def variate(self, share: ArrayLike) -> Any:
+        """The height of a share failed on that paper."""
+        return self.distribution.variate(share, self.shape)
 
     def log_survival(self, time: ArrayLike) -> Any:
-        susceptible = log_survival_at(self.standardised(time), normal=self.normal)
+        susceptible = self.distribution.log_survival(self.standardised(time), self.shape)
         if np.all(self.fraction == 1):
             return susceptible
         with np.errstate(divide="ignore"):
@@ -71,14 +71,13 @@ class Law:
 
     def quantile(self, share: ArrayLike) -> Any:
         """The age by which ``share`` have failed: infinite if fewer ever do, and zero if they have from the start."""
-        z = variate(np.minimum(np.divide(share, self.fraction), 1.0), normal=self.normal)
-        with np.errstate(over="ignore"):
-            return np.maximum(self.threshold + np.exp(self.location + z / self.shape), 0.0)
+        z = self.variate(np.minimum(np.divide(share, self.fraction), 1.0))
+        age = self.distribution.time_at(self.location + z / self.distribution.slope(self.shape))
+        return np.maximum(self.threshold + age, 0.0)
 
     def mean(self) -> Any:
-        with np.errstate(over="ignore"):
-            excess = 0.5 / np.square(self.shape) if self.normal else special.gammaln(1 + 1 / self.shape)
-            return np.where(self.fraction < 1, np.inf, self.threshold + np.exp(self.location + excess))[()]
+        age = self.distribution.time_at(self.location + self.distribution.mean_offset(self.shape))
+        return np.where(self.fraction < 1, np.inf, self.threshold + age)[()]
 
     def value(self, quantity: Quantity) -> Any:
         match quantity.name:
@@ -93,3 +92,21 @@ class Law:
             case "sigma":
                 return 1 / self.shape
         return getattr(self, quantity.name)
+
+
+def law_with(distribution: Distribution, parameters: Mapping[str, float | None]) -> Law | None:
+    """From parameters as a result names them. ``None`` where there is no estimate, as with no failure."""
+    found = {name: value for name, value in parameters.items() if value is not None}
+    if distribution.fixed_shape:
+        found["shape"] = distribution.fixed_shape
+    if not found.keys() >= set(distribution.parameters) or found.get("scale") == 0:
+        return None
+    if "mu" in distribution.parameters:
+        return Law(found["mu"], 1 / found["sigma"], distribution=distribution)
+    third = found.get("threshold", 0.0), found.get("fraction", 1.0)
+    return Law(math.log(found["scale"]), found["shape"], *third, distribution)
+
+
+def weibull_variate(share: ArrayLike) -> Any:
+    """The height of a share failed on Weibull paper."""
+    return WEIBULL.variate(share, 1.0)

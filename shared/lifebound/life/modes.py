@@ -12,7 +12,8 @@ from lifebound.confidence import Sides
 from lifebound.errors import InputError
 from lifebound.life.data import Floats, LifeData, of_mode
 from lifebound.life.fit import Band, LifeFit, both_sides, finite, law_of, sided_band
-from lifebound.life.fitting import Analysis, seeded
+from lifebound.life.fitting import Analysis, analysis_of, seeded
+from lifebound.life.law import Law
 from lifebound.life.options import FitOptions, check_modes, checked_share, checked_time, checked_times
 from lifebound.results import Advice, Estimate
 
@@ -68,7 +69,7 @@ class CombinedLife:
     def b_life(self, share: float) -> Estimate:
         """The bounds are the ages at which the band reaches ``share``."""
         hazard = -math.log1p(-checked_share(share, "share"))
-        start = min(float(law_of(fit).location) for fit in self.fits)
+        start = min(_log_scale(law_of(fit)) for fit in self.fits)
         estimate = _age_at(self._hazard, hazard, start)
         start = math.log(estimate) if 0 < estimate < math.inf else start
         return Estimate(finite(estimate), *self._sides_asked(lambda hazard_at: _age_at(hazard_at, hazard, start)))
@@ -122,7 +123,7 @@ def fit_modes(data: LifeData, **options: Any) -> ModeFits:
 
 
 def mode_analysis(data: LifeData, options: FitOptions, mode: str) -> Analysis:
-    return Analysis(of_mode(data, mode), options, key=f"mode {mode}")
+    return analysis_of(of_mode(data, mode), options, key=f"mode {mode}")
 
 
 def combine(data: LifeData, outcomes: Mapping[str, LifeFit | InputError]) -> ModeFits:
@@ -135,6 +136,10 @@ def combine(data: LifeData, outcomes: Mapping[str, LifeFit | InputError]) -> Mod
             modes.append(ModeFit(mode, failures, outcome))
     fits = tuple(each.fit for each in modes if each.fit)
     return ModeFits(tuple(modes), CombinedLife(fits) if len(fits) == len(modes) else None)
+
+
+def _log_scale(law: Law) -> float:
+    return float(law.location) if law.distribution.log_time else math.log(max(law.location, 1 / law.shape))
 
 
 def _area(hazard_at: Hazard, typical: float) -> float:

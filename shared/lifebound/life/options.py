@@ -4,17 +4,19 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from numbers import Integral, Real
-from typing import Literal, get_args
+from typing import Literal, cast, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from lifebound.confidence import Sides, tails
+from lifebound.distributions import record
+from lifebound.distributions.registry import DistributionName, distribution
 from lifebound.errors import InputError
 from lifebound.life.data import Floats, LifeData
-from lifebound.life.law import Quantity
+from lifebound.life.law import Quantity, QuantityName
 
-Distribution = Literal["weibull", "weibull3", "weibull_limited", "lognormal", "exponential"]
+Distribution = DistributionName
 FitMethod = Literal["mle", "rank_y_on_x", "rank_x_on_y"]
 BoundsMethod = Literal["calibrated", "percentile", "shortest", "bca", "likelihood_ratio", "fisher"]
 BoundsUsed = BoundsMethod | Literal["chi_square"]
@@ -28,6 +30,7 @@ BOUNDS_NAMES: dict[BoundsUsed, str] = {
     "fisher": "Fisher",
     "chi_square": "chi-square",
 }
+USUALLY_COMPARED: tuple[Distribution, ...] = ("weibull", "weibull3", "weibull_limited", "lognormal", "exponential")
 RESAMPLING = ("percentile", "shortest", "bca")
 FEWEST_REPLICATES = 20
 MOST_RANKED_FAILURES = 2_000_000
@@ -62,6 +65,10 @@ class FitOptions:
         self._check_combination()
 
     @property
+    def record(self) -> record.Distribution:
+        return distribution(self.distribution)
+
+    @property
     def tail(self) -> float:
         """The probability outside each bound."""
         return (1 - self.confidence) / (2 if self.sides == "two" else 1)
@@ -69,7 +76,7 @@ class FitOptions:
     @property
     def widened(self) -> bool:
         """Whether likelihood-ratio bounds stand in for calibrated ones on a threshold, where they are too narrow."""
-        return self.distribution == "weibull3" and not self.by_ranks and self.bounds in (None, "calibrated")
+        return "threshold" in self.record.parameters and not self.by_ranks and self.bounds in (None, "calibrated")
 
     @property
     def by_ranks(self) -> bool:
@@ -77,7 +84,7 @@ class FitOptions:
 
     @property
     def fixed_shape(self) -> float | None:
-        return 1.0 if self.distribution == "exponential" else self.known_shape
+        return self.record.fixed_shape or self.known_shape
 
     @property
     def parameter_count(self) -> int:
@@ -86,14 +93,8 @@ class FitOptions:
     @property
     def estimated(self) -> list[Quantity]:
         """The parameters that the data must give."""
-        if self.distribution == "lognormal":
-            return [Quantity("mu"), Quantity("sigma")]
-        third = {"weibull3": [Quantity("threshold")], "weibull_limited": [Quantity("fraction")]}
-        return [
-            *([] if self.fixed_shape else [Quantity("shape")]),
-            Quantity("scale"),
-            *third.get(self.distribution, []),
-        ]
+        names = cast(tuple[QuantityName, ...], self.record.parameters)
+        return [Quantity(name) for name in names if not (name == "shape" and self.fixed_shape)]
 
     @property
     def quantities(self) -> list[Quantity]:
@@ -114,7 +115,9 @@ class FitOptions:
                 raise _invalid("known_shape", f"known_shape must lie between {SHAPE_RANGE[0]} and {SHAPE_RANGE[1]:g}.")
             if self.distribution != "weibull":
                 raise _unsupported("known_shape", f"known_shape goes with weibull, not with {self.distribution}.")
-        if self.by_ranks and (self.fixed_shape or self.distribution == "weibull_limited"):
+        if self.by_ranks and (
+            self.fixed_shape or "fraction" in self.record.parameters or not self.record.location_scale
+        ):
             model = "A Weibull of known shape" if self.known_shape else f"The {self.distribution} model"
             raise _unsupported("fit", f"{model} is fitted by likelihood only: use fit mle.")
         if self.by_ranks and self.bounds in ("likelihood_ratio", "fisher"):

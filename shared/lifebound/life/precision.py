@@ -40,7 +40,7 @@ def replicate_count(simulation: Simulation, options: FitOptions, law: Law) -> in
 def worst_error(law: Law, options: FitOptions, bounds: Iterable[Estimate]) -> float:
     """The greatest Monte Carlo error among the bounds shown, each as a share of its own size.
 
-    A reliability's error is taken as it is, and so is that of mu, which is a logarithm; a threshold's, which may be
+    A reliability's error is taken as it is, and so is that of mu where it is a logarithm; a threshold's, which may be
     near zero, is a share of the scale.
     """
     worst = 0.0
@@ -53,7 +53,7 @@ def worst_error(law: Law, options: FitOptions, bounds: Iterable[Estimate]) -> fl
 
 
 def _size(quantity: Quantity, bound: float, law: Law) -> float:
-    if quantity.name in ("reliability", "mu"):
+    if quantity.name == "reliability" or (quantity.name == "mu" and law.distribution.log_time):
         return 1.0
     return float(law.scale) if quantity.name == "threshold" else abs(bound)
 

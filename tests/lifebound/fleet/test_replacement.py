@@ -3,13 +3,19 @@ import math
 import pytest
 from scipy import integrate, optimize
 
+from lifebound.distributions.registry import distribution
 from lifebound.fleet.replacement import cheapest_age
 from lifebound.life.law import Law
 
 
 @pytest.mark.parametrize(
     ("law", "failure_cost"),
-    [(Law(math.log(1000), 2.5), 5), (Law(-40, 1.3), 1e4), (Law(0, 40), 2), (Law(2, 3, normal=True), 10)],
+    [
+        (Law(math.log(1000), 2.5), 5),
+        (Law(-40, 1.3), 1e4),
+        (Law(0, 40), 2),
+        (Law(2, 3, distribution=distribution("lognormal")), 10),
+    ],
 )
 def test_the_age_matches_scipys_minimum(law, failure_cost):
     def cost_rate(scales):

@@ -33,8 +33,12 @@ def log_likelihood(data, location, shape, threshold=0.0, fraction=1.0, normal=Fa
     return total if np.isfinite(total) else -np.inf
 
 
+def is_normal(law):
+    return law.distribution.name == "lognormal"
+
+
 def of_law(data, law):
-    return log_likelihood(data, law.location, law.shape, law.threshold, law.fraction, law.normal)
+    return log_likelihood(data, law.location, law.shape, law.threshold, law.fraction, is_normal(law))
 
 
 def climb(function, start, steps):
@@ -51,23 +55,23 @@ def profile(data, law, quantity, value, *, fixed_shape=False):
     name, at = quantity
 
     def variate(share):
-        return special.ndtri(share) if law.normal else np.log(-np.log1p(-share))
+        return special.ndtri(share) if is_normal(law) else np.log(-np.log1p(-share))
 
     def held(free):
         if name in ("shape", "sigma"):
             shape = value if name == "shape" else 1 / value
-            return log_likelihood(data, np.log(data.longest) + np.sinh(3 * free) / shape, shape, normal=law.normal)
+            return log_likelihood(data, np.log(data.longest) + np.sinh(3 * free) / shape, shape, normal=is_normal(law))
         shape = law.shape * np.exp(np.sinh(free))
         location = {
             "scale": lambda: np.log(value),
             "mu": lambda: value,
             "b_life": lambda: np.log(value) - variate(at) / shape,
             "reliability": lambda: (
-                np.log(at) - (-special.ndtri(value) if law.normal else np.log(-np.log(value))) / shape
+                np.log(at) - (-special.ndtri(value) if is_normal(law) else np.log(-np.log(value))) / shape
             ),
-            "mean_life": lambda: np.log(value) - (0.5 / shape**2 if law.normal else special.gammaln(1 + 1 / shape)),
+            "mean_life": lambda: np.log(value) - (0.5 / shape**2 if is_normal(law) else special.gammaln(1 + 1 / shape)),
         }[name]()
-        return log_likelihood(data, location, shape, normal=law.normal)
+        return log_likelihood(data, location, shape, normal=is_normal(law))
 
     if fixed_shape:
         return held(0.0)

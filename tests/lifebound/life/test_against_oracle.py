@@ -30,7 +30,7 @@ def test_nothing_beats_the_maximum(distribution):
 
         def nearby(shift, stretch, data=data, law=law):
             location, shape = law.location + shift / law.shape, law.shape * np.exp(stretch)
-            return oracle.log_likelihood(data, location, shape, normal=law.normal)
+            return oracle.log_likelihood(data, location, shape, normal=oracle.is_normal(law))
 
         assert oracle.climb(nearby, [0.3, 0.3], [0.5, 0.5]) == pytest.approx(fit.log_likelihood, rel=1e-8, abs=1e-5)
 

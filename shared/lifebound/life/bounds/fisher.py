@@ -9,7 +9,8 @@ from scipy import special
 from lifebound.life.bounds.profile import Section
 from lifebound.life.data import Floats
 from lifebound.life.estimate import PointFit
-from lifebound.life.law import Law, Quantity, log_survival_at, variate
+from lifebound.life.general import likelihood as general
+from lifebound.life.law import Law, Quantity, weibull_variate
 
 RIDGE_STEP = 1e-3
 DELTA_STEP = 1e-4
@@ -52,7 +53,7 @@ class Information:
     def _changes(self, quantity: Quantity) -> Floats:
         def moved(step: float) -> Floats:
             location, log_shape, threshold, log_fraction = self._centre[:, None] + step * self._moves
-            law = Law(location, np.exp(log_shape), threshold, np.exp(log_fraction), self._law.normal)
+            law = Law(location, np.exp(log_shape), threshold, np.exp(log_fraction), self._law.distribution)
             return self._working(law, quantity)
 
         with np.errstate(invalid="ignore"):
@@ -65,7 +66,7 @@ class Information:
     def _working(self, law: Law, quantity: Quantity) -> Floats:
         if quantity.name == "reliability":
             if self._law.fraction < 1:
-                return variate(law.failed_by(quantity.at), normal=False)
+                return np.asarray(weibull_variate(law.failed_by(quantity.at)))
             return np.asarray(law.standardised(quantity.at))
         value = law.value(quantity)
         if quantity.name == "fraction":
@@ -76,7 +77,7 @@ class Information:
     def _natural(self, quantity: Quantity, working: Floats) -> Floats:
         match quantity.name:
             case "reliability":
-                return np.exp(log_survival_at(working, normal=self._law.normal))
+                return np.asarray(np.exp(self._law.distribution.log_survival(working, self._law.shape)))
             case "fraction":
                 return np.asarray(special.expit(working))
             case "threshold":
@@ -84,6 +85,10 @@ class Information:
             case "mu":
                 return working
         return np.maximum(working, 0.0) if self._is_linear(quantity) else np.exp(working)
+
+
+def information(point: PointFit) -> "Information | general.Information":
+    return Information(point) if point.has_fast_path else general.Information(point.lives, point.law)
 
 
 def _moves(point: PointFit) -> Floats:

@@ -1,11 +1,10 @@
 """What a method of bounds is, and which one suits the data."""
 
-from collections.abc import Iterable, Mapping, Sequence
-from typing import Any, Protocol
+from collections.abc import Iterable, Sequence
+from typing import Protocol
 
-from numpy.typing import NDArray
-
-from lifebound.life.bounds.fisher import Information
+from lifebound.inference.calibration import Part as Part
+from lifebound.life.bounds.fisher import information
 from lifebound.life.data import Floats, LifeData
 from lifebound.life.estimate import PointFit
 from lifebound.life.fast.calibration import MOST_FAILURES
@@ -15,9 +14,6 @@ from lifebound.results import Advice, Estimate
 
 WIDENING = 4
 """With a threshold, likelihood-ratio bounds on young lives miss up to this many times as often as they state."""
-
-Part = Mapping[str, NDArray[Any]]
-"""What a range of replicates gave."""
 
 
 class Bounds(Protocol):
@@ -90,6 +86,6 @@ def _fallback(
     if wanted == "fisher":
         if point.model.has_threshold and point.law.shape <= 2:
             return "likelihood_ratio", "with a threshold and a shape of 2 or less, the information is not finite"
-        if not Information(point).is_regular:
+        if not information(point).is_regular:
             return "likelihood_ratio", "the maximum lies at the edge of the parameters' range"
     return None

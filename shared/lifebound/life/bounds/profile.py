@@ -7,9 +7,11 @@ from typing import Self
 
 import numpy as np
 
+from lifebound.distributions.record import StandardLaw
 from lifebound.life.data import Floats
 from lifebound.life.estimate import PointFit
-from lifebound.life.law import Quantity, log_survival_at, variate
+from lifebound.life.fitter import for_solver
+from lifebound.life.law import Quantity
 from lifebound.life.solver.estimation import conditional_peak
 from lifebound.life.solver.likelihood import Peak, Sample, surface
 from lifebound.life.solver.profile import MEAN, PROBABILITY, QUANTILE, SLOPE, limits
@@ -26,14 +28,14 @@ class Section:
     peak: Peak
     threshold: float
     fixed_slope: bool
+    standard: StandardLaw
 
     @classmethod
     def at(cls, point: PointFit, threshold: float, fraction: float, warm: Floats | None = None) -> Self:
         start = np.zeros(2) if warm is None else warm
-        sample, peak = conditional_peak(
-            point.lives, point.model, threshold, fraction, np.empty_like(point.lives), start
-        )
-        return cls(sample, peak, threshold, point.model.known_slope > 0)
+        lives, _ = for_solver(point.lives, point.law.distribution)
+        sample, peak = conditional_peak(lives, point.model, threshold, fraction, np.empty_like(lives), start)
+        return cls(sample, peak, threshold, point.model.known_slope > 0, point.law.distribution.standard)
 
     @classmethod
     def of(cls, point: PointFit) -> Self:
@@ -55,6 +57,7 @@ class Section:
         with np.errstate(over="ignore"):
             return np.array([self._natural(each.name, value) for each, value in zip(quantities, held, strict=True)])
 
+    @np.errstate(divide="ignore")
     def holds(self, quantities: Sequence[Quantity]) -> tuple[np.ndarray, Floats]:
         """What the solver holds for each quantity, and where."""
         pairs = [self._hold(quantity) for quantity in quantities]
@@ -67,7 +70,7 @@ class Section:
             case "scale" | "mu":
                 return QUANTILE, 0.0
             case "b_life":
-                return QUANTILE, float(variate(min(quantity.at / self.sample.fraction, 1), normal=self.sample.normal))
+                return QUANTILE, float(self.standard.variate(min(quantity.at / self.sample.fraction, 1.0)))
             case "reliability":
                 age = quantity.at - self.threshold
                 return PROBABILITY, math.log(age) - self.sample.centre if age > 0 else -math.inf
@@ -87,7 +90,7 @@ class Section:
             case "scale":
                 return float(np.exp(held + self.sample.centre))
             case "reliability":
-                susceptible = math.exp(log_survival_at(held, normal=self.sample.normal))
+                susceptible = math.exp(self.standard.log_survival(held))
                 return 1 - self.sample.fraction + self.sample.fraction * susceptible
             case "threshold":
                 return self.threshold

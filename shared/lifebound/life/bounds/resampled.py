@@ -14,16 +14,17 @@ from lifebound.errors import InputError
 from lifebound.inference.percentiles import Bounds, bca, correlation, percentile, shortest
 from lifebound.life.bootstrap.band import line_band
 from lifebound.life.bootstrap.jackknife import Jackknife
-from lifebound.life.bootstrap.resampling import unit_rows
+from lifebound.life.bootstrap.resampling import draw_weights, unit_rows
 from lifebound.life.bounds.method import Part
 from lifebound.life.data import Floats, LifeData
-from lifebound.life.estimate import PointFit, for_replicates
+from lifebound.life.estimate import PointFit
 from lifebound.life.fast.weibull import jackknife_weibull, refit_seconds, refit_weibull
-from lifebound.life.law import Law, Quantity, log_survival_at
+from lifebound.life.fitter import for_solver
+from lifebound.life.law import WEIBULL, Law, Quantity
 from lifebound.life.options import BoundsUsed, FitOptions
-from lifebound.life.solver.estimation import solve, solve_seconds
+from lifebound.life.solver.existence import FITTED
 from lifebound.life.solver.likelihood import WEIGHT
-from lifebound.life.solver.refits import refit
+from lifebound.life.solver.refits import MOST_ATTEMPTS, refit
 from lifebound.results import Estimate
 
 FIELDS = ("location", "shape", "threshold", "fraction")
@@ -45,7 +46,7 @@ class Resampling:
     def _is_plain_weibull(self) -> bool:
         """The main case, which has a loop of its own that works on many replicates at once."""
         right_censored = not self.data.has_intervals and not self.data.has_late_entry
-        return right_censored and self.options.distribution == "weibull" and not self.options.known_shape
+        return right_censored and self.options.record is WEIBULL and not self.options.known_shape
 
     @property
     def _fields(self) -> list[str]:
@@ -56,7 +57,7 @@ class Resampling:
     def seconds(self) -> float:
         if self._is_plain_weibull:
             return refit_seconds(self.data.count, self.options.fit)
-        return solve_seconds(self.point.lives, self.point.model)
+        return self.point.fitter.seconds(self.point.lives)
 
     def run(self, start: int, stop: int) -> Part:
         data = self.data
@@ -66,9 +67,32 @@ class Resampling:
             )
             return {"location": lines.location, "shape": lines.slope, "redrawn": np.array([lines.redrawn])}
         laws = np.empty((len(FIELDS), stop - start))
-        model = for_replicates(self.point.model, data.failure_count)
-        redrawn = refit(self.point.lives, data.count.copy(), unit_rows(data.count), model, self.key, start, laws)
+        fitter = self.point.fitter.for_replicates(data.failure_count)
+        count, owners = data.count.copy(), unit_rows(data.count)
+        if fitter.distribution.location_scale:
+            lives, unit = for_solver(self.point.lives, fitter.distribution)
+            redrawn = refit(lives, count, owners, fitter.model, self.key, start, laws)
+            laws[:2] *= [[unit], [1 / unit]]
+        else:
+            redrawn = self._refit_each(start, laws)
         return {name: laws[FIELDS.index(name)] for name in self._fields} | {"redrawn": np.array([redrawn])}
+
+    def _refit_each(self, start: int, laws: Floats) -> int:
+        """As ``refit`` does, for a fit that is not wholly compiled."""
+        lives, count = self.point.lives.copy(), self.data.count.copy()
+        owners, weights, redrawn = unit_rows(count), np.empty(len(lives)), 0
+        laws[:] = math.nan
+        for index in range(laws.shape[1]):
+            for attempt in range(MOST_ATTEMPTS):
+                draw_weights(self.key, start + index, attempt, count, owners, weights)
+                lives[:, WEIGHT] = weights
+                if (fit := self.point.fitter.solve(lives[weights > 0])).status == FITTED:
+                    laws[:, index] = fit[1:5]
+                    break
+                redrawn += 1
+            else:
+                break
+        return redrawn
 
     def finish(self, parts: Iterable[Part], replicates: int) -> "ResampledBounds":
         columns = {name: np.empty(replicates) for name in self._fields}
@@ -95,9 +119,9 @@ class Resampling:
         lives, fits = self.point.lives.copy(), []
         for weights in jackknife.weights():
             lives[:, WEIGHT] = weights
-            fits.append(solve(lives[weights > 0], self.point.model)[1:5])
+            fits.append(self.point.fitter.solve(lives[weights > 0])[1:5])
         location, shape, threshold, fraction = np.array(fits).T
-        return jackknife, Law(location, shape, threshold, fraction, self.point.law.normal)
+        return jackknife, Law(location, shape, threshold, fraction, self.point.law.distribution)
 
 
 @dataclass(frozen=True)
@@ -124,7 +148,9 @@ class ResampledBounds:
         values = np.empty(len(columns["location"]))
         for start in range(0, len(values), CHUNK):
             chunk = {name: column[start : start + CHUNK] for name, column in columns.items()}
-            values[start : start + CHUNK] = Law(**chunk, normal=self.resampling.point.law.normal).value(quantity)
+            values[start : start + CHUNK] = Law(**chunk, distribution=self.resampling.point.law.distribution).value(
+                quantity
+            )
         return values
 
     def bounds(self, quantities: Sequence[Quantity]) -> list[Estimate]:
@@ -132,12 +158,15 @@ class ResampledBounds:
 
     def band(self, times: Floats) -> Floats:
         """Pointwise percentiles, whichever way the other bounds are read."""
-        if self.resampling.options.parameter_count == 3:
+        distribution = self.resampling.point.law.distribution
+        if self.resampling.options.parameter_count == 3 or not distribution.location_scale:
             ends = [percentile(self.values(Quantity("reliability", time)), self._tails)[:2] for time in times]
             return np.array(ends, dtype=float).T
-        log_times = np.log(np.maximum(times, np.finfo(float).tiny))
-        variates = np.array(line_band(self.columns["location"], self.columns["shape"], log_times, self._tails))
-        return np.where(times > 0, np.exp(log_survival_at(variates, normal=self.resampling.point.law.normal)), 1.0)
+        x = distribution.transformed(np.maximum(times, np.finfo(float).tiny))
+        variates = np.array(line_band(self.columns["location"], self.columns["shape"], x, self._tails))
+        return np.where(
+            (times > 0) | (not distribution.log_time), np.exp(distribution.log_survival(variates, 1.0)), 1.0
+        )
 
     @property
     def _tails(self) -> Tails:

@@ -1,7 +1,7 @@
 """Signed likelihood-ratio roots of simulated samples, at the true values of the quantities.
 
-A candidate fit is the line z = level + tilt · x on standardised log time, so the truth is (0, 1). It satisfies every
-quantity's constraint, and every search starts there.
+A candidate fit is the line z = intercept + slope · x on standardised log time, so the truth is (0, 1). It satisfies
+every quantity's constraint, and every search starts there.
 """
 
 import math
@@ -29,13 +29,10 @@ from lifebound.compiled.lanes import (
     where,
 )
 from lifebound.compiled.streams import Stream, branch
+from lifebound.inference.critical import INFINITE_ROOT, ROOT_UNIT
 from lifebound.life.fast.simulation import Design, Sample, simulate
 
 FREE, HOLD_SLOPE, HOLD_POINT, HOLD_MEAN = range(4)
-
-ROOT_UNIT = 2.0**-11
-"""Roots are kept as whole multiples of this, which is finer than the Monte Carlo error of ten million replicates."""
-INFINITE_ROOT = 2**15 - 1
 
 _LAST_GAIN = 3e-3
 """Newton's predicted gain is added to the last value, which leaves an error near 1e-4 in the log-likelihood."""
@@ -48,20 +45,20 @@ class Targets(NamedTuple):
     holds: NDArray[np.int64]
     points: Floats
     """The x at which the line is held: for ``HOLD_POINT`` its z, for ``HOLD_MEAN`` its z less that of the mean."""
-    slope: float
-    """The true slope on log time, on which the mean's place depends."""
-    slope_known: bool
+    shape: float
+    """The true shape, or 1/σ, on which the mean's place depends."""
+    shape_known: bool
 
 
 class _Surface(NamedTuple):
-    """The log-likelihood at a line, and its derivatives by level and tilt."""
+    """The log-likelihood at a line, and its derivatives by intercept and slope."""
 
     value: Lanes
-    by_level: Lanes
-    by_tilt: Lanes
-    by_level_level: Lanes
-    by_level_tilt: Lanes
-    by_tilt_tilt: Lanes
+    by_intercept: Lanes
+    by_slope: Lanes
+    by_intercept_intercept: Lanes
+    by_intercept_slope: Lanes
+    by_slope_slope: Lanes
 
 
 class _Terms(NamedTuple):
@@ -89,22 +86,22 @@ def simulate_roots(
         truth = _surface(terms, spread(0.0), spread(1.0))
         some = sample.failures > 0
         # When no unit outlives the first failure, the likelihood grows without end as the line turns upright there.
-        upright = some & (sample.first_failure >= (spread(np.inf) if targets.slope_known else sample.longest))
-        free = HOLD_SLOPE if targets.slope_known else FREE
-        best, level, tilt = _climb(terms, truth, free, 0.0, targets.slope, some & ~upright)
+        upright = some & (sample.first_failure >= (spread(np.inf) if targets.shape_known else sample.longest))
+        free = HOLD_SLOPE if targets.shape_known else FREE
+        best, intercept, slope = _climb(terms, truth, free, 0.0, targets.shape, some & ~upright)
         best = where(some, where(upright, np.inf, best), 0.0)
-        level = where(some, where(upright, -1e9 * sample.longest, level), -np.inf)
-        tilt = where(upright, 1e9, tilt)
+        intercept = where(some, where(upright, -1e9 * sample.longest, intercept), -np.inf)
+        slope = where(upright, 1e9, slope)
         for row in range(len(targets.holds)):
             hold, point = targets.holds[row], targets.points[row]
-            if targets.slope_known:
-                held, excess = truth.value, -level
+            if targets.shape_known:
+                held, excess = truth.value, -intercept
             elif hold == HOLD_SLOPE:
-                held = where(some, _climb(terms, truth, hold, point, targets.slope, some & ~upright)[0], 0.0)
-                excess = tilt - 1
+                held = where(some, _climb(terms, truth, hold, point, targets.shape, some & ~upright)[0], 0.0)
+                excess = slope - 1
             else:
-                held = _climb(terms, truth, hold, point, targets.slope, ~upright)[0]
-                excess = _held_level(design.normal, hold, point, targets.slope, tilt)[0] - level
+                held = _climb(terms, truth, hold, point, targets.shape, ~upright)[0]
+                excess = _held_intercept(design.normal, hold, point, targets.shape, slope)[0] - intercept
             size = sqrt(2 * maximum(best - held, 0.0)) / ROOT_UNIT
             _record(where(excess < 0, -size, size), scratch, roots, row, block)
         _record(sample.failures, scratch, roots, len(targets.holds), block)
@@ -119,108 +116,115 @@ def _record(values: Lanes, scratch: Floats, roots: NDArray[np.int16], row: int, 
 
 @kernel
 def _climb(
-    terms: _Terms, truth: _Surface, hold: int, point: float, slope: float, searching: Mask
+    terms: _Terms, truth: _Surface, hold: int, point: float, shape: float, searching: Mask
 ) -> tuple[Lanes, Lanes, Lanes]:
-    """The likelihood's supremum under ``hold``, and the level and tilt there: Newton's method, backing off a loss."""
+    """The supremum under ``hold``, and the intercept and slope there: Newton's method, backing off a loss."""
     zero = spread(0.0)
-    value, level, tilt = truth.value, zero, spread(1.0)
-    gain, level_step, tilt_step = zero, zero, zero
-    tried, tried_level, tried_tilt = truth, level, tilt
-    _, turn, bend = _held_level(terms.normal, hold, point, slope, tilt)
+    value, intercept, slope = truth.value, zero, spread(1.0)
+    gain, intercept_step, slope_step = zero, zero, zero
+    tried, tried_intercept, tried_slope = truth, intercept, slope
+    _, follow, follow_rate = _held_intercept(terms.normal, hold, point, shape, slope)
     for _step in range(_MOST_STEPS):
         better, worse = searching & (tried.value >= value), searching & ~(tried.value >= value)
         value = where(better, tried.value, value)
-        level, tilt = where(better, tried_level, level), where(better, tried_tilt, tilt)
-        newton = _newton(tried, hold, tried_tilt, turn, bend)
+        intercept, slope = where(better, tried_intercept, intercept), where(better, tried_slope, slope)
+        newton = _newton(tried, hold, tried_slope, follow, follow_rate)
         shrink = where(worse, 0.3, 1.0)
         gain = where(better, newton[0], gain * shrink)
-        level_step = where(better, newton[1], level_step * shrink)
-        tilt_step = where(better, newton[2], tilt_step * shrink)
+        intercept_step = where(better, newton[1], intercept_step * shrink)
+        slope_step = where(better, newton[2], slope_step * shrink)
         searching = searching & (gain > _LAST_GAIN)
         if not bits(searching):
             break
-        tried_level, tried_tilt = level + level_step, tilt + tilt_step
+        tried_intercept, tried_slope = intercept + intercept_step, slope + slope_step
         if hold >= HOLD_POINT:
-            tried_level, turn, bend = _held_level(terms.normal, hold, point, slope, tried_tilt)
-        tried = _surface(terms, tried_level, tried_tilt)
-    return value + maximum(gain, 0.0), level + level_step, tilt + tilt_step
+            tried_intercept, follow, follow_rate = _held_intercept(terms.normal, hold, point, shape, tried_slope)
+        tried = _surface(terms, tried_intercept, tried_slope)
+    return value + maximum(gain, 0.0), intercept + intercept_step, slope + slope_step
 
 
 @inlined
-def _newton(at: _Surface, hold: int, tilt: Lanes, turn: Lanes, bend: Lanes) -> tuple[Lanes, Lanes, Lanes]:
-    """The predicted gain and the steps of level and tilt.
+def _newton(at: _Surface, hold: int, slope: Lanes, follow: Lanes, follow_rate: Lanes) -> tuple[Lanes, Lanes, Lanes]:
+    """The predicted gain and the steps of intercept and slope.
 
-    ``turn`` and ``bend`` are a held level's derivatives by the tilt. A level that is not held follows its own best.
+    ``follow`` and ``follow_rate`` are a held intercept's derivatives by the slope.
+    An intercept that is not held follows its own best.
     """
-    gain, level_step = spread(0.0), spread(0.0)
+    gain, intercept_step = spread(0.0), spread(0.0)
     if hold < HOLD_POINT:
-        inverse = -1 / at.by_level_level
-        level_step, turn = at.by_level * inverse, at.by_level_tilt * inverse
-        gain = at.by_level * level_step / 2
+        inverse = -1 / at.by_intercept_intercept
+        intercept_step, follow = at.by_intercept * inverse, at.by_intercept_slope * inverse
+        gain = at.by_intercept * intercept_step / 2
     if hold == HOLD_SLOPE:
-        return gain, level_step, spread(0.0)
-    rise = at.by_tilt + turn * at.by_level
+        return gain, intercept_step, spread(0.0)
+    score = at.by_slope + follow * at.by_intercept
     # Late entry, or the mean's curved path, can make the likelihood convex here; the step still goes uphill.
-    fall = abs(at.by_tilt_tilt + turn * (2 * at.by_level_tilt + turn * at.by_level_level) + bend * at.by_level)
-    tilt_step = minimum(maximum(rise / fall, -0.75 * tilt), 3 * tilt)
-    return gain + tilt_step * (rise - fall * tilt_step / 2), level_step + turn * tilt_step, tilt_step
+    information = abs(
+        at.by_slope_slope
+        + follow * (2 * at.by_intercept_slope + follow * at.by_intercept_intercept)
+        + follow_rate * at.by_intercept
+    )
+    slope_step = minimum(maximum(score / information, -0.75 * slope), 3 * slope)
+    return gain + slope_step * (score - information * slope_step / 2), intercept_step + follow * slope_step, slope_step
 
 
 @inlined
-def _held_level(normal: bool, hold: int, point: float, slope: float, tilt: Lanes) -> tuple[Lanes, Lanes, Lanes]:
-    """The level at which a line of this tilt keeps the quantity at its true value, and its two derivatives."""
+def _held_intercept(normal: bool, hold: int, point: float, shape: float, slope: Lanes) -> tuple[Lanes, Lanes, Lanes]:
+    """The intercept at which a line of this slope keeps the quantity at its true value, and its two derivatives."""
     if hold != HOLD_MEAN:
-        return point * (1 - tilt), spread(-point), spread(0.0)
-    z, by_slope, by_slope_slope = _z_of_mean(normal, slope * tilt)
+        return point * (1 - slope), spread(-point), spread(0.0)
+    z, by_shape, by_shape_shape = _z_of_mean(normal, shape * slope)
     return (
-        z - true_z_of_mean(normal, slope) + point * (1 - tilt),
-        slope * by_slope - point,
-        slope * slope * by_slope_slope,
+        z - true_z_of_mean(normal, shape) + point * (1 - slope),
+        shape * by_shape - point,
+        shape * shape * by_shape_shape,
     )
 
 
 @inlined
-def true_z_of_mean(normal: bool, slope: float) -> float:
-    return 0.5 / slope if normal else slope * math.lgamma(1 + 1 / slope)
+def true_z_of_mean(normal: bool, shape: float) -> float:
+    return 0.5 / shape if normal else shape * math.lgamma(1 + 1 / shape)
 
 
 @kernel
-def _z_of_mean(normal: bool, slope: Lanes) -> tuple[Lanes, Lanes, Lanes]:
-    """Where the mean life lies on a line, σ/2 or β ln Γ(1 + 1/β), and its two derivatives by the slope."""
-    inverse = 1 / slope
+def _z_of_mean(normal: bool, shape: Lanes) -> tuple[Lanes, Lanes, Lanes]:
+    """Where the mean life lies on a line, σ/2 or β ln Γ(1 + 1/β), and its two derivatives by the shape."""
+    inverse = 1 / shape
     cube = inverse * inverse * inverse
     if normal:
         return inverse / 2, -inverse * inverse / 2, cube
     value, digamma, trigamma = log_gamma(1 + inverse)
-    return slope * value, value - inverse * digamma, cube * trigamma
+    return shape * value, value - inverse * digamma, cube * trigamma
 
 
 @kernel
-def _surface(terms: _Terms, level: Lanes, tilt: Lanes) -> _Surface:
+def _surface(terms: _Terms, intercept: Lanes, slope: Lanes) -> _Surface:
     times, weights, sample = terms.times, terms.weights, terms.sample
     zero = spread(0.0)
     count, sum_x, sum_xx = sample.failures, sample.sum_x, sample.sum_xx
     # Σ weight · H, then its first derivatives h and its second ones k, each times the powers of x that are needed.
     cumulative, h, hx, k, kx, kxx = zero, zero, zero, zero, zero, zero
-    sum_z = count * level + tilt * sum_x
+    sum_z = count * intercept + slope * sum_x
     if terms.normal:
         for term in range(sample.terms):
             x, weight = load(times, term), load(weights, term)
-            z = multiply_add(tilt, x, level)
+            z = multiply_add(slope, x, intercept)
             total, hazard = normal_hazards(z)
             rate = weight * hazard
             growth = rate * (hazard - z)
             cumulative += weight * total
             h, hx = h + rate, hx + rate * x
             k, kx, kxx = k + growth, kx + growth * x, kxx + growth * x * x
-        sum_zx = level * sum_x + tilt * sum_xx
-        cumulative += (level * sum_z + tilt * sum_zx) / 2
+        sum_zx = intercept * sum_x + slope * sum_xx
+        cumulative += (intercept * sum_z + slope * sum_zx) / 2
         h, hx, k, kx, kxx = h + sum_z, hx + sum_zx, k + count, kx + sum_x, kxx + sum_xx
     else:
         for term in range(sample.terms):
             x = load(times, term)
-            rate = load(weights, term) * exp(multiply_add(tilt, x, level))
+            rate = load(weights, term) * exp(multiply_add(slope, x, intercept))
             k, kx, kxx = k + rate, kx + rate * x, multiply_add(rate * x, x, kxx)
         cumulative, h, hx = k - sum_z, k - count, kx - sum_x
-    inverse = 1 / tilt
-    return _Surface(count * log(tilt) - cumulative, -h, count * inverse - hx, -k, -kx, -count * inverse * inverse - kxx)
+    inverse = 1 / slope
+    return _Surface(
+        count * log(slope) - cumulative, -h, count * inverse - hx, -k, -kx, -count * inverse * inverse - kxx
+    )

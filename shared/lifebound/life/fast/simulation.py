@@ -7,26 +7,21 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.special import log_ndtr
 
 from lifebound.compiled.elementary import log, normal_at_hazard
 from lifebound.compiled.jit import inlined, kernel
 from lifebound.compiled.lanes import WIDTH, Floats, Lanes, bits, load, maximum, minimum, spread, store, where
 from lifebound.compiled.streams import uniform
-
-Counts = NDArray[np.int64]
-Flags = NDArray[np.bool_]
-
-_NEVER = 1e300
-"""Stands for an infinite time, and unlike one can be multiplied by a weight of zero."""
-_CERTAIN = 50.0
-"""A step of cumulative hazard that no exponential draw can pass."""
+from lifebound.distributions.normal import NORMAL
+from lifebound.distributions.record import StandardLaw
+from lifebound.inference.censoring import NEVER, Counts, Flags, most_failures, observed_censoring
 
 
 class Design(NamedTuple):
-    """How units are watched. A cohort is units that enter at the same age and are censored by the same rule."""
+    """A ``Censoring``, with the law's cumulative hazards worked out."""
 
     normal: bool
+    """Which of the two standard laws that have vector kernels."""
     censored_by_age: float
     """The share of the data's units that were suspended at an age, and not at a failure."""
     units: Floats
@@ -39,7 +34,7 @@ class Design(NamedTuple):
     first_drawn: int
     """Cohorts from here on are single units, whose end is drawn."""
     ends: Floats
-    """The censoring times, rising to ``_NEVER``."""
+    """The censoring times, rising to ``NEVER``."""
     end_hazard: Floats
     """The law's cumulative hazard at each."""
     censoring_hazard: Floats
@@ -65,45 +60,26 @@ class Sample(NamedTuple):
     longest: Lanes
 
 
-def design_of(x: Floats, failed: Flags, count: Counts, entry: Floats, *, normal: bool) -> Design:
-    """Rows are sorted by ``x``, failures first on a tie. ``entry`` is -inf for a unit watched from new.
-
-    A suspended unit keeps its censoring time. A failed one draws its own from the Kaplan-Meier estimate of censoring,
-    beyond its life. A test that stopped at a failure is stopped at the same failure in every sample.
-    """
-    by_failure = _stopped_at_failure(x, failed, count, entry)
-    if by_failure:
-        ends, steps = np.array([_NEVER]), np.array([_CERTAIN])
-        units, most = count.sum(keepdims=True), count[failed].sum(keepdims=True)
-        cohorts, first_drawn = np.array([[-np.inf], [0.0]]), 1
-    else:
-        ends, steps = _censoring_steps(x, failed, count, entry)
-        place = ends.searchsorted(x)
-        drawn = failed & (steps[place] < _CERTAIN)
-        fixed, member = np.unique(entry[~drawn].clip(-_NEVER) + 1j * place[~drawn], return_inverse=True)
-        singles = np.repeat(np.stack([entry[drawn], place[drawn]]), count[drawn], axis=1)
-        cohorts, first_drawn = np.hstack([[fixed.real, fixed.imag], singles]), len(fixed)
-        units = np.concatenate([np.bincount(member, count[~drawn]), np.ones(singles.shape[1])])
-        most = None
-    entry_hazard, censoring = _cumulative_hazard(cohorts[0], normal), cohorts[1].astype(np.int64)
-    end_hazard = _cumulative_hazard(ends, normal)
-    if most is None:
-        # Room for the failures that a cohort can be expected to have, to a chance below 1e-20.
-        expected = -units * np.expm1(np.minimum(entry_hazard - end_hazard[censoring], 0.0))
-        most = np.minimum(units, expected + 10 * np.sqrt(expected) + 30).astype(np.int64)
+def design_of(x: Floats, failed: Flags, count: Counts, entry: Floats, *, standard: StandardLaw) -> Design:
+    """``entry`` is -inf for a unit watched from new."""
+    censoring = observed_censoring(x, failed, count, entry)
+    with np.errstate(over="ignore"):
+        entry_hazard, end_hazard = (
+            np.minimum(-standard.log_survival(ages), NEVER) for ages in (censoring.entry, censoring.ends)
+        )
     late = np.isfinite(entry)
     entries, member = np.unique(entry[late], return_inverse=True)
     return Design(
-        normal,
-        0.0 if by_failure else float(count[~failed].sum() / count.sum()),
-        units.astype(np.float64),
+        standard is NORMAL,
+        censoring.censored_share,
+        censoring.units,
         entry_hazard,
-        most,
-        censoring,
-        first_drawn,
-        ends,
+        most_failures(censoring, entry_hazard, end_hazard[censoring.place]),
+        censoring.place,
+        int((~censoring.drawn).sum()),
+        censoring.ends,
         end_hazard,
-        np.cumsum(steps) - steps,
+        censoring.censoring_hazard,
         entries,
         np.bincount(member, count[late]).astype(np.float64),
     )
@@ -111,30 +87,6 @@ def design_of(x: Floats, failed: Flags, count: Counts, entry: Floats, *, normal:
 
 def most_terms(design: Design) -> int:
     return int(design.most_failures.sum()) + len(design.entries)
-
-
-def _stopped_at_failure(x: Floats, failed: Flags, count: Counts, entry: Floats) -> bool:
-    """Whether every suspension is at the time of the last failure. Several failures there suggest rounding instead."""
-    last = x == x[-1]
-    return bool(count[failed & last].sum() == 1 and (failed | last).all() and np.isneginf(entry).all())
-
-
-def _censoring_steps(x: Floats, failed: Flags, count: Counts, entry: Floats) -> tuple[Floats, Floats]:
-    """The distinct censoring times, and the Kaplan-Meier estimate's fall at each as a step of cumulative hazard."""
-    ends, member = np.unique(x[~failed], return_inverse=True)
-    censored = np.bincount(member, count[~failed])
-    by_entry = np.argsort(entry)
-    entered = np.concatenate([[0], np.cumsum(count[by_entry])])[entry[by_entry].searchsorted(ends)]
-    gone = np.cumsum(count)[x.searchsorted(ends, "right") - 1]
-    staying = np.maximum(entered - gone, 0)
-    with np.errstate(divide="ignore"):
-        steps = np.minimum(np.log1p(censored / staying), _CERTAIN)
-    return np.append(ends, _NEVER), np.append(steps, _CERTAIN)
-
-
-def _cumulative_hazard(x: Floats, normal: bool) -> Floats:
-    with np.errstate(over="ignore"):
-        return np.asarray(np.minimum(-log_ndtr(-x) if normal else np.exp(x), _NEVER))
 
 
 @kernel

@@ -23,7 +23,7 @@ def _bent(x: float, knot: float, bend: float) -> tuple[float, float]:
 def bend_gains(sample: Sample, peak: Peak, fixed_slope: bool, knots: Floats, bends: Floats) -> Floats:
     """Twice the gain in log-likelihood for each (knot, bend). Past a knot the slope is e^bend times as steep."""
     gains, table = np.empty(len(bends)), sample.table.copy()
-    bent = Sample(table, sample.normal, sample.fraction, sample.centre)
+    bent = Sample(table, sample.law, sample.fraction, sample.centre)
     for index in range(len(bends)):
         jacobian = furthest = 0.0
         for row in range(len(table)):

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lifebound.compiled.jit import kernel
+from lifebound.distributions.kernels import CompiledLaw
 from lifebound.life.data import Floats
 from lifebound.life.solver.existence import (
     AT_FLOOR,
@@ -25,7 +26,7 @@ FLAT = 1e-4
 
 
 class Model(NamedTuple):
-    normal: bool = False
+    law: CompiledLaw
     known_slope: float = 0.0
     """Zero if the slope is estimated."""
     has_threshold: bool = False
@@ -65,7 +66,7 @@ def conditional_peak(
     ``warm`` carries the last maximum, in terms that change little with either, to start the next; zeros start cold.
     """
     centre, spread = take_logs(lives, threshold, table)
-    sample, fixed = Sample(table, model.normal, fraction, centre), model.known_slope > 0
+    sample, fixed = Sample(table, model.law, fraction, centre), model.known_slope > 0
     peak = Peak(0.0, 0.0, -math.inf)
     if warm[1] > 0:
         peak = maximise(sample, warm[0], warm[1] / spread, fixed)
@@ -182,18 +183,18 @@ def solve(lives: Floats, model: Model) -> Solution:
     if status != FITTED:
         return _no_solution(status)
     if model.by_ranks:
-        filled, carried[0], carried[1] = rank_scores(lives, model.normal, table)
+        filled, carried[0], carried[1] = rank_scores(lives, model.law, table)
         table = table[:filled]
     return _search(lives, model, table, carried) if searched else _trial(lives, model, 0.0, 0.0, table, carried)
 
 
-def solve_seconds(lives: Floats, model: Model) -> float:
-    """Roughly what ``solve`` costs. It is a formula, not a timing, so that a job is always cut up alike."""
+def solve_seconds(lives: Floats, model: Model, *, extreme_value: bool) -> float:
+    """Roughly what ``solve`` costs. The extreme value law has the cheapest formulas."""
     searched = model.has_threshold or model.has_fraction
     failed = np.isfinite(lives[:, UPPER])
     if model.by_ranks:
-        ranking = lives[failed, WEIGHT].sum() * (120e-9 if model.normal else 25e-9)
+        ranking = lives[failed, WEIGHT].sum() * (25e-9 if extreme_value else 120e-9)
         return float(1e-6 + ranking + 10e-9 * len(lives) + (5e-6 + 0.4e-6 * failed.sum()) * searched)
     rows = len(lives) + 5 * (lives[failed, LOWER] < lives[failed, UPPER]).sum()
-    per_row = 8e-6 if model.has_fraction else 2e-6 if searched else 0.25e-6 if model.normal else 0.08e-6
+    per_row = 8e-6 if model.has_fraction else 2e-6 if searched else 0.08e-6 if extreme_value else 0.25e-6
     return float(1e-6 + rows * per_row)

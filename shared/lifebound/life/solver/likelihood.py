@@ -3,9 +3,9 @@
 import math
 from typing import NamedTuple
 
-from lifebound.compiled.jit import kernel
+from lifebound.compiled.jit import inlined, kernel
+from lifebound.distributions.kernels import CompiledLaw, log_between, log_density, log_survival
 from lifebound.life.data import Floats
-from lifebound.life.solver.standard import log_between, log_density, log_survival
 
 LOWER, UPPER, ENTRY, WEIGHT = range(4)
 """The columns of a table of lives. A resample is the same table with other weights."""
@@ -18,7 +18,7 @@ MOST_STEPS = 200
 class Sample(NamedTuple):
     table: Floats
     """The lives in centred log time."""
-    normal: bool
+    law: CompiledLaw
     fraction: float
     centre: float
 
@@ -76,38 +76,36 @@ def take_logs(lives: Floats, threshold: float, table: Floats) -> tuple[float, fl
     return centre + math.log(unit), spread if spread > 0 else 1.0
 
 
-@kernel
-def _survivor(z: float, normal: bool, fraction: float) -> tuple[float, float, float]:
+@inlined
+def _survivor(z: float, law: CompiledLaw, fraction: float) -> tuple[float, float, float]:
     """ln(1 − p G(z)) and its first two derivatives."""
-    value = log_survival(z, normal)
-    if fraction == 1 and not normal:
-        return value, value, value
-    if fraction < 1:
-        value = math.log1p(fraction * math.expm1(value))
-    density, rise, _ = log_density(z, normal)
+    if fraction == 1:
+        return log_survival(law, z)
+    value = math.log1p(fraction * math.expm1(log_survival(law, z)[0]))
+    density, score, _ = log_density(law, z)
     first = -fraction * math.exp(density - value)
-    return value, first, first * (rise - first) if first else 0.0
+    return value, first, first * (score - first) if first else 0.0
 
 
 @kernel
-def _interval(low: float, high: float, a: float, b: float, normal: bool) -> Surface:
-    value = log_between(b * low - a, b * high - a, normal)
+def _interval(low: float, high: float, a: float, b: float, law: CompiledLaw) -> Surface:
+    value = log_between(law, b * low - a, b * high - a)
     da = db = daa = dab = dbb = 0.0
     for x, sign in ((low, -1.0), (high, 1.0)):
-        density, rise, _ = log_density(b * x - a, normal)
+        density, score, _ = log_density(law, b * x - a)
         share = sign * math.exp(density - value)
         if share:
             da -= share
             db += share * x
-            daa += share * rise
-            dab -= share * rise * x
-            dbb += share * rise * x * x
+            daa += share * score
+            dab -= share * score * x
+            dbb += share * score * x * x
     return Surface(value, da, db, daa - da * da, dab - da * db, dbb - db * db)
 
 
 @kernel
 def surface(sample: Sample, a: float, b: float) -> Surface:
-    table, normal, fraction = sample.table, sample.normal, sample.fraction
+    table, law, fraction = sample.table, sample.law, sample.fraction
     value = da = db = daa = dab = dbb = timed = failures = 0.0
     for row in range(len(table)):
         low, high, weight = table[row, LOWER], table[row, UPPER], table[row, WEIGHT]
@@ -115,16 +113,16 @@ def surface(sample: Sample, a: float, b: float) -> Surface:
             if low == -math.inf:
                 continue
             x = low
-            term, first, second = _survivor(b * x - a, normal, fraction)
+            term, first, second = _survivor(b * x - a, law, fraction)
         elif b * (high - low) < NARROW:
             x = 0.5 * (low + high)
-            term, first, second = log_density(b * x - a, normal)
+            term, first, second = log_density(law, b * x - a)
             term += math.log(high - low) if high > low else -x - sample.centre
             timed += weight
             failures += weight
         else:
             x = term = first = second = 0.0
-            part = _interval(low, high, a, b, normal)
+            part = _interval(low, high, a, b, law)
             value, da, db = value + weight * part.value, da + weight * part.a, db + weight * part.b
             daa, dab, dbb = daa + weight * part.aa, dab + weight * part.ab, dbb + weight * part.bb
             failures += weight
@@ -132,7 +130,7 @@ def surface(sample: Sample, a: float, b: float) -> Surface:
         daa, dab, dbb = daa + weight * second, dab - weight * second * x, dbb + weight * second * x * x
         x = table[row, ENTRY]
         if x > -math.inf:
-            term, first, second = _survivor(b * x - a, normal, fraction)
+            term, first, second = _survivor(b * x - a, law, fraction)
             value, da, db = value - weight * term, da + weight * first, db - weight * first * x
             daa, dab, dbb = daa - weight * second, dab + weight * second * x, dbb - weight * second * x * x
     value += timed * math.log(b) + failures * math.log(fraction)
@@ -162,9 +160,9 @@ def _newton_step(here: Surface, fixed_slope: bool) -> tuple[float, float]:
     pivot = max(abs(here.aa), 1e-6 * abs(here.a), 1e-300)
     if fixed_slope:
         return here.a / pivot, 0.0
-    tilt = -here.ab / pivot if here.aa < 0 else here.ab / pivot
-    step_b = (here.b - tilt * here.a) / max(abs(here.bb - tilt * here.ab), 1e-300)
-    return here.a / pivot - tilt * step_b, step_b
+    coupling = -here.ab / pivot if here.aa < 0 else here.ab / pivot
+    step_b = (here.b - coupling * here.a) / max(abs(here.bb - coupling * here.ab), 1e-300)
+    return here.a / pivot - coupling * step_b, step_b
 
 
 @kernel

@@ -6,10 +6,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lifebound.compiled.jit import kernel
+from lifebound.distributions.kernels import CompiledLaw, log_failed, log_mean, log_survival
 from lifebound.life.data import Floats
 from lifebound.life.solver.likelihood import ENTRY, MOST_STEPS, Peak, Sample, surface
 from lifebound.life.solver.search import towards_root
-from lifebound.life.solver.standard import mean_variate
 
 SLOPE, QUANTILE, PROBABILITY, MEAN = range(4)
 """What is held: ln b; the x at a given z; the z at a given x; or the x of the mean life."""
@@ -22,12 +22,24 @@ LOG_RANGE = 700.0
 
 
 @kernel
-def held_value(kind: int, at: float, a: float, b: float, normal: bool) -> float:
+def mean_variate(slope: float, law: CompiledLaw) -> tuple[float, float, float]:
+    """The standard variate of the mean life, with its first two derivatives in ln(slope).
+
+    The profile is flat at its top, so rough derivatives cost it nothing.
+    """
+    step = 1e-4
+    less, more = slope * math.exp(-step), slope * math.exp(step)
+    below, at, above = less * log_mean(law, 1 / less), slope * log_mean(law, 1 / slope), more * log_mean(law, 1 / more)
+    return at, (above - below) / (2 * step), (above - 2 * at + below) / (step * step)
+
+
+@kernel
+def held_value(kind: int, at: float, a: float, b: float, law: CompiledLaw) -> float:
     if kind == SLOPE:
         return math.log(b)
     if kind == PROBABILITY:
         return b * at - a
-    return (a + (at if kind == QUANTILE else mean_variate(b, normal)[0])) / b
+    return (a + (at if kind == QUANTILE else mean_variate(b, law)[0])) / b
 
 
 @kernel
@@ -45,7 +57,7 @@ def _along(sample: Sample, kind: int, at: float, held: float, free: float) -> tu
     b = math.exp(free)
     x, z, dz, ddz = (at, held, 0.0, 0.0) if kind == PROBABILITY else (held, at, 0.0, 0.0)
     if kind == MEAN:
-        z, dz, ddz = mean_variate(b, sample.normal)
+        z, dz, ddz = mean_variate(b, sample.law)
     here = surface(sample, b * x - z, b)
     da, dda = b * x - dz, b * x - ddz
     first = here.a * da + here.b * b
@@ -120,13 +132,16 @@ def _reach(sample: Sample, peak: Peak, kind: int, estimate: float, side: float) 
     if kind == SLOPE:
         return SLOPE_RANGE if side > 0 else estimate - _least_log_slope(peak)
     if kind == PROBABILITY:
-        return (38.0 if sample.normal else 6.7 if side > 0 else LOG_RANGE) - side * estimate
+        for z in (6.7, 38.0):
+            if (log_survival(sample.law, z)[0] if side > 0 else log_failed(sample.law, -z)) < -LOG_RANGE:
+                return z - side * estimate
+        return LOG_RANGE - side * estimate
     return LOG_RANGE - side * (estimate + sample.centre)
 
 
 @kernel
 def _limit(sample: Sample, peak: Peak, fixed_slope: bool, kind: int, at: float, root: float) -> float:
-    estimate = held_value(kind, at, peak.a, peak.b, sample.normal)
+    estimate = held_value(kind, at, peak.a, peak.b, sample.law)
     if root == 0 or not math.isfinite(estimate):
         return estimate
     side, size = math.copysign(1.0, root), abs(root)

@@ -3,15 +3,15 @@
 import math
 
 from lifebound.compiled.jit import kernel
+from lifebound.distributions.kernels import CompiledLaw, variate
 from lifebound.life.data import Floats
 from lifebound.life.solver.likelihood import UPPER, WEIGHT
-from lifebound.life.solver.standard import variate
 
 TIME, COUNT, SCORE = range(3)
 
 
 @kernel
-def rank_scores(lives: Floats, normal: bool, scores: Floats) -> tuple[int, float, float]:
+def rank_scores(lives: Floats, law: CompiledLaw, scores: Floats) -> tuple[int, float, float]:
     """Fill ``scores`` with each failure row's time, count and mean ordinate, from Johnson's ranks and Bernard's rule.
 
     Returns the rows filled, the mean ordinate and the ordinates' sum of squares about it. Tied failures take
@@ -28,7 +28,7 @@ def rank_scores(lives: Floats, normal: bool, scores: Floats) -> tuple[int, float
             step, ordinates = (units + 1 - rank) / (left + 1), 0.0
             for _ in range(int(count)):
                 rank += step
-                ordinate = variate((rank - 0.3) / (units + 0.4), normal)
+                ordinate = variate(law, (rank - 0.3) / (units + 0.4))
                 ordinates += ordinate
                 squares += ordinate * ordinate
             scores[filled, TIME], scores[filled, COUNT], scores[filled, SCORE] = (

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from lifebound.life.data import Floats
-from lifebound.life.law import Law, variate
+from lifebound.life.law import Law, weibull_variate
 from lifebound_jobs.kinds.burn_in.result import BurnInResult, LineRecord, MissionRecord
 from lifebound_jobs.kinds.failure_rate.plots import tick
 from lifebound_jobs.kinds.life.plots import set_up_paper
@@ -72,7 +72,7 @@ def _paper(axes: "Axes", result: BurnInResult, shares: list[float]) -> Floats:
 
 
 def _height(failed: Floats) -> Floats:
-    return variate(np.clip(failed, 1e-30, 1 - 1e-12), normal=False)
+    return np.asarray(weibull_variate(np.clip(failed, 1e-30, 1 - 1e-12)))
 
 
 def _corrected(result: BurnInResult) -> Law:

@@ -1,11 +1,11 @@
 """The `life` job. Its compiled parts load only when it runs."""
 
 from collections.abc import Iterable
-from typing import get_args
 
+from lifebound.distributions.registry import NAMES
 from lifebound.errors import InputError
 from lifebound.life.data import LifeData, to_arrays
-from lifebound.life.options import Distribution, check_data, check_modes
+from lifebound.life.options import USUALLY_COMPARED, check_data, check_modes
 from lifebound_jobs.contract.environment import Environment
 from lifebound_jobs.contract.packet import Packet
 from lifebound_jobs.contract.schema import Advice
@@ -39,7 +39,9 @@ def split(request: LifeRequest, environment: Environment) -> Work:
 
     lives, data = check(request, environment)
     modes, mode_warnings = _modes_to_fit(request, data)
-    compare = get_args(Distribution) if request.compare is True else request.compare or ()
+    compare = (
+        USUALLY_COMPARED if request.compare is True else NAMES if request.compare == "all" else request.compare or ()
+    )
     shared = Setup(
         options=request.fit_options(request.confidence, request.sides),
         modes=data.modes,

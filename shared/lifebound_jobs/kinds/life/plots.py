@@ -6,8 +6,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from lifebound.distributions.registry import distribution
 from lifebound.life.data import Floats
-from lifebound.life.law import Law, variate
+from lifebound.life.law import Law, weibull_variate
 from lifebound_jobs.kinds.life.result import Band, LifeRecord, LifeResult, Points, Spread
 from lifebound_jobs.presentation.formats import heading, number, percent
 from lifebound_jobs.presentation.style import BAND_OPACITY, BLUE, GREEN, INK, MUTED, ORANGE, PURPLE, RED
@@ -31,16 +32,17 @@ _PAPER_SHARES = (
     *(step * 10.0**-power for power in range(1, 14) for step in (1, 0.5, 0.2)),
 )
 _LINES = ((ORANGE, "--"), (GREEN, "-."), (PURPLE, ":"), (RED, (0, (5, 1, 1, 1, 1, 1))), (MUTED, (0, (8, 3))))
-_TIMED = ("scale", "threshold")
+WEIBULL_PAPER = Law(0.0, 1.0)
 
 
 def draw_paper(
     axes: "Axes", life: LifeRecord, points: Points, unit: str | None, band: Band | None = None, bounds_label: str = ""
 ) -> None:
-    """The axes are such that a Weibull law, or a lognormal one if that was fitted, is a straight line."""
-    law, normal = life.parameters.law(), life.distribution == "lognormal"
+    """The axes are such that the distribution, without a third parameter, is a straight line."""
+    law = life.law()
+    paper = law or WEIBULL_PAPER
     ages = np.array(band.time if band else [min(points.time, default=1.0) / 2, max(points.time, default=1.0) * 1.5])
-    times = np.geomspace(ages[0], ages[-1], 200)
+    times = (np.geomspace if paper.distribution.log_time else np.linspace)(ages[0], ages[-1], 200)
     shares = [
         *points.fraction_failed,
         *(each.fraction_failed for each in life.b_lives if each.estimate and ages[0] <= each.estimate <= ages[-1]),
@@ -49,10 +51,10 @@ def draw_paper(
         shares = [1 - value for value in (band.lower or band.upper or [])]
     asked = [each.estimate or each.lower or math.inf for each in life.b_lives]
     first = max(ages[0], min([*points.time[:1], *asked, ages[-1] / 2]) / 2)
-    low, high = set_up_paper(axes, first, ages[-1], shares, unit, normal=normal)
+    low, high = set_up_paper(axes, first, ages[-1], shares, unit, paper)
 
     def height(failed: Sequence[float] | Floats) -> Floats:
-        return np.clip(variate(failed, normal=normal), low - 5, high + 5)
+        return np.clip(paper.variate(failed), low - 5, high + 5)
 
     if band:
         sides = [None if side is None else height(1 - np.array(side)) for side in (band.lower, band.upper)]
@@ -60,29 +62,36 @@ def draw_paper(
     if law:
         axes.plot(times, height(law.failed_by(times)), color=BLUE, label="Fit")
     _draw_points(axes, points, height(points.fraction_failed))
-    axes.legend(loc="best" if life.distribution == "weibull_limited" else "upper left")
+    axes.legend(loc="best" if life.parameters.fraction else "upper left")
 
 
 def set_up_paper(
-    axes: "Axes", first: float, last: float, shares: Sequence[float], unit: str | None, *, normal: bool = False
+    axes: "Axes", first: float, last: float, shares: Sequence[float], unit: str | None, paper: Law = WEIBULL_PAPER
 ) -> tuple[float, float]:
-    """Logarithmic time against ``law.variate`` of the share failed, with room for ``shares``. Returns the y limits."""
-    heights = variate(np.clip(shares or [0.01, 0.9], 1e-13, 0.9999), normal=normal)
-    low, high = heights.min() - (0.6 if normal else 1.1), heights.max() + 0.7
+    """The probability paper of a law, with room for ``shares``. Returns the y limits."""
+    heights = paper.variate(np.clip(shares or [0.01, 0.9], 1e-13, 0.9999))
+    # The margins keep in step with the paper's own scale in each tail.
+    below, middle, above = np.diff(paper.variate([0.01, 0.03, 0.7, 0.9]))
+    low, high = heights.min() - below, heights.max() + min(above, middle / 4)
     ticks: dict[float, float] = {}
     for share in _PAPER_SHARES:
-        at = float(variate(share, normal=normal))
+        at = float(paper.variate(share))
         if low <= at <= high and all(abs(at - other) > (high - low) / 22 for other in ticks):
             ticks[at] = share
-    axes.set(xscale="log", xlim=(first, last), ylim=(low, high), xlabel=heading("Age", unit), ylabel="Failed")
+    axes.set(xscale="log" if paper.distribution.log_time else "linear")
+    axes.set(xlim=(first, last), ylim=(low, high), xlabel=heading("Age", unit), ylabel="Failed")
     axes.set_yticks(list(ticks), [percent(share) for share in ticks.values()])
-    _label_log_times(axes, first, last)
+    if paper.distribution.log_time:
+        _label_log_times(axes, first, last)
+    else:
+        axes.xaxis.set_major_formatter(lambda value, _: number(value, 2))
+        axes.locator_params(axis="x", nbins=7)
     return low, high
 
 
 def draw_survival(axes: "Axes", result: LifeResult, bounds_label: str) -> None:
-    band, law = result.band, result.parameters.law()
-    start = [] if law and law.threshold else [1.0]
+    band, law = result.band, result.law()
+    start = [] if law and (law.threshold or law.survival(0.0) < 1) else [1.0]
     ages = np.array([0.0] * len(start) + band.time)
     sides = [None if side is None else np.array(start + side) for side in (band.lower, band.upper)]
     _draw_band(axes, ages, sides, bounds_label)
@@ -94,7 +103,7 @@ def draw_survival(axes: "Axes", result: LifeResult, bounds_label: str) -> None:
 
 
 def draw_classical_bands(axes: "Axes", result: LifeResult, bounds_label: str) -> None:
-    classical, law = result.classical_bands, result.parameters.law()
+    classical, law = result.classical_bands, result.law()
     if classical and law:
         times = np.linspace(0, result.band.time[-1], 300)
         widths = {
@@ -125,9 +134,7 @@ def draw_modes(axes: "Axes", result: LifeResult, bounds_label: str) -> None:
     for mode, (color, dashes) in zip(largest, _LINES, strict=False):
         # A leading underscore would hide the label, and a long name would hide the plot.
         name = " " * mode.mode.startswith("_") + (mode.mode if len(mode.mode) <= 30 else mode.mode[:29] + "…")
-        _draw_law(
-            axes, mode.life.parameters.law() if mode.life else None, end, color=color, linestyle=dashes, label=name
-        )
+        _draw_law(axes, mode.life.law() if mode.life else None, end, color=color, linestyle=dashes, label=name)
     _draw_points(axes, result.points, 1 - np.array(result.points.fraction_failed))
     _finish_survival(axes, result)
 
@@ -138,9 +145,9 @@ def draw_candidates(axes: "Axes", result: LifeResult) -> None:
     times = np.geomspace(first, last, 300)
     for candidate, (color, dashes) in zip(result.comparison, ((BLUE, "-"), *_LINES), strict=False):
         if law := candidate.law():
-            heights = np.clip(variate(law.failed_by(times), normal=False), low - 5, high + 5)
+            heights = np.clip(weibull_variate(law.failed_by(times)), low - 5, high + 5)
             axes.plot(times, heights, color=color, linestyle=dashes, label=candidate.distribution)
-    _draw_points(axes, points, variate(points.fraction_failed, normal=False))
+    _draw_points(axes, points, weibull_variate(points.fraction_failed))
     axes.legend(loc="lower right")
 
 
@@ -177,7 +184,8 @@ def draw_scatter(axes: "Axes", result: LifeResult, across: Spread, up: Spread) -
 
 
 def _parameter_label(spread: Spread, result: LifeResult) -> str:
-    return heading(spread.parameter.capitalize(), result.unit if spread.parameter in _TIMED else None)
+    timed = spread.parameter in ("scale", "threshold") or not distribution(result.distribution).log_time
+    return heading(spread.parameter.capitalize(), result.unit if timed else None)
 
 
 def _scale(spread: Spread) -> str:

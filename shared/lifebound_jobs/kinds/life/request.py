@@ -3,6 +3,7 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from lifebound.confidence import Sides
+from lifebound.distributions.registry import NAMES, DistributionName, distribution
 from lifebound.life.options import FEWEST_REPLICATES, BoundsMethod, Distribution, FitMethod, FitOptions
 from lifebound_jobs.contract.options import Shown
 from lifebound_jobs.contract.schema import JobRequest, Positive, Probability, Seeded
@@ -14,13 +15,8 @@ Replicates = Annotated[
     int, Field(ge=FEWEST_REPLICATES, le=10**12), Shown("Replicates", hint="Samples simulated for the bounds.")
 ]
 
-DISTRIBUTION_TITLES = {
-    "weibull": "Weibull",
-    "weibull3": "Weibull with a threshold",
-    "weibull_limited": "Weibull, only some units fail",
-    "lognormal": "Lognormal",
-    "exponential": "Exponential",
-}
+DISTRIBUTION_TITLES = {each.name: each.title[0].upper() + each.title[1:] for each in map(distribution, NAMES)}
+DISTRIBUTION_TITLES["weibull_limited"] = "Weibull, only some units fail"
 _FIT_TITLES = {
     "mle": "Maximum likelihood",
     "rank_y_on_x": "Rank regression, y on x",
@@ -83,7 +79,8 @@ class LifeRequest(LifeOptions, JobRequest):
     history: HistoryOptions = HistoryOptions()
     by_mode: bool | None = None
     """Whether to fit each failure mode too, and combine them. By default, whenever the data name several."""
-    compare: bool | Annotated[list[Distribution], Field(max_length=10)] = False
-    """Rank distributions by AICc and test how well each fits: true for all of them, or a list."""
+    compare: bool | Literal["all"] | Annotated[list[DistributionName], Field(max_length=20)] = False
+    """Rank distributions by AICc and test how well each fits: true for the three Weibull models, the
+    lognormal and the exponential; "all" for every distribution; or a list."""
     compare_replicates: Replicates = 1000
     """How many samples to simulate for each test of fit."""

@@ -1,9 +1,10 @@
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from typing import TYPE_CHECKING, Literal, Self
 
 from lifebound import results
-from lifebound.life.law import Law
+from lifebound.distributions.registry import distribution
+from lifebound.life.law import Law, law_with
 from lifebound.life.options import BoundsUsed, Distribution, FitMethod
 from lifebound_jobs.contract.schema import Advice, Estimate, JobResult, Record
 from lifebound_jobs.tables.reading import Reading
@@ -21,24 +22,13 @@ class Parameters(Record):
     fraction: Estimate | None = None
     """The share of units that can fail at all."""
     mu: Estimate | None = None
-    """The mean of ln(time)."""
+    """The location: of ln(time) for the lognormal, and of time for the normal and the Gumbel."""
     sigma: Estimate | None = None
-    """The standard deviation of ln(time)."""
+    """The spread about mu: for the lognormal and the normal, the standard deviation."""
 
     def law(self) -> Law | None:
-        """``None`` where there is no estimate, as with no failure."""
-        return _law({name: each.estimate for name, each in self if each})
-
-
-def _law(parameters: Mapping[str, float | None]) -> Law | None:
-    found = {name: value for name, value in parameters.items() if value is not None}
-    if "mu" in found:
-        return Law(found["mu"], 1 / found["sigma"], normal=True)
-    if not found.get("scale"):
-        return None
-    return Law(
-        math.log(found["scale"]), found.get("shape", 1.0), found.get("threshold", 0.0), found.get("fraction", 1.0)
-    )
+        name = "lognormal" if self.mu else "weibull"
+        return law_with(distribution(name), {name: each.estimate for name, each in self if each})
 
 
 class BLife(Estimate):
@@ -94,7 +84,7 @@ class LifeRecord(Answers):
     """Of the points on probability paper."""
     parameter_correlations: list[ParameterCorrelation] = []
     ageing: Literal["wear_out", "early_failures", "not_shown"] | None
-    """What the bounds on a Weibull shape show: that it is above 1, below 1, or neither."""
+    """What the bounds on the shape show of the hazard: that it rises, falls, or neither. Null if no shape tells."""
     straightness: Straightness
     third_parameter: ThirdParameter | None = None
     replicates: int | None = None
@@ -103,6 +93,11 @@ class LifeRecord(Answers):
     at_floor: int | None = None
     """Replicates whose threshold stopped at its lowest allowed value."""
     warnings: list[Advice] = []
+
+    def law(self) -> Law | None:
+        """``None`` where there is no estimate, as with no failure."""
+        estimates = {name: each.estimate for name, each in self.parameters if each}
+        return law_with(distribution(self.distribution), estimates)
 
     @classmethod
     def from_fit(cls, fit: "LifeFit") -> Self:
@@ -193,7 +188,7 @@ class Candidate(Record):
     problem: Advice | None = None
 
     def law(self) -> Law | None:
-        return _law(self.parameters)
+        return law_with(distribution(self.distribution), self.parameters)
 
 
 class LifeResult(LifeRecord, JobResult):

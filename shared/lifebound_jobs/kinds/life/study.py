@@ -10,7 +10,7 @@ from lifebound.life.bounds.calibrated import Calibrating
 from lifebound.life.bounds.method import Part
 from lifebound.life.comparison import Trial
 from lifebound.life.data import from_arrays
-from lifebound.life.fitting import Analysis
+from lifebound.life.fitting import Analysis, analysis_of
 from lifebound.life.modes import mode_analysis
 from lifebound.life.options import RESAMPLING, Distribution, FitOptions
 from lifebound_jobs.contract.limits import Limits
@@ -50,7 +50,7 @@ class Study:
         self.options = self.setup.options
 
     def analysis(self, mode: str = "") -> Analysis:
-        return mode_analysis(self.data, self.options, mode) if mode else Analysis(self.data, self.options)
+        return mode_analysis(self.data, self.options, mode) if mode else analysis_of(self.data, self.options)
 
     def trial(self, distribution: Any) -> Trial:
         replicates = self.setup.compare_replicates

@@ -10,8 +10,10 @@ from lifebound.compiled.jit import kernel
 from lifebound.compiled.lanes import WIDTH, store
 from lifebound.compiled.streams import branch, stream_key
 from lifebound.confidence import tails
+from lifebound.distributions.registry import distribution
+from lifebound.inference.critical import unpacked
 from lifebound.inference.tally import row_of, tally
-from lifebound.life.fast.calibration import MEAN, SLOPE, Calibration, Claim, unpacked
+from lifebound.life.fast.calibration import MEAN, SLOPE, Calibration, Claim
 from lifebound.life.fast.simulation import most_terms, simulate
 from tests.benchmarks.coverage import misses
 from tests.benchmarks.coverage_cells import Cell
@@ -32,7 +34,9 @@ DATA = {
 
 def calibration(data, law="weibull", quantities=(0.0,), slope=SHAPE):
     rows = data.lower, data.failed, data.count, data.entry
-    return Calibration(*rows, law=law, location=0.0, slope=slope, quantities=quantities)
+    record = distribution(law)
+    line = {"standard": record.standard, "location": 0.0, "slope": slope, "slope_known": bool(record.fixed_shape)}
+    return Calibration(*rows, **line, quantities=quantities)
 
 
 @kernel

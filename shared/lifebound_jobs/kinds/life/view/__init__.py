@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from functools import partial
 from itertools import combinations
 
+from lifebound.distributions.registry import distribution
 from lifebound_jobs.kinds.life import plots
 from lifebound_jobs.kinds.life.result import LifeResult
 from lifebound_jobs.kinds.life.view import tables, wording
@@ -25,11 +26,14 @@ def present(result: LifeResult) -> View:
 
 def _main_plots(result: LifeResult) -> Iterator[Plot]:
     label = wording.band_label(result, result.bounds)
-    paper = "Lognormal" if result.distribution == "lognormal" else "Weibull"
+    paper = distribution(result.distribution).paper
+    straight = (
+        f"a plain {paper} law" if distribution(result.distribution).location_scale else f"a {paper} law of this shape"
+    )
     yield Plot(
         "probability",
-        f"{paper} probability plot",
-        f"The share failed against age, on axes where a plain {paper} law is a straight line, with the fit and its "
+        f"{paper[0].upper()}{paper[1:]} probability plot",
+        f"The share failed against age, on axes where {straight} is a straight line, with the fit and its "
         f"{label}. The points should follow the fit.",
         lambda axes: plots.draw_paper(axes, result, result.points, result.unit, result.band, label),
     )
@@ -50,7 +54,7 @@ def _main_plots(result: LifeResult) -> Iterator[Plot]:
         yield Plot(
             "comparison",
             "The distributions compared",
-            "Each distribution's fit on Weibull paper, the best first in the legend.",
+            "The best fits, up to six, on Weibull paper. The best is first in the legend.",
             lambda axes: plots.draw_candidates(axes, result),
         )
 

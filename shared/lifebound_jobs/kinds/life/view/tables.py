@@ -1,5 +1,6 @@
 from collections.abc import Iterator
 
+from lifebound.distributions.registry import distribution
 from lifebound_jobs.contract.schema import Cell, Estimate
 from lifebound_jobs.kinds.life.result import Answers, LifeRecord, LifeResult
 from lifebound_jobs.kinds.life.view.wording import bounds_label
@@ -42,6 +43,7 @@ def _figure(value: float) -> str:
 
 
 def _parameters(life: LifeRecord, unit: str | None) -> Iterator[Named]:
+    record = distribution(life.distribution)
     names = {
         "shape": "Shape β" + (" (assumed)" if life.shape_assumed else ""),
         "scale": heading("Scale η", unit),
@@ -50,6 +52,10 @@ def _parameters(life: LifeRecord, unit: str | None) -> Iterator[Named]:
         "mu": "Mean of ln(time), μ",
         "sigma": "Deviation of ln(time), σ",
     }
+    if not record.log_time:
+        names |= {"mu": heading("Location μ", unit), "sigma": heading("Spread σ", unit)}
+    if not record.location_scale:
+        names |= {"shape": "Shape", "scale": heading("Scale", unit)}
     return ((names[name], each) for name, each in life.parameters if each)
 
 

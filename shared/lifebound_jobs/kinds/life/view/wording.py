@@ -2,20 +2,15 @@
 
 from collections.abc import Callable, Iterator
 
+from lifebound.distributions.registry import distribution
 from lifebound.life.options import BOUNDS_NAMES, RESAMPLING, BoundsUsed
 from lifebound_jobs.contract.schema import Estimate, JobResult
 from lifebound_jobs.kinds.life.result import Answers, LifeRecord, LifeResult
+from lifebound_jobs.presentation.bounded import rounded
 from lifebound_jobs.presentation.formats import b_name, number, percent, with_unit
 from lifebound_jobs.presentation.view import Check
 from lifebound_jobs.tables.cells import counted
 
-_MODELS = {
-    "weibull": ("Weibull", "R(t) = exp(−(t/η)^β)"),
-    "weibull3": ("Weibull with a threshold", "R(t) = exp(−((t − γ)/η)^β)"),
-    "weibull_limited": ("Weibull on a limited fraction", "F(t) = p (1 − exp(−(t/η)^β))"),
-    "lognormal": ("lognormal", "ln(time) being normal with mean μ and deviation σ"),
-    "exponential": ("exponential", "R(t) = exp(−t/η)"),
-}
 _FITS = {
     "mle": "maximum likelihood",
     "rank_y_on_x": "rank regression of Y on X",
@@ -34,6 +29,11 @@ _BOUNDS = {
     "chi_square": "With r failures, the bounds on the scale come from the chi-square law with 2r + 2 degrees of "
     "freedom (lower) and 2r (upper).",
 }
+_BY_MODEL = {
+    "rises": "The model takes the failure rate to rise with age: it cannot show whether it does.",
+    "rises_then_falls": "The model takes the failure rate to rise and later fall, so it does not show wear-out.",
+    "falls": "In this fit the failure rate falls with age.",
+}
 _STRAIGHTNESS = {
     "straight": "Neither a curve nor a break of slope fits significantly better.",
     "concave": "It does not: the plot bends down.",
@@ -44,8 +44,8 @@ _STRAIGHTNESS = {
 }
 
 
-def law_name(distribution: str) -> str:
-    return _MODELS[distribution][0]
+def law_name(name: str) -> str:
+    return distribution(name).title
 
 
 def model_name(life: LifeRecord) -> str:
@@ -89,10 +89,12 @@ def conclusion(result: LifeResult) -> str:
 
 
 def shape_meaning(life: LifeRecord) -> str:
-    shape = life.parameters.shape
-    if shape is None or shape.estimate is None or life.distribution == "weibull_limited":
+    shape, record, law = life.parameters.shape, distribution(life.distribution), life.law()
+    if law and not record.shape_decides_ageing:
+        return _BY_MODEL[record.hazard(law.shape)]
+    if shape is None or shape.estimate is None or life.parameters.fraction:
         return ""
-    if life.distribution == "exponential":
+    if record.fixed_shape:
         return "The model takes the failure rate to be the same at every age."
     if life.shape_assumed:
         return f"This rests on the assumed shape of {shape.estimate:g}."
@@ -124,6 +126,7 @@ def _answer(answers: Answers, result: LifeResult) -> str:
 
 
 def _statement(name: str, figure: Estimate, result: LifeResult, text: Callable[[float], str]) -> str:
+    figure = rounded(figure)
     confidence = f"with {percent(result.confidence)} confidence"
     if figure.lower is not None and figure.upper is not None:
         bounds = f"between {text(figure.lower)} and {text(figure.upper)}"
@@ -179,10 +182,11 @@ def _best_model(result: LifeResult) -> str:
 
 
 def method(result: LifeResult) -> Iterator[str]:
-    name, formula = _MODELS[result.distribution]
-    yield f"The model is {name}, {formula}, fitted by {_FITS[result.fit]}."
+    record = distribution(result.distribution)
+    yield f"The model is {record.title}, {record.formula}, fitted by {_FITS[result.fit]}."
     if result.fit != "mle":
-        yield "Ranks are Johnson's, and the share failed is Bernard's (r − 0.3)/(N + 0.4). X is ln(time)."
+        x = "ln(time)" if record.log_time else "time"
+        yield f"Ranks are Johnson's, and the share failed is Bernard's (r − 0.3)/(N + 0.4). X is {x}."
     yield _BOUNDS[result.bounds]
     if result.replicates:
         redrawn = f" {result.redrawn:,} more could not be fitted and were redrawn." if result.redrawn else ""
@@ -207,7 +211,7 @@ def checks(result: LifeResult) -> Iterator[Check]:
             else f"it adds {third.correlation_gain:.2%} to the correlation"
         )
         yield Check(f"The {third.name} earns its place.", f"It does{'' if third.earns_place else ' not'}: {evidence}.")
-    elif result.distribution in ("weibull", "lognormal"):
+    elif (record := distribution(result.distribution)).location_scale and len(record.parameters) == 2:
         finding = _STRAIGHTNESS[result.straightness.finding].format(
             time=with_unit(result.straightness.break_time or 0, result.unit)
         )

@@ -1,0 +1,1 @@
+"""One sample of lives under the general engine, for any distribution with two parameters."""
