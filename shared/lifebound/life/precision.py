@@ -1,7 +1,7 @@
 """How many replicates to run."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
 from lifebound.errors import InputError
 from lifebound.life.bounds.method import Simulation
@@ -23,15 +23,25 @@ MOST_SECONDS = 1_800.0
 
 
 def replicate_count(simulation: Simulation, options: FitOptions, law: Law) -> int:
+    def pilot_error(pilot: int) -> float:
+        return worst_error(
+            law, options, simulation.finish([simulation.run(0, pilot)], pilot).bounds(options.quantities)
+        )
+
+    return replicates_for(simulation.seconds, options, pilot_error)
+
+
+def replicates_for(seconds: float, options: FitOptions, pilot_error: Callable[[int], float]) -> int:
+    """For any model. A replicate costs ``seconds``, and ``pilot_error`` is the worst error after so many of them."""
     if options.replicates is not None:
         _check_reach(options.replicates, options)
         return int(options.replicates)
-    most = max(min(MOST_REPLICATES, int(MOST_SECONDS / simulation.seconds)), COSTLY_REPLICATES)
+    most = max(min(MOST_REPLICATES, int(MOST_SECONDS / seconds)), COSTLY_REPLICATES)
     fewest = max(COSTLY_REPLICATES, round(IN_EACH_TAIL / min(options.tail, 0.5)))
     if options.precision is None:
-        wanted = USUAL_REPLICATES if simulation.seconds < COSTLY_SECONDS else COSTLY_REPLICATES
+        wanted = USUAL_REPLICATES if seconds < COSTLY_SECONDS else COSTLY_REPLICATES
     else:
-        wanted = _for_precision(simulation, options, law, options.precision)
+        wanted = _for_precision(seconds, options, pilot_error, options.precision)
     count = min(max(wanted, fewest), most)
     _check_reach(count, options)
     return count
@@ -58,11 +68,10 @@ def _size(quantity: Quantity, bound: float, law: Law) -> float:
     return float(law.scale) if quantity.name == "threshold" else abs(bound)
 
 
-def _for_precision(simulation: Simulation, options: FitOptions, law: Law, precision: float) -> int:
+def _for_precision(seconds: float, options: FitOptions, pilot_error: Callable[[int], float], precision: float) -> int:
     """From a pilot run. Errors fall as the square root of the count; those of a shortest interval as its cube root."""
-    pilot = min(PILOT_REPLICATES, max(200, int(PILOT_SECONDS / simulation.seconds)))
-    bounds = simulation.finish([simulation.run(0, pilot)], pilot).bounds(options.quantities)
-    excess = min(worst_error(law, options, bounds) / precision, 1e6)
+    pilot = min(PILOT_REPLICATES, max(200, int(PILOT_SECONDS / seconds)))
+    excess = min(pilot_error(pilot) / precision, 1e6)
     return 1000 * math.ceil(MARGIN * pilot * excess ** (3 if options.bounds == "shortest" else 2) / 1000)
 
 
