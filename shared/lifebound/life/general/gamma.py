@@ -114,7 +114,8 @@ def _between(shape: Shape, low: float, high: float) -> _Term:
     for end, sign in ((low, -1.0), (high, 1.0)):
         if math.isfinite(end):
             density = _density(shape, end)
-            if share := sign * math.exp(density.value - value):
+            share = sign * math.exp(density.value - value)
+            if share:
                 u, uu, uk = u + share, uu + share * density.u, uk + share * density.k
     return _Term(value, u, k, uu - u * u, uk - u * k, kk - k * k)
 
