@@ -4,16 +4,17 @@ import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import Annotated, Self
+from typing import Annotated, Self, get_args
 
 import numpy as np
 from numpy.typing import NDArray
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import BeforeValidator, Field, ValidationError, model_validator
 
 from lifebound.errors import InputError
 from lifebound.histories.events import Floats, Integers
 from lifebound.regression.design import MOST_TERMS, Design, design_of
 from lifebound.regression.terms import HIGHEST_POWER, Levels, TemperatureUnit, Term, Transform, level_name
+from lifebound_jobs.contract.problems import invalid_request
 from lifebound_jobs.contract.schema import Name, Options
 from lifebound_jobs.tables.cells import Column, Labels, listed, quoted
 from lifebound_jobs.tables.formats.grid import Table
@@ -27,6 +28,9 @@ _UNITS_IN_HEADINGS: dict[TemperatureUnit, re.Pattern[str]] = {
     "kelvin": re.compile(r"kelvin|(^|[\W_]|deg)k\W*$", re.I),
     "fahrenheit": re.compile(r"fahrenheit|(^|[\W_]|deg)f\W*$", re.I),
 }
+_SPELLING = re.compile(
+    rf"(?P<column>.*\S) ?: ?(?P<transform>{'|'.join(get_args(Transform))})(\^(?P<power>\d))?( ?: ?(?P<more>.+))?", re.I
+)
 _SECONDS_A_YEAR = 365.2425 * 86_400
 
 
@@ -48,6 +52,31 @@ class TermSpec(Options):
     def _fits_together(self) -> Self:
         self.term()
         return self
+
+    @classmethod
+    def parse(cls, text: str) -> Self:
+        """From ``COLUMN[:TRANSFORM[^POWER][:MORE]]``, where MORE is a reference level or a temperature's unit."""
+        if ":" not in text:
+            fields = {"column": text.strip()}
+        elif match := _SPELLING.fullmatch(text.strip()):
+            more = "reference" if match["transform"].lower() == "category" else "temperature_unit"
+            fields = {"column": match["column"], "transform": match["transform"].lower()}
+            fields |= {name: match[part] for name, part in (("power", "power"), (more, "more")) if match[part]}
+        else:
+            message = (
+                f"{quoted(text)} is no term. Write a column, a colon and one of {', '.join(get_args(Transform))}: "
+                "celsius:arrhenius, volts:log, stress:log^2 or maker:category:Acme."
+            )
+            raise InputError("invalid_value", message, field="terms")
+        try:
+            return cls.model_validate(fields)
+        except ValidationError as error:
+            raise invalid_request(error.errors(), within="terms") from None
+
+    def spelled(self) -> str:
+        """The inverse of ``parse``."""
+        more = self.reference or self.temperature_unit
+        return f"{self.column}:{self.transform}" + f"^{self.power}" * (self.power > 1) + f":{more}" * bool(more)
 
     def term(self) -> Term:
         named = (unit for unit, pattern in _UNITS_IN_HEADINGS.items() if pattern.search(self.column))

@@ -58,3 +58,23 @@ def test_a_life_tables_fault_is_refused_by_column_and_row(column, code, row):
 )
 def test_a_heading_names_the_temperatures_unit(heading, unit):
     assert TermSpec(column=heading, transform="arrhenius").term().temperature_unit == unit
+
+
+@pytest.mark.parametrize(
+    ("text", "fields"),
+    [
+        ("t (h:mm):linear", {"column": "t (h:mm)", "transform": "linear"}),
+        ("stress:log^2", {"column": "stress", "transform": "log", "power": 2}),
+        ("maker:category:A: B", {"column": "maker", "transform": "category", "reference": "A: B"}),
+        ("t:arrhenius:kelvin", {"column": "t", "transform": "arrhenius", "temperature_unit": "kelvin"}),
+    ],
+)
+def test_a_term_is_spelled_as_it_is_parsed(text, fields):
+    assert TermSpec.parse(text).model_dump(exclude_unset=True) == fields
+    assert TermSpec(**fields).spelled() == text
+
+
+@pytest.mark.parametrize("text", ["celsius:arhenius", "volts:log:kelvin", "maker:category^2", "x:log^7"])
+def test_a_misspelt_term_is_refused(text):
+    with pytest.raises(InputError):
+        TermSpec.parse(text)
