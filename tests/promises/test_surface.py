@@ -10,6 +10,11 @@ from lifebound_cli import main
 from tests.promises import surface
 
 RELEASES = sorted(surface.FOLDER.glob("*.txt.gz"))
+NO_LONGER_RAISED = {
+    # A next-page link that names another host is no fault: only its query is used.
+    "code source_foreign_link",
+}
+"""Only the code of an error or a warning may stand here, and only when its cause is gone."""
 
 
 @pytest.fixture(scope="module")
@@ -23,7 +28,7 @@ def promised(release: Path):
 
 @pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name.removesuffix(".txt.gz"))
 def test_nothing_that_was_released_has_gone(release, today):
-    assert sorted(promised(release) - today) == []
+    assert sorted(promised(release) - today - NO_LONGER_RAISED) == []
 
 
 def test_this_version_is_recorded():
