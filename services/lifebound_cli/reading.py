@@ -41,6 +41,18 @@ class FileOptions:
     encoding: Annotated[Pairs, _reading("--encoding", "NAME", "Such as cp1252.")] = None
     sheet: Annotated[Pairs, _reading("--sheet", "NAME", "The workbook's sheet.")] = None
     header_row: Annotated[Pairs, _reading("--header-row", "N", "The row of the headings; 0 for none.")] = None
+    ages: Annotated[Pairs, _reading("--ages", "separate|cumulative|stints", "What several rows of one asset are.")] = (
+        None
+    )
+    timing: Annotated[
+        Pairs, _reading("--timing", "exact|interval|left_censored", "When a failure with one time happened.")
+    ] = None
+    survivors: Annotated[
+        str | None, _reading("--survivors", "COUNT[@AGE]", "Units with no row that had not failed.")
+    ] = None
+    group_column: Annotated[Pairs, _reading("--group-column", "HEADING", "A column that holds one group's lives.")] = (
+        None
+    )
 
     def table(self, file: Path, others: tuple[Path, ...] = (), *, main: bool = True) -> dict[str, Any]:
         """A table's part of a job. An option that starts with a file's name and a colon is for that file alone."""
@@ -55,6 +67,7 @@ class FileOptions:
             return next(reversed(own(texts, shared=shared)), None)
 
         separator = last(self.separator)
+        count, _, age = (self.survivors or "").partition("@")
         return _place(file) | given(
             columns={name: heading or None for name, heading in pairs(own(self.column), "--column")},
             values=_values(own(self.value)),
@@ -69,6 +82,10 @@ class FileOptions:
             encoding=last(self.encoding),
             sheet=last(self.sheet, shared=False),
             header_row=last(self.header_row, shared=False),
+            ages=last(self.ages),
+            timing=last(self.timing),
+            survivors=given(count=count, time=age or None) if main and count else None,
+            group_columns=own(self.group_column),
         )
 
 

@@ -58,3 +58,26 @@ def repacked(book, edit):
         for name in old.namelist():
             new.writestr(name, edit(old.read(name)))
     return buffer.getvalue()
+
+
+def text(table):
+    """A slash between blanks ends a line."""
+    return table.replace(" / ", "\n") + "\n" if isinstance(table, str) else table
+
+
+def spelled(read):
+    """``5F`` failed at 5, ``2-5F`` between 2 and 5, ``3*5S`` three survived 5, and ``1>5F`` was watched from 1."""
+    life = read.life_data()
+    return " ".join(
+        f"{f'{count}*' * (count > 1)}{f'{entry:g}>' * (entry > 0)}{lower:g}"
+        + ("S" if upper == float("inf") else f"{f'-{upper:g}' * (upper > lower)}F")
+        for lower, upper, entry, count in zip(
+            *(column.tolist() for column in (life.lower, life.upper, life.entry, life.count)), strict=True
+        )
+    )
+
+
+def answered(table, choice, history=None, unit=None, **options):
+    """The lives, once one choice of a question is taken."""
+    job = choice.apply({"data": options, "history": history or {}})
+    return lives(table, job["history"], unit, **job["data"])

@@ -23,10 +23,10 @@ def preview(
     """Show how a file is read, and the lives that a history gives, without analysing it."""
     from pydantic import ValidationError
 
-    from lifebound_cli.files import embed_files
     from lifebound_cli.terminal import print_json, reporting_errors
     from lifebound_jobs.contract.environment import Environment
     from lifebound_jobs.contract.problems import invalid_request
+    from lifebound_jobs.files import embed_files
     from lifebound_jobs.tables.preview import PreviewRequest, look
 
     with reporting_errors(as_json=as_json):
@@ -49,8 +49,8 @@ def preview(
 
 def _save(seen: "Look", downloads: dict[str, Path]) -> None:
     from lifebound.errors import InputError
-    from lifebound_cli.files import write_file
     from lifebound_cli.terminal import say
+    from lifebound_jobs.files import write_file
 
     files = seen.lives.files() if seen.lives and downloads else {}
     for name, path in downloads.items():

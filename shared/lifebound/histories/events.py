@@ -40,6 +40,7 @@ class Fate(IntEnum):
     BEFORE_INSTALLATION = 9
     REPEATED_ASSET = 10
     NOTHING_TO_RESTORE = 11
+    STINT = 12
 
 
 def same_as_previous(*keys: NDArray[Any]) -> Flags:

@@ -103,6 +103,7 @@ def derive(
     """Renewals of one unit within ``merge_within`` of the first of them are one event."""
     source, unit = assign(units, log.asset, log.part, log.event)
     seen = log.time[source] <= observation.end
+    unborn = np.setdiff1d(unit[~seen & (log.event[source] == Event.INSTALLED)], unit[seen])
     source, unit = source[seen], unit[seen]
     time = log.time[source]
     clock = _clock(log.asset[source], time, meters, downtime)
@@ -110,7 +111,8 @@ def derive(
     count = np.ones(len(source), dtype=np.int64) if log.count is None else log.count[source]
     repeats = (into != NONE) & (log.event[source] == Event.FAILURE)
     np.maximum.at(count, into[repeats], count[repeats])
-    stretches = _cut(log, units, source[standing], unit[standing], count[standing], observation, meters, downtime)
+    events = source[standing], unit[standing], count[standing]
+    stretches = _cut(log, units, *events, unborn, observation, meters, downtime)
 
     bounds_a_stretch = np.zeros(len(log.time) + 1, dtype=bool)
     bounds_a_stretch[stretches.started_by] = bounds_a_stretch[stretches.ended_by] = True
@@ -138,16 +140,18 @@ def _cut(
     source: Integers,
     unit: Integers,
     count: Integers,
+    unborn: Integers,
     observation: Observation,
     meters: Meters | None,
     downtime: Downtime | None,
 ) -> Stretches:
+    """``unborn`` are the units that were installed only after observation ended."""
     time, event = log.time[source], log.event[source]
     failures = np.where(event == Event.FAILURE, count, 0)
     seen = (time > observation.start) | ((time == observation.start) & (failures > 0) & observation.includes_start)
     if observation.present:
         accounted_for = unit[~same_as_previous(unit) & ((event == Event.INSTALLED) | ~seen)]
-        found = absent(len(units.asset), accounted_for)
+        found = absent(len(units.asset), np.append(accounted_for, unborn))
         places = np.searchsorted(unit, found)
         unit, source = np.insert(unit, places, found), np.insert(source, places, NONE)
         time, event = np.insert(time, places, observation.start), np.insert(event, places, Event.INSTALLED)

@@ -29,6 +29,7 @@ _FATES: dict[int, tuple[Outcome, str]] = {
     Fate.BEFORE_INSTALLATION: ("left_out", "before the asset's installation date"),
     Fate.REPEATED_ASSET: ("merged", "asset listed again"),
     Fate.NOTHING_TO_RESTORE: ("left_out", "restoration with no failure before it"),
+    Fate.STINT: ("merged", "earlier stint of one unit"),
 }
 _HEADINGS = ("file", "row", "outcome", "reason", "merged into file", "merged into row")
 
@@ -45,6 +46,19 @@ class Account:
     def all_used(cls, records: Records) -> "Account":
         return cls(records, np.full(len(records), Fate.USED.value), np.full(len(records), NONE))
 
+    def rows_of(self, place: int) -> tuple[Integers, list[tuple[str, Integers]]]:
+        """One source's records and its rows left out. A row that became several records stands once, at its best."""
+        source, own = self.records.sources[place], np.flatnonzero(self.records.file == place)
+        if not source.reshaped:
+            return own, source.left_out
+        own = own[np.argsort(self.fate[own], kind="stable")]
+        seen, firsts = np.unique(self.records.row[own], return_index=True)
+        left_out = []
+        for reason, rows in source.left_out:
+            left_out.append((reason, np.setdiff1d(rows, seen)))
+            seen = np.union1d(seen, rows)
+        return own[firsts], left_out
+
 
 def origin_of(
     accounts: Sequence[Account],
@@ -55,11 +69,12 @@ def origin_of(
     sources = [source for account in accounts for source in account.records.sources]
     counts = dict.fromkeys(_FATES.values(), 0)
     for account in accounts:
-        for fate, rows in enumerate(np.bincount(account.fate).tolist()):
-            counts[_FATES[fate]] += rows
-    for source in sources:
-        for reason, numbers in source.left_out:
-            counts["left_out", reason] = counts.get(("left_out", reason), 0) + len(numbers)
+        for place in range(len(account.records.sources)):
+            own, left_out = account.rows_of(place)
+            for fate, rows in enumerate(np.bincount(account.fate[own]).tolist()):
+                counts[_FATES[fate]] += rows
+            for reason, numbers in left_out:
+                counts["left_out", reason] = counts.get(("left_out", reason), 0) + len(numbers)
     reading = Reading(
         layout=accounts[0].records.layout,
         files=[source.reading for source in sources],
@@ -85,9 +100,9 @@ def accounting_csv(accounts: Sequence[Account]) -> bytes:
 
 
 def _lines(account: Account, place: int) -> Iterator[Sequence[str]]:
-    source, own = account.records.sources[place], account.records.file == place
-    reasons = [*(_FATES[fate] for fate in Fate), *(("left_out", reason) for reason, _ in source.left_out)]
-    lost = [rows for _, rows in source.left_out]
+    source, (own, left_out) = account.records.sources[place], account.rows_of(place)
+    reasons = [*(_FATES[fate] for fate in Fate), *(("left_out", reason) for reason, _ in left_out)]
+    lost = [rows for _, rows in left_out]
     row = np.concatenate([account.records.row[own], *lost])
     why = np.concatenate([account.fate[own], *(np.full(len(rows), len(Fate) + at) for at, rows in enumerate(lost))])
     into = np.concatenate([account.merged_into[own], *(np.full(len(rows), NONE) for rows in lost)])

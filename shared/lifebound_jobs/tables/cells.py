@@ -92,6 +92,26 @@ class Column:
 
 
 @dataclass(frozen=True)
+class Table:
+    columns: Sequence[Column]
+    rows: Integers
+    """Each row's number, as a spreadsheet shows it."""
+
+    @property
+    def headings(self) -> list[str]:
+        return [column.heading for column in self.columns]
+
+    def take(self, rows: Flags) -> "Table":
+        return self if rows.all() else Table([column.take(rows) for column in self.columns], self.rows[rows])
+
+    def find(self, heading: str) -> Column | None:
+        """The column of this heading, in any letter case."""
+        exact = [column for column in self.columns if column.heading == heading]
+        alike = exact or [column for column in self.columns if fold(column.heading) == fold(heading) != ""]
+        return alike[0] if len(alike) == 1 else None
+
+
+@dataclass(frozen=True)
 class Labels:
     """A column of text. ``names`` are sorted and the first is always ``""``, so that code 0 is an empty cell."""
 
@@ -116,6 +136,15 @@ class Labels:
 
     def take(self, rows: Flags | Integers | slice) -> "Labels":
         return Labels(self.names, self.codes[rows])
+
+    def are(self, name: str) -> Flags:
+        same: Flags = self.codes == (self.names.index(name) if name in self.names else -1)
+        return same
+
+    def changed(self, rows: Flags, name: str) -> "Labels":
+        if not rows.any():
+            return self
+        return Labels.of([*self.names, name], np.where(rows, len(self.names), self.codes)).compact()
 
     def compact(self) -> "Labels":
         """Without the names that no row has."""

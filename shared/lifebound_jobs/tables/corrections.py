@@ -4,8 +4,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from lifebound_jobs.tables.cells import Column, listed, quoted, text_of
-from lifebound_jobs.tables.formats.grid import Table
+from lifebound_jobs.tables.cells import Column, Table, listed, quoted, text_of
 from lifebound_jobs.tables.source import Source
 from lifebound_jobs.tables.spec import Correction
 

@@ -2,22 +2,24 @@
 
 import base64
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
+from lifebound.errors import InputError
 from lifebound_jobs.contract.environment import Environment
 from lifebound_jobs.contract.limits import Limits
-from lifebound_jobs.tables.cells import text_of
+from lifebound_jobs.contract.problems import QuestionsError
+from lifebound_jobs.tables.cells import Table, text_of
 from lifebound_jobs.tables.conversion import convert
 from lifebound_jobs.tables.corrections import corrected
 from lifebound_jobs.tables.formats.decoding import decode
 from lifebound_jobs.tables.formats.delimited import check_line_count, read_delimited
-from lifebound_jobs.tables.formats.grid import Table
 from lifebound_jobs.tables.formats.html_tables import read_html
 from lifebound_jobs.tables.formats.json_tables import read_json, table_of_objects
 from lifebound_jobs.tables.formats.workbooks import check_unpacked_size, is_workbook, read_workbook
 from lifebound_jobs.tables.reading import FileReading, Layout
-from lifebound_jobs.tables.recognition import ROLES, recognise
+from lifebound_jobs.tables.recognition import recognise
 from lifebound_jobs.tables.records import Records, joined
+from lifebound_jobs.tables.roles import ROLES
 from lifebound_jobs.tables.source import Source
 from lifebound_jobs.tables.spec import DataSpec, ReadOptions, TableSpec
 from lifebound_jobs.tables.stored import from_stored
@@ -28,13 +30,31 @@ _MARKUP = re.compile(r"\s*<(\?xml|!doctype|html|head|meta|body|table|style|div|!
 
 def load(spec: TableSpec, environment: Environment, path: str = "data", layout: Layout | None = None) -> Records:
     """``path`` is where the spec stands in the request. Without ``layout`` the table shows which it has."""
-    return with_rows(with_further_tables(read_records(spec, environment, path, layout), spec, environment))
+    try:
+        first = read_records(spec, environment, path, layout)
+    except QuestionsError as error:
+        raise QuestionsError.joined([error, *_doubts_of_further_tables(spec, environment, path, layout)]) from None
+    return with_rows(with_further_tables(first, spec, environment))
+
+
+def _doubts_of_further_tables(
+    spec: TableSpec, environment: Environment, path: str, layout: Layout | None, first: int = 0
+) -> Iterator[InputError]:
+    for position, more in enumerate(spec.also[first:] if isinstance(spec, DataSpec) else [], first):
+        try:
+            read_records(more, environment, f"{path}.also.{position}", layout)
+        except QuestionsError as error:
+            yield error
 
 
 def with_further_tables(first: Records, spec: TableSpec, environment: Environment) -> Records:
     parts, path = [first], first.sources[0].path
     for position, more in enumerate(spec.also if isinstance(spec, DataSpec) else []):
-        parts.append(read_records(more, environment, f"{path}.also.{position}", parts[0].layout))
+        try:
+            parts.append(read_records(more, environment, f"{path}.also.{position}", first.layout))
+        except QuestionsError as error:
+            later = _doubts_of_further_tables(spec, environment, path, first.layout, position + 1)
+            raise QuestionsError.joined([error, *later]) from None
     records = joined(parts)
     check_zones(records.sources)
     return records
@@ -52,7 +72,7 @@ def read_records(spec: TableSpec, environment: Environment, path: str, layout: L
     """One table, which may have no rows."""
     source = source_of(spec, environment.limits, path)
     table, stored_layout = open_table(spec, source, environment)
-    records = convert(table, recognise(table, source, stored_layout or layout), source)
+    records = convert(recognise(table, source, stored_layout or layout), source)
     if layout:
         records.require(layout)
     return records
@@ -84,7 +104,9 @@ def open_stored(content: bytes, source: Source) -> tuple[Table, Layout]:
     """Its columns keep the roles that they were stored with, unless the job names others."""
     stored, options = from_stored(content), source.options
     roles = {role: stored.headings.get(role) for role in ROLES[stored.layout] if role not in options.constants}
-    updates = {"columns": roles | options.columns, "timezone": options.timezone or stored.timezone}
+    updates: dict[str, object] = {"columns": roles | options.columns, "timezone": options.timezone or stored.timezone}
+    updates["ages"] = options.ages or stored.ages
+    source.unit, source.period = stored.unit, stored.period
     source.options = options.model_copy(update=updates)
     source.reading.format, source.observed_until = "dataset", stored.observed_until
     return stored.table, stored.layout

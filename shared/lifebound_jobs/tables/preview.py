@@ -11,15 +11,15 @@ from lifebound_jobs.contract.environment import Environment
 from lifebound_jobs.contract.problems import Problem, problem_from
 from lifebound_jobs.contract.schema import Advice, Name, Options, Record
 from lifebound_jobs.tables.accounting import Account, origin_of
-from lifebound_jobs.tables.cells import Column, text_of
+from lifebound_jobs.tables.cells import Column, Table, text_of
 from lifebound_jobs.tables.conversion import convert
-from lifebound_jobs.tables.formats.grid import Table
 from lifebound_jobs.tables.layouts.lives import Lives, lives_of
 from lifebound_jobs.tables.layouts.rates import points_of, rates_of
 from lifebound_jobs.tables.loading import open_table, source_of, with_further_tables, with_rows
 from lifebound_jobs.tables.reading import FileReading, Layout, Origin, Reading
-from lifebound_jobs.tables.recognition import ROLES, recognise
+from lifebound_jobs.tables.recognition import recognise
 from lifebound_jobs.tables.records import WORD_ROLES, Records
+from lifebound_jobs.tables.roles import ROLES
 from lifebound_jobs.tables.spec import DataSpec, HistoryOptions
 from lifebound_jobs.tables.stored import typed_table
 from lifebound_jobs.tables.values.words import MEANINGS
@@ -85,12 +85,13 @@ def look(request: PreviewRequest, environment: Environment) -> Look:
     try:
         table, stored_layout = open_table(spec, source, environment)
         roles = recognise(table, source, stored_layout or request.layout)
-        role_of = {column.heading: role for role, column in reversed(roles.columns.items())}
+        role_of = {heading: role for role, heading in reversed(source.reading.columns.items())}
         preview.layout, preview.roles = roles.layout, list(ROLES[roles.layout])
         preview.meanings = [meaning for role in WORD_ROLES if role in preview.roles for meaning in MEANINGS[role]]
         preview.columns = [_column(column, role_of.get(column.heading)) for column in table.columns]
         preview.cells = _sample(table, rows)
-        records = with_rows(with_further_tables(convert(table, roles, source), spec, environment))
+        records = with_rows(with_further_tables(convert(roles, source), spec, environment))
+        preview.layout = records.layout
         first = records.take(np.arange(min(rows, len(records))))
         preview.typed = _sample(Table(typed_table(first)[0].columns, first.row), rows)
         origin, lives = understand(records, environment, request.history, request.unit)

@@ -7,7 +7,7 @@ from typing import Any, Literal
 from lifebound_jobs.contract.schema import Advice, Record
 from lifebound_jobs.tables.cells import counted, listed, quoted
 
-Layout = Literal["life", "history", "rates", "points", "register"]
+Layout = Literal["life", "history", "rates", "points", "register", "units"]
 
 LAYOUT_NAMES: dict[Layout, str] = {
     "life": "a life table",
@@ -15,6 +15,7 @@ LAYOUT_NAMES: dict[Layout, str] = {
     "rates": "a table of failures and exposures",
     "points": "a table of fractions failed",
     "register": "an asset register",
+    "units": "a list of units with their dates",
 }
 DATED_LAYOUTS = ("history", "units")
 """Those that take a period of observation."""

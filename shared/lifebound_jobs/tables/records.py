@@ -9,13 +9,14 @@ import numpy as np
 
 from lifebound.errors import InputError
 from lifebound.histories.events import Flags, Floats, Integers
-from lifebound_jobs.tables.cells import Column, Labels, texts_of
+from lifebound_jobs.tables.cells import Column, Labels, counted, texts_of
 from lifebound_jobs.tables.formats.grid import check_cell_count
 from lifebound_jobs.tables.headings import common_name, roles_of
 from lifebound_jobs.tables.reading import LAYOUT_NAMES, Layout
 from lifebound_jobs.tables.source import Source
+from lifebound_jobs.tables.values.units import unit_named
 
-DATE_ROLES = ("date", "installed", "retired", "restored_on")
+DATE_ROLES = ("date", "installed", "retired", "restored_on", "failed_on", "removed_on", "last_seen")
 NUMBER_ROLES = (
     "time",
     "count",
@@ -28,9 +29,13 @@ NUMBER_ROLES = (
     "exposure",
     "fraction_failed",
     "downtime",
+    "survivors",
+    "inspected",
+    "at_risk",
 )
 LABEL_ROLES = ("asset", "part", "mode", "site")
 WORD_ROLES = ("status", "event")
+_AGES = ("time", "lower", "upper", "entry", "meter")
 _HASH_BATCH = 10_000
 
 
@@ -51,6 +56,8 @@ class Records:
     row: Integers
     withdrawn: frozenset[tuple[str, str]] = frozenset()
     """The site and ID of each order that was cancelled or filtered out."""
+    unit: str | None = None
+    """Of the ages, where the table names it."""
 
     def __len__(self) -> int:
         return len(self.row)
@@ -79,6 +86,23 @@ class Records:
             row=self.row[rows],
         )
 
+    def with_columns(self, numbers: dict[str, Floats], labels: dict[str, Labels] | None = None) -> "Records":
+        """These numbers in place of all the others, and these labels beside the others."""
+        labels = self.labels | (labels or {})
+        roles = [*numbers, *labels, *({"id"} & set(self.headings))]
+        return replace(
+            self, numbers=numbers, labels=labels, headings={role: self.headings.get(role, role) for role in roles}
+        )
+
+    def in_unit(self, name: str | None) -> "Records":
+        """With its ages converted, if both units are known and measure the same thing."""
+        own, wanted = unit_named(self.unit or ""), unit_named(name or "")
+        if not (own and wanted and (factor := own.in_terms_of(wanted))) or factor == 1:
+            return self
+        self.sources[0].note(f"Ages in {own.name} were converted to {wanted.name}.")
+        ages = {role: self.numbers[role] * factor for role in _AGES if role in self.numbers}
+        return replace(self, numbers=self.numbers | ages, unit=wanted.name)
+
     def find(self, name: str) -> str | Column | None:
         """A role, or another column, by its heading in any of the files, or by the role's name."""
         if name in self.others:
@@ -101,7 +125,8 @@ class Records:
 
     def refuse_where(self, faulty: Flags, code: str, message: str, role: str) -> None:
         if faulty.any():
-            raise self.refusal(code, message, int(faulty.argmax()), role)
+            more = f" So it is in {counted(int(faulty.sum()) - 1, 'more row')}." if faulty.sum() > 1 else ""
+            raise self.refusal(code, message + more, int(faulty.argmax()), role)
 
     def require(self, *layouts: Layout) -> None:
         if self.layout not in layouts:
@@ -137,6 +162,8 @@ def joined(parts: Sequence[Records]) -> Records:
     """The rows of several tables of one layout. Columns are matched by role, or else by what their headings mean."""
     if len(parts) == 1:
         return parts[0]
+    unit = next((part.unit for part in parts if part.unit), None)
+    parts = [part.in_unit(unit) for part in parts]
     headings = {role: heading for part in reversed(parts) for role, heading in part.headings.items()}
     sources = [source for part in parts for source in part.sources]
     sources[0].limits.require("rows", sum(map(len, parts)), field=sources[0].path)
@@ -156,6 +183,7 @@ def joined(parts: Sequence[Records]) -> Records:
         sources=sources,
         file=np.concatenate([part.file + first for part, first in zip(parts, firsts, strict=False)]),
         row=np.concatenate([part.row for part in parts]),
+        unit=unit,
     )
 
 

@@ -5,11 +5,11 @@ from collections.abc import Callable, Mapping
 
 import numpy as np
 
-from lifebound.histories.events import Flags
+from lifebound.histories.events import Flags, Integers
 from lifebound_jobs.tables.cells import Column, fold, listed, quoted, text_of
-from lifebound_jobs.tables.formats.grid import Table
 from lifebound_jobs.tables.headings import folded_set
-from lifebound_jobs.tables.recognition import Roles, column_named
+from lifebound_jobs.tables.records import DATE_ROLES
+from lifebound_jobs.tables.roles import Roles, column_named
 from lifebound_jobs.tables.source import Source
 from lifebound_jobs.tables.values.words import YES, word_key
 
@@ -68,12 +68,26 @@ def _comparable(text: str) -> str:
     return text.casefold() if any(letter.isalpha() for letter in text) else word_key(text)
 
 
-def named(name: str, table: Table, roles: Roles, source: Source, option: str) -> Column:
+def named(name: str, roles: Roles, source: Source, option: str) -> Column:
     """A column by the user's heading or by Lifebound's name for it."""
-    return table.find(name) or roles.columns.get(name) or column_named(table, name, source, option)
+    return roles.table.find(name) or roles.columns.get(name) or column_named(roles.table, name, source, option)
 
 
-def select_rows(table: Table, roles: Roles, source: Source) -> Flags:
+def _filter_reason(heading: str) -> str:
+    return f"filtered on {quoted(heading)}"
+
+
+def filtered_by_user(roles: Roles, source: Source) -> Integers:
+    """The rows that a filter on anything but the dates left out."""
+    dates = {column.heading for role, column in roles.columns.items() if role in DATE_ROLES}
+    reasons = {_filter_reason(heading) for heading in roles.table.headings if heading not in dates}
+    by_date = {_filter_reason(heading) for heading in dates} & {reason for reason, _ in source.left_out}
+    rows = [rows for reason, rows in source.left_out if reason in reasons and not by_date]
+    return np.concatenate([np.arange(0), *rows])
+
+
+def select_rows(roles: Roles, source: Source) -> Flags:
+    table = roles.table
     kept = np.full(len(table.rows), True)
 
     def leave_out(rows: Flags, reason: str) -> None:
@@ -82,7 +96,7 @@ def select_rows(table: Table, roles: Roles, source: Source) -> Flags:
 
     for option, filters in (("keep", source.options.keep), ("drop", source.options.drop)):
         for name, patterns in filters.items():
-            column = named(name, table, roles, source, option)
+            column = named(name, roles, source, option)
             hit = _matching(column, translator({str(pattern): "" for pattern in patterns}, column, source, option))
             if not hit.any() and len(hit):
                 source.warn(
@@ -90,7 +104,7 @@ def select_rows(table: Table, roles: Roles, source: Source) -> Flags:
                     f"No row has {listed([str(pattern) for pattern in patterns])} in {quoted(column.heading)}, "
                     f"which holds {listed(column.values)}.",
                 )
-            leave_out(~hit if option == "keep" else hit, f"filtered on {quoted(column.heading)}")
+            leave_out(~hit if option == "keep" else hit, _filter_reason(column.heading))
     if roles.layout == "history":
         for headings, reason, test in _NOT_WORK:
             for column in table.columns:

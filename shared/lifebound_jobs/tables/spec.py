@@ -34,6 +34,16 @@ Role = Literal[
     "fraction_failed",
     "restored_on",
     "downtime",
+    "failed_on",
+    "removed_on",
+    "last_seen",
+    "time_unit",
+    "survivors",
+    "inspected",
+    "at_risk",
+    "failure_time",
+    "suspension_time",
+    "shipped",
 ]
 """Lifebound's names for columns."""
 
@@ -46,6 +56,7 @@ def _not_finite(cell: object) -> object:
 
 
 Rows = list[dict[str, Annotated[str | int | float | bool | None, BeforeValidator(_not_finite)]]]
+Timing = Literal["exact", "interval", "left_censored"]
 DateOrder = Literal["dmy", "mdy", "ymd"]
 Patterns = Annotated[dict[Name, Annotated[list[Text | int | bool], Field(max_length=1000)]], Field(max_length=50)]
 
@@ -71,6 +82,14 @@ def _known_encoding(name: str) -> str:
     if not usable:
         raise ValueError("this is no known encoding; use a name such as utf-8, cp1252 or utf-16")
     return name
+
+
+class Survivors(Options):
+    """Units that had not failed, and have no row in the table."""
+
+    count: Annotated[int, Field(ge=0, le=10**12)]
+    time: Annotated[float, Field(gt=0)] | None = None
+    """Their age. By default the greatest in the table."""
 
 
 class ReadOptions(Options):
@@ -100,6 +119,14 @@ class ReadOptions(Options):
     """A workbook's sheet, where several hold data."""
     header_row: Annotated[int, Field(ge=0, le=1000)] | None = None
     """The row that holds the headings, from 1; 0 if there is none."""
+    ages: Literal["separate", "cumulative", "stints"] | None = None
+    """What several rows of one asset are: lives of their own, its age at each event, or stints that add up."""
+    timing: Timing | None = None
+    """When a failure with one time happened: at that time, since the time before, or at any earlier time."""
+    survivors: Survivors | None = None
+    """Units with no row that had not failed: `{"count": 20, "time": 1000}`."""
+    group_columns: Annotated[list[Name], Field(max_length=500)] = []
+    """Columns that each hold the lives of one group. Their headings become the column `group`."""
 
     @field_validator("columns", mode="before")
     @classmethod

@@ -7,11 +7,11 @@ import numpy as np
 
 from lifebound.errors import InputError
 from lifebound_jobs.contract.packet import Packet
-from lifebound_jobs.tables.cells import Column, Value, texts_of
-from lifebound_jobs.tables.formats.grid import Table, distinct_headings
+from lifebound_jobs.tables.cells import Column, Table, Value, texts_of
+from lifebound_jobs.tables.formats.grid import distinct_headings
 from lifebound_jobs.tables.reading import Layout
-from lifebound_jobs.tables.recognition import ROLES
 from lifebound_jobs.tables.records import DATE_ROLES, Records
+from lifebound_jobs.tables.roles import ROLES
 from lifebound_jobs.tables.values.dates import iso_dates
 from lifebound_jobs.tables.writing import csv_fields, csv_of_fields
 
@@ -27,6 +27,11 @@ class Stored:
     """Role to heading."""
     timezone: str | None
     observed_until: float | None
+    unit: str | None = None
+    ages: str | None = None
+    """The answer that was given when the rows were stored, which need not be asked for again."""
+    period: tuple[float, float] | None = None
+    """Of the rows that a filter left out."""
 
 
 def typed_table(records: Records) -> tuple[Table, dict[str, str]]:
@@ -54,13 +59,18 @@ def typed_table(records: Records) -> tuple[Table, dict[str, str]]:
 def to_stored(records: Records, observed_until: float | None = None) -> tuple[bytes, list[str]]:
     """The content, and its headings."""
     table, headings = typed_table(records)
-    meta = {
+    meta: dict[str, object] = {
         "layout": records.layout,
         "headings": headings,
         "timezone": records.timezone,
         "observed_until": observed_until,
         "columns": [{"heading": column.heading, "values": column.values} for column in table.columns],
     }
+    dates = [moment for source in records.sources for moment in source.period or ()]
+    ages = next((source.options.ages for source in records.sources if source.options.ages), None)
+    # Stints of a life table have been added up by now.
+    facts = {"unit": records.unit, "ages": ages if records.layout == "units" else ages and "separate"}
+    meta |= {name: fact for name, fact in (facts | {"period": dates and (min(dates), max(dates))}).items() if fact}
     codes = np.array([column.codes for column in table.columns], dtype="<i4")
     return _packed(Packet(meta, {"codes": codes})), table.headings
 
@@ -88,7 +98,8 @@ def from_stored(content: bytes) -> Stored:
         Column(column["heading"], column["values"], codes[place]) for place, column in enumerate(meta["columns"])
     ]
     table = Table(columns, np.arange(1, codes.shape[1] + 1))
-    return Stored(table, meta["layout"], meta["headings"], meta["timezone"], meta["observed_until"])
+    facts = {name: meta[name] for name in ("unit", "ages", "period") if name in meta}
+    return Stored(table, meta["layout"], meta["headings"], meta["timezone"], meta["observed_until"], **facts)
 
 
 def stored_csv(content: bytes) -> bytes:

@@ -28,6 +28,9 @@ def walk(log, asset, part, seen):
     days = {day: set(log.event[own & (log.time == day)]) for day in sorted(set(log.time[own]))}
     first = min(days, default=None)
     running, born, retired = False, None, False
+    later = (log.asset == asset) & np.isin(log.part, [part, NONE]) & (log.event == Event.INSTALLED)
+    if first is None and later.any():
+        return
     if seen.present and (first is None or (first > seen.start and Event.INSTALLED not in days[first])):
         running = True
     for day, events in days.items():

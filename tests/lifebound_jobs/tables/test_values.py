@@ -99,9 +99,9 @@ def test_other_numbers_settle_the_mark():
     assert lives("time;status;Kosten\n500;F;12,50\n1.075;F;7\n").time[1] == 1075
 
 
-@pytest.mark.parametrize("cell", ["1,5", "1.2.3", "abc", "1_000", "3 days", ">500"])
+@pytest.mark.parametrize("cell", ["1,5", "1.2.3", "abc", "1_000", "3 km", ">500"])
 def test_a_number_unlike_the_others_is_refused(cell):
-    error = refusal(lives, f"time;status\n2.5 h;F\n3.5;F\n{cell};F\n")
+    error = refusal(lives, f"time (h);status\n2.5 h;F\n3.5;F\n{cell};F\n")
     assert (error.code, error.row) == ("invalid_number", 4)
 
 
@@ -124,7 +124,7 @@ def test_an_unknown_status_is_refused(word):
 
 
 def test_rows_are_not_taken_for_failures_beside_a_column_that_may_say_otherwise():
-    table = "time,flag\n5,1\n6,0\n"
+    table = "time,x\n5,1\n6,0\n"
     assert refusal(lives, table).field == "data.columns.status"
     assert lives(table, constants={"status": "failure"}).failed.all()
     assert warning_codes(lives("time\n5\n")) == {"status_assumed"}
@@ -134,13 +134,6 @@ def test_a_column_that_numbers_the_rows_is_no_count():
     assert lives("n,time,status\n3,5,F\n2,6,S\n").count.tolist() == [3, 2]
     assert lives("N°,time,status\n3,5,F\n2,6,S\n").count.tolist() == [1, 1]
     assert lives("n,time,status\n1,5,F\n2,6,S\n3,7,F\n4,8,F\n").count.tolist() == [1] * 4
-
-
-def test_a_column_that_may_hold_counts_is_not_passed_over_in_silence():
-    table = "time,status,number\n5,F,1\n6,F,1\n7,S,30\n"
-    assert (lives(table).count.tolist(), warning_codes(lives(table))) == ([1, 1, 1], {"count_not_read"})
-    assert warning_codes(lives(table, columns={"count": "number"})) == set()
-    assert warning_codes(lives("time,status,number\n5,F,1\n6,F,2\n7,S,3\n")) == set()
 
 
 def test_rival_columns_are_for_the_user_to_choose_between():

@@ -8,12 +8,18 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import NamedTuple
 
+import numpy as np
+
+from lifebound_jobs.contract.schema import Advice
 from lifebound_jobs.service.sources.pull import Pull, Session, SourceError
 from lifebound_jobs.service.sources.spec import FileSource
 from lifebound_jobs.tables.appending import append
 from lifebound_jobs.tables.cells import quoted
+from lifebound_jobs.tables.layouts.observation import date_text, is_long_silence
+from lifebound_jobs.tables.reading import plain_date
 from lifebound_jobs.tables.records import Records
 from lifebound_jobs.tables.selection import matches
+from lifebound_jobs.tables.values.units import DAY
 
 _UNFINISHED = (".*", "~*", "*~", "*.tmp", "*.temp", "*.part", "*.partial", "*.filepart", "*.crdownload", "*.lock")
 """What programs call a file while they write it, and their other scraps."""
@@ -44,12 +50,30 @@ def pull_folder(source: FileSource, session: Session) -> Pull:
     records = tables[0]
     for later in tables[1:]:
         records = append(records, later, by_id=_has_ids(records) and _has_ids(later)).records
+    # A file knows nothing of the time since it was written, which must not count as running without failure.
+    until, warnings = _complete_until(records, written)
     return Pull(
         records,
         received=sum(table.sources[0].reading.rows for table in tables),
-        # A file knows nothing of the time since it was written, which must not count as running without failure.
-        complete_until=datetime.fromtimestamp(written, UTC),
+        complete_until=datetime.fromtimestamp(until, UTC),
+        warnings=warnings,
     )
+
+
+def _complete_until(records: Records, written: float) -> tuple[float, list[Advice]]:
+    """An old export that is copied into the folder has today's date, but knows nothing of the time since its rows."""
+    if "date" not in records.numbers or not len(records):
+        return written, []
+    dates = np.append(records.numbers["date"], [source.period[1] for source in records.sources if source.period])
+    if not is_long_silence(dates, written):
+        return written, []
+    last = float(dates.max())
+    message = (
+        f"The last row is dated {plain_date(date_text(last, records))}, {(written - last) / DAY:,.0f} days before the "
+        "file was written, so observation ends with that row. If nothing has failed since, give the job a later "
+        "history.observed_until (--observed-until)."
+    )
+    return last, [Advice(code="observation_end_assumed", message=message)]
 
 
 def _time_written(newest: _File, source: FileSource) -> float:

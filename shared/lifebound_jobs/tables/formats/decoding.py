@@ -18,6 +18,7 @@ _WESTERN = ("cp1252", "mac_roman", "cp850")
 _USUAL = frozenset("éèêëàâäçîïôöùûüßœÉÈÀÇÄÖÜáíóúñãõåæø°µ€£²³’–«»×\xa0")
 _BEYOND_ASCII = re.compile(rb"[\x80-\xff]")
 _FOREIGN_WORD = re.compile(rb"[\x80-\xff]{4}")
+_CONTROL = re.compile("[\x01-\x08\x0e-\x19]")
 _SAMPLE_LINES, _SAMPLE_BYTES = 500, 200_000
 
 
@@ -36,6 +37,14 @@ def decode(content: bytes, source: Source) -> str:
         text = _decode_legacy(content, source)
     # Old programs end a file with Ctrl-Z, or pad it.
     text = text.lstrip("\ufeff").rstrip("\x1a\0")
+    if 0 < text.count("\0") <= max(3, len(text) // 1000) and "\n" in text and not _CONTROL.search(text[:10_000]):
+        line = text.count("\n", 0, text.index("\0")) + 1
+        raise source.refusal(
+            "unreadable_file",
+            f"Line {line:,} holds a NUL character (a zero byte), which is no text. It may mark a damaged copy: check "
+            "that line, then remove the character or export the file again.",
+            row=line,
+        )
     if "\0" in text:
         raise source.refusal("unreadable_file", "This is not a table. Save it as CSV, TSV, JSON, .xlsx, .xls or .ods.")
     return text

@@ -3,7 +3,8 @@
 import csv
 import io
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
 from itertools import chain, islice, pairwise
 
 import numpy as np
@@ -23,6 +24,8 @@ _SEPARATORS = (";", "\t", ",", "|", " ")
 _DECLARED = re.compile(r'"?sep=([^"\r\n])"?\s*', re.I)
 _COMMENT = re.compile(r"#( |#|\r|\n|$)")
 _BARE_NUMBER = re.compile(r"\d+(,\d+)?")
+_GAP = re.compile(r" *\t\s*|  +")
+_CELL = re.compile(r"\S+(?: \S+)*")
 _MOST_LINES_A_ROW = 5
 _BLOCK = 2**16
 
@@ -38,6 +41,16 @@ def read_delimited(text: str, source: Source) -> Table:
     separator = source.options.separator or (declared[1] if declared else _likeliest_separator(head, source))
     source.reading.format = "text"
     check_cell_count(text.count(separator), source)
+    source.remarks += [
+        (number, line.strip("# \r\n"))
+        for number, line in enumerate(head, 1)
+        if _COMMENT.match(line) and separator not in line.strip(" #")
+    ]
+    if not source.options.separator and not declared and (split := _lined_up(head, separator, source)):
+        source.reading.separator = "\t" if "\t" in text else " "
+        source.note("The columns are lined up with blanks, so several in a row were read as one separator.")
+        check_cell_count(text.count("\t") + text.count("  "), source)
+        return table_of(map(split, _data_lines(text, " ")), source)
     try:
         table = table_of(_rows(_data_lines(text, separator), separator, strict=True), source)
     except csv.Error:
@@ -125,6 +138,54 @@ def _likeliest_separator(head: list[str], source: Source) -> str:
     splitting = [separator for separator in _SEPARATORS if merits[separator][0]]
     # With one column, a comma is a decimal or a thousands mark.
     return max(splitting, key=merits.__getitem__, default=";")
+
+
+def _lined_up(head: list[str], separator: str, source: Source) -> Callable[[str], Row] | None:
+    """How to split columns that were lined up by eye, with as many tabs or spaces as each cell needed."""
+    lines = [line.rstrip("\r\n") for line in head if not _COMMENT.match(line)]
+    if (
+        separator in ",|"
+        or (separator == ";" and any(";" in line for line in lines))
+        or any('"' in line for line in lines)
+    ):
+        return None
+
+    def at_gaps(line: str) -> Row:
+        return _GAP.split(line.strip()) if line.strip() else []
+
+    rows = list(map(at_gaps, lines))
+    position = find_header(rows, source.options.model_copy(update={"header_row": None})) or 0
+    body = [(line, row) for line, row in zip(lines[position:], rows[position:], strict=True) if len(row) > 1]
+    if len(body) < 2 or body[0][0] != lines[position]:
+        return None
+    width = len(body[0][1])
+    if separator == "\t":
+        if len({line.count("\t") for line, _ in body}) == 1 and not all(cell for cell in body[0][0].split("\t")):
+            regular = all(len(row) == width for _, row in body)
+            return at_gaps if regular else None
+        cells = len(body[0][0].rstrip().split("\t"))
+        if cells == width and all(len(line.rstrip().split("\t")) <= cells for line, _ in body):
+            return None
+    elif separator == " " and all(len(line.split()) == len(row) == width for line, row in body):
+        return None
+    if all(len(row) == width for _, row in body):
+        return at_gaps if separator != " " or width >= len(body[0][0].split()) or _splits_words(body) else None
+    for stop in (8, 4):
+        starts = [cell.start() for cell in _CELL.finditer(body[0][0].expandtabs(stop))]
+        if all(cell.start() in starts for line, _ in body for cell in _CELL.finditer(line.expandtabs(stop))):
+            return partial(_at_starts, starts=starts, stop=stop)
+    return None
+
+
+def _splits_words(body: list[tuple[str, Row]]) -> bool:
+    return len({len(line.split()) for line, _ in body}) > 1
+
+
+def _at_starts(line: str, starts: list[int], stop: int) -> Row:
+    spaced = line.rstrip().expandtabs(stop)
+    if all(cell.start() in starts for cell in _CELL.finditer(spaced)):
+        return [spaced[start:end].strip() for start, end in pairwise([*starts, len(spaced)])]
+    return _GAP.split(line.strip())
 
 
 def _is_framed(head: list[str]) -> bool:

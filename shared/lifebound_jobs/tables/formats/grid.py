@@ -4,16 +4,20 @@ import re
 from array import array
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
 from itertools import chain, count, islice
 
 import numpy as np
 
-from lifebound.histories.events import Flags, Integers
-from lifebound_jobs.tables.cells import Column, Value, counted, fold, text_of
+from lifebound_jobs.tables.cells import Column, Table, Value, counted, fold, text_of
 from lifebound_jobs.tables.headings import roles_of
+from lifebound_jobs.tables.ideas import Idea, ideas_of
 from lifebound_jobs.tables.source import Source
 from lifebound_jobs.tables.spec import ReadOptions
+from lifebound_jobs.tables.values.periods import closing_periods
+from lifebound_jobs.tables.values.units import names_a_measure, unit_named
+from lifebound_jobs.tables.values.words import meaning_of
+
+__all__ = ["Table"]
 
 Row = Sequence[Value]
 
@@ -31,29 +35,9 @@ _TOTAL = re.compile(
 _UNIT = re.compile(r"[-–]?|[(\[]\D*[)\]]|h|hrs|hours|days|km|cycles", re.I)
 _FOOTER = re.compile(
     r"(generated|exported|printed|created|source|end of|page \d|notes?\b|export|g.n.r.|imprim|erstellt|quelle|seite \d)"
-    r"|\(?\d[\d,. ]* (rows?|records?|lignes?|zeilen)\b|[^\W\d]\S* \S+ \S",
+    r"|\(?\d[\d,. ]* (rows?|records?|lignes?|zeilen)\b|[^\W\d]\S* \S+ \S|\d+ [^\W\d]{3}\S* \S",
     re.I,
 )
-
-
-@dataclass(frozen=True)
-class Table:
-    columns: Sequence[Column]
-    rows: Integers
-    """Each row's number, as a spreadsheet shows it."""
-
-    @property
-    def headings(self) -> list[str]:
-        return [column.heading for column in self.columns]
-
-    def take(self, rows: Flags) -> "Table":
-        return self if rows.all() else Table([column.take(rows) for column in self.columns], self.rows[rows])
-
-    def find(self, heading: str) -> Column | None:
-        """The column of this heading, in any letter case."""
-        exact = [column for column in self.columns if column.heading == heading]
-        alike = exact or [column for column in self.columns if fold(column.heading) == fold(heading) != ""]
-        return alike[0] if len(alike) == 1 else None
 
 
 class _ColumnBuilder:
@@ -140,6 +124,8 @@ def find_header(head: Sequence[Row], options: ReadOptions) -> int | None:
     filled = [position for position, score in scores.items() if score[1]]
     if not filled:
         return None
+    if (periods := _row_of_periods(head, filled, scores)) is not None:
+        return periods
     # A title may be one known word, and a row of data may hold some; but headings span the table and come first.
     usual_width = sorted(scores[position][1] for position in filled)[len(filled) // 2]
     wide = [position for position in filled if 2 * scores[position][1] > usual_width]
@@ -150,6 +136,21 @@ def find_header(head: Sequence[Row], options: ReadOptions) -> int | None:
         return best
     best = max(wide, key=lambda position: scores[position])
     return best if scores[best][0] > 0 else None
+
+
+def _row_of_periods(head: Sequence[Row], filled: list[int], scores: dict[int, tuple[int, int]]) -> int | None:
+    """Headings are seldom figures, but those of a warranty triangle are. No row above them is as full."""
+    widest = 0
+    for position in filled[:10]:
+        row, width = head[position], scores[position][1]
+        if width > max(widest, 2) and position < filled[-1] and not is_figure(row[0]) and any(map(is_figure, row)):
+            found = closing_periods([text_of(cell) for cell in row[:1000]])
+            words = [cell for cell in row[: found[0].start] if text_of(cell)] if found else []
+            shipments = any(ideas_of(text_of(cell)) & (Idea.SHIPPED | Idea.COUNT | Idea.THINGS) for cell in words)
+            if found and not any(map(is_figure, words)) and (shipments or found[1].spelling == "calendar"):
+                return position
+        widest = max(widest, width)
+    return None
 
 
 def table_of(rows: Iterable[Row], source: Source) -> Table:
@@ -165,36 +166,57 @@ def table_of(rows: Iterable[Row], source: Source) -> Table:
         header = head[position]
         source.reading.header_row = position + 1
     start = 0 if position is None else position + 1
+    titles = [
+        (number, " ".join(filter(None, map(text_of, row)))) for number, row in enumerate(head[: position or 0], 1)
+    ]
+    source.remarks += [(number, text) for number, text in titles if text]
+    if position:
+        above = map(text_of, head[position - 1])
+        names = distinct_headings([text_of(cell) for cell in header])
+        source.titles = {name: title for name, title in zip(names, above, strict=False) if title}
     builder = TableBuilder(len(header), source)
     rest, first = chain(head[start:], rest), start + 1
-    overlong: list[int] = []
+    overlong: dict[int, Row] = {}
     while batch := list(islice(rest, BATCH_ROWS)):
         numbers, first = range(first, first + len(batch)), first + len(batch)
         if set(map(len, batch)) == {len(header)}:
             builder.add(numbers, batch)
         else:
             fitted = dict(_fitted(zip(numbers, batch, strict=True), len(header), overlong))
-            if overlong and source.options.bad_rows == "refuse":
-                raise source.refusal(
-                    "malformed_row",
-                    f"This row has more cells than the {counted(len(header), 'heading')}; a value that holds the "
-                    "separator needs quotes. Mend the row, or leave such rows out with {option}.",
-                    row=overlong[0],
-                    option="bad_rows",
-                )
             builder.add(fitted, list(fitted.values()))
     if overlong:
-        source.leave_out("more cells than headings", overlong)
-        source.warn("rows_skipped", f"{counted(len(overlong), 'row')} had too many cells, the first row {overlong[0]}.")
+        _leave_out_overlong(overlong, len(header), source)
     return _without_furniture(builder.table([text_of(cell) for cell in header]), header, source)
 
 
-def _fitted(rows: Iterable[tuple[int, Row]], width: int, overlong: list[int]) -> Iterator[tuple[int, Row]]:
+def _fitted(rows: Iterable[tuple[int, Row]], width: int, overlong: dict[int, Row]) -> Iterator[tuple[int, Row]]:
     for number, row in rows:
         if any(map(text_of, row[width:])):
-            overlong.append(number)
+            overlong[number] = row[:50] if len(overlong) < HEAD_ROWS else ()
         elif row:
             yield number, [*row[:width], *[""] * (width - len(row))]
+
+
+def _leave_out_overlong(rows: dict[int, Row], width: int, source: Source) -> None:
+    numbers, extent = list(rows), counted(len(rows), "row")
+    source.leave_out("more cells than headings", numbers)
+    if source.options.bad_rows == "skip":
+        source.warn("rows_skipped", f"{extent} had too many cells, the first row {numbers[0]}.")
+        return
+    texts = [text_of(cell) for row in rows.values() for cell in row]
+    survivors = any(meaning_of("status", text) == "suspension" or ideas_of(text) & Idea.UNFAILED for text in texts)
+    source.ask(
+        "malformed_row",
+        f"This row has more cells than the {counted(width, 'heading')}; a value that holds the separator needs quotes. "
+        f"Mend {'it' if len(rows) == 1 else f'these {extent}'}.",
+        rows=numbers,
+        option="bad_rows",
+        choices=[] if survivors else [source.choice(f"The answer can do without {extent}", "bad_rows", "skip")],
+    )
+
+
+def _is_unit(text: str) -> bool:
+    return bool(_UNIT.fullmatch(text) or (len(text) > 1 and (unit_named(text) or names_a_measure(f"x ({text})"))))
 
 
 def _without_furniture(table: Table, header: Row, source: Source) -> Table:
@@ -209,14 +231,16 @@ def _without_furniture(table: Table, header: Row, source: Source) -> Table:
         repeated = repeated[column.take(repeated).where(headings.__contains__)]
     kept = np.full(len(table.rows), True)
     kept[blank] = kept[repeated] = False
-    if len(table.columns) > 1 and all(_UNIT.fullmatch(text_of(column.cell(0))) for column in table.columns):
+    if len(table.columns) > 1 and all(_is_unit(text_of(column.cell(0))) for column in table.columns):
         kept[0] = False
+        source.units = {column.heading: text_of(column.cell(0)).strip("()[]") for column in table.columns}
     remarks = []
     for position in np.flatnonzero(kept)[::-1][:HEAD_ROWS].tolist():
         cells = [text for column in table.columns if (text := text_of(column.cell(position)))]
         if not (_TOTAL.fullmatch(cells[0]) or (len(cells) == 1 and _FOOTER.match(cells[0]))):
             break
         remarks.append(position)
+        source.remarks += [(int(table.rows[position]), cells[0])] * (len(cells) == 1)
     kept[remarks] = False
     source.leave_out("a total or a closing remark", table.rows[sorted(remarks)])
     return table.take(kept)

@@ -12,6 +12,8 @@ class _Rows(HTMLParser):
         self.source = source
         self.rows: list[list[str]] = []
         self.text: list[str] | None = None
+        self.merged_until: dict[int, int] = {}
+        """For each column, how many rows there are when its merged cell ends."""
 
     def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
         if tag in ("tr", "row"):
@@ -20,12 +22,16 @@ class _Rows(HTMLParser):
             self.source.limits.require("rows", len(self.rows) - HEAD_ROWS, field=self.source.path)
         elif tag in ("td", "th", "cell") and self.rows:
             self.handle_endtag(tag)
+            self._repeat_merged()
             # Excel's XML leaves out empty cells, and numbers the next one.
             index = dict(attrs).get("ss:index") or ""
             if index.isdecimal() and len(index) < 9:
                 self.source.limits.require("columns", int(index), field=self.source.path)
                 check_cell_count(int(index) * len(self.rows), self.source)
                 self.rows[-1] += [""] * (int(index) - 1 - len(self.rows[-1]))
+            spans = dict(attrs).get("rowspan") or ""
+            if spans.isdecimal() and len(spans) < 9:
+                self.merged_until[len(self.rows[-1])] = len(self.rows) - 1 + int(spans)
             self.text = []
         elif tag == "br":
             self.handle_data(" ")
@@ -34,6 +40,13 @@ class _Rows(HTMLParser):
         if tag in ("td", "th", "cell", "tr", "row", "table") and self.text is not None:
             self.rows[-1].append("".join(self.text).strip())
             self.text = None
+            self._repeat_merged()
+
+    def _repeat_merged(self) -> None:
+        row, above = self.rows[-1], self.rows[-2] if len(self.rows) > 1 else []
+        while self.merged_until.get(len(row), 0) >= len(self.rows) and len(row) < len(above):
+            check_cell_count(len(row) * len(self.rows), self.source)
+            row.append(above[len(row)])
 
     def handle_data(self, data: str) -> None:
         if self.text is not None:

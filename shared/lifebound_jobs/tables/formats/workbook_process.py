@@ -8,9 +8,11 @@ import datetime
 import io
 import json
 import sys
+from collections.abc import Iterator
 from contextlib import suppress
+from typing import Any
 
-from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 PROCESSOR_SECONDS = 120
 
@@ -37,6 +39,22 @@ def plain(cell: object) -> object:
     return cell.isoformat() if isinstance(cell, datetime.date | datetime.time) else cell
 
 
+def unmerged(cells: CalamineSheet) -> Iterator[list[Any]]:
+    """A cell that is merged down several rows holds its value in each. Rows count from the top of the sheet."""
+    left = cells.start[1] if cells.start else 0
+    bottoms: dict[int, list[tuple[int, int]]] = {}
+    for (top, column), (bottom, _) in cells.merged_cell_ranges or ():
+        bottoms.setdefault(top, []).append((column - left, bottom))
+    held: dict[int, tuple[int, Any]] = {}
+    row: list[Any]
+    for number, row in enumerate(cells.iter_rows()):
+        held = {column: merge for column, merge in held.items() if merge[0] >= number}
+        for column, (_, value) in held.items() if any(cell != "" for cell in row) else ():
+            row[column] = value
+        held |= {column: (bottom, row[column]) for column, bottom in bottoms.get(number, ()) if 0 <= column < len(row)}
+        yield row
+
+
 def main(memory: int, wanted: str | None) -> None:
     content = sys.stdin.buffer.read()
     cap(memory)
@@ -48,7 +66,7 @@ def main(memory: int, wanted: str | None) -> None:
             cells = book.get_sheet_by_name(sheet.name)
             if cells.start is not None:
                 print(json.dumps({"sheet": sheet.name}))
-                for row in cells.iter_rows():
+                for row in unmerged(cells):
                     print(json.dumps([plain(cell) for cell in row]))
 
 

@@ -6,8 +6,7 @@ import numpy as np
 
 from lifebound.errors import InputError
 from lifebound.histories.events import Floats
-from lifebound_jobs.tables.cells import Column, Labels, listed, quoted
-from lifebound_jobs.tables.formats.grid import Table
+from lifebound_jobs.tables.cells import Column, Labels, Table, listed, quoted
 from lifebound_jobs.tables.records import Records
 from lifebound_jobs.tables.values.numbers import decimal_mark, parse_numbers
 
@@ -43,7 +42,7 @@ def _in_one_file(records: Records, place: int, column: Column, field: str) -> Fl
     own, source = records.file == place, records.sources[place]
     column, rows = column.take(own), records.row[own]
     numbers, faulty = parse_numbers(column, decimal_mark([column], Table([column], rows), source))
-    if faulty.any():
+    if faulty.any() and source.options.bad_rows == "refuse":
         message = f"{quoted(column.cell(int(faulty.argmax())))} is not a number like the column's others."
         error = source.refusal("invalid_number", message, row=rows[faulty.argmax()], column=column.heading)
         error.field = field

@@ -14,13 +14,14 @@ from lifebound_jobs.contract.schema import Advice
 from lifebound_jobs.tables.accounting import Account
 from lifebound_jobs.tables.cells import Labels, counted, listed
 from lifebound_jobs.tables.layouts.columns import column_numbers
-from lifebound_jobs.tables.layouts.observation import HOUR, Clock, clock_of, date_text, observation_of
+from lifebound_jobs.tables.layouts.observation import Clock, clock_of, date_text, observation_of
 from lifebound_jobs.tables.layouts.outages import downtime_of
 from lifebound_jobs.tables.layouts.register import Assets, find_assets
 from lifebound_jobs.tables.loading import check_zones, load
 from lifebound_jobs.tables.reading import HistoryReading
 from lifebound_jobs.tables.records import Records
 from lifebound_jobs.tables.spec import HistoryOptions
+from lifebound_jobs.tables.values.units import HOUR
 
 _SUSPICIOUSLY_SHORT = 24 * HOUR
 _MOST_AT_ONCE = 10_000
@@ -72,11 +73,12 @@ class History:
         It is 0 where a stretch ends in no failure, and NaN where no order gives a number. Orders of one moment with
         one amount are copies, and count once.
         """
-        numbers, account = column_numbers([self.log], name, field), self.accounts[0]
-        owner = np.arange(len(numbers))
+        account, owner = self.accounts[0], np.arange(len(self.log))
         for _ in range(2):  # A copy may have been merged into an order that was itself merged.
             owner = np.where(account.merged_into[owner] == NONE, owner, account.merged_into[owner])
-        time = self.log.numbers["date" if self.dated else "meter"]
+        time, numbers = self.log.numbers["date" if self.dated else "meter"], np.full(len(owner), np.nan)
+        of_failures = np.isin(owner, self.stretches.ended_by[self.stretches.failed])
+        numbers[of_failures] = column_numbers([self.log.take(of_failures)], name, field)
         rows = np.flatnonzero(~np.isnan(numbers))
         rows = rows[np.lexsort((numbers[rows], time[rows], owner[rows]))]
         rows = rows[~same_as_previous(owner[rows], time[rows], numbers[rows])]

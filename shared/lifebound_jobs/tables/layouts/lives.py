@@ -1,30 +1,28 @@
 """Lives, from a life table or derived from a history."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import partial
-from itertools import chain
 
 import numpy as np
 
 from lifebound.errors import InputError
 from lifebound.histories.events import Flags, Floats, Integers
-from lifebound.life.data import LifeData
+from lifebound.life.data import MOST_UNITS, LifeData
 from lifebound_jobs.contract.environment import Environment
 from lifebound_jobs.contract.schema import Advice
-from lifebound_jobs.tables.accounting import Account, accounting_csv, origin_of, row_references
+from lifebound_jobs.tables.accounting import Account, accounting_csv, origin_of
 from lifebound_jobs.tables.cells import Labels, counted, quoted
 from lifebound_jobs.tables.layouts.columns import column_labels, column_numbers, no_such_column
+from lifebound_jobs.tables.layouts.downloads import lives_csv
 from lifebound_jobs.tables.layouts.grouping import partition, stretch_labels, stretch_numbers
 from lifebound_jobs.tables.layouts.history import History, history_of
+from lifebound_jobs.tables.layouts.units import Service, UnitLives, unit_lives
 from lifebound_jobs.tables.reading import Origin, Totals, plain_date
 from lifebound_jobs.tables.records import Records
 from lifebound_jobs.tables.spec import HistoryOptions
-from lifebound_jobs.tables.values.dates import iso_dates
-from lifebound_jobs.tables.writing import csv_fields, csv_of_fields
 
 LIVES_FILE, ACCOUNTING_FILE = "lives.csv", "rows.csv"
-_BATCH = 50_000
 
 
 @dataclass(frozen=True)
@@ -60,6 +58,10 @@ class Lives:
     origin: Origin
     records: Records
     history: History | None = None
+    new: Records | None = None
+    """A table's units in service whose age is zero."""
+    service: Service | None = None
+    """When the units of a dated list ran."""
 
     def life_data(self, index: Integers | None = None) -> LifeData:
         rows = slice(None) if index is None else index
@@ -96,7 +98,10 @@ class Lives:
             for rows in members
         ]
         if stretches is None:
-            return [Group(key, rows) for key, rows in zip(keys, members, strict=True)]
+            new = self._new_units(group_by)
+            return [
+                Group(key, rows, just_renewed=new[(*key.values(),)]) for key, rows in zip(keys, members, strict=True)
+            ]
         is_life = stretches.is_life
         life = np.cumsum(is_life) - 1
         unknown = stretches.in_service & np.isnan(stretches.clock_born)
@@ -106,6 +111,14 @@ class Lives:
             Group(key, life[rows[is_life[rows]]], rows, *(int(each[rows].sum()) for each in (unknown, renewed, lost)))
             for key, rows in zip(keys, members, strict=True)
         ]
+
+    def _new_units(self, group_by: Sequence[str]) -> Counter[tuple[str, ...]]:
+        counts = Counter[tuple[str, ...]]()
+        if self.new:
+            columns = [labels.texts() for name in group_by if (labels := column_labels(self.new, name))]
+            for units, *key in zip(_units(self.new).tolist(), *columns, strict=True):
+                counts[(*key,)] += units
+        return counts
 
     def group_warnings(self, group_by: Sequence[str]) -> list[Advice]:
         return [
@@ -122,7 +135,7 @@ class Lives:
         """A history's life table, which can be analysed as it is, and what became of each row."""
         if self.history is None:
             return {}
-        return {LIVES_FILE: _lives_csv(self, self.history), ACCOUNTING_FILE: accounting_csv(self.history.accounts)}
+        return {LIVES_FILE: lives_csv(self.history, self.mode), ACCOUNTING_FILE: accounting_csv(self.history.accounts)}
 
     def _labels(self, name: str, field: str) -> Labels:
         if self.history:
@@ -140,9 +153,7 @@ def _require_known_ages(history: History, rows: Integers | slice) -> None:
     if lost or not len(units):
         cause = "No life has a known start."
         if lost:
-            cause = (
-                f"No life can be fitted: {counted(lost, 'failure')} came at an unknown age, and none at a known one."
-            )
+            cause = f"No life can be fitted: {counted(lost, 'failure')} came at an unknown age or as observation began."
         raise InputError(
             "no_finite_estimate" if lost else "no_data",
             f"{cause} Give installation dates with history.assets (--assets), or take units as new when observation "
@@ -167,25 +178,32 @@ def lives_of(
     records: Records, environment: Environment, *, history: HistoryOptions | None = None, unit: str | None = None
 ) -> Lives:
     """Every row is checked here, so that a fault is refused with the user's own row and heading."""
-    records.require("life", "history")
+    records.require("life", "history", "units")
     if records.layout == "history":
-        return _derived(history_of(records, environment, history or HistoryOptions(), unit))
+        return _derived(history_of(records.in_unit(unit), environment, history or HistoryOptions(), unit))
+    if records.layout == "units":
+        dated = unit_lives(records, history or HistoryOptions(), unit)
+        return _listed(dated.lives, unit or "hours", dated.account, dated)
     if history and history != HistoryOptions():
         records.require("history")
-    return _listed(records, unit)
+    return _listed(records.in_unit(unit), unit or records.unit, Account.all_used(records))
 
 
-def _listed(records: Records, unit: str | None) -> Lives:
-    status = records.labels["status"]
-    failed = np.array([name == "failure" for name in status.names])[status.codes]
+def _listed(records: Records, unit: str | None, account: Account, dated: UnitLives | None = None) -> Lives:
+    failed = records.labels["status"].are("failure")
+    in_service = dated.in_service if dated else ~failed
+    unused = ~failed & (
+        np.where(np.isnan(records.number("time")), records.number("lower"), records.number("time")) == 0
+    )
+    unused &= ~(records.number("upper") > 0) | np.isinf(records.number("upper"))
+    new, new_units = None, 0
+    if unused.any():
+        new, new_units = records.take(unused & in_service), int(_units(records)[unused].sum())
+        records.sources[0].note(f"{counted(new_units, 'survivor')} of age 0 can say nothing of life yet.")
+        records, failed, in_service = records.take(~unused), failed[~unused], in_service[~unused]
     time, count, lower, upper, entry = map(records.number, ("time", "count", "lower", "upper", "entry"))
-    if "upper" not in records.numbers:
-        # "Last inspected" beside a time: the failure lies between the two.
-        upper = np.where(failed & (lower < time), time, np.nan)
-    elif not any(
-        "status" in source.reading.columns or "status" in source.options.constants for source in records.sources
-    ):
-        failed = np.isfinite(upper) | np.isnan(lower)
+    # "Last inspected" beside a time: the failure lies between the two.
+    upper = np.where(failed & np.isnan(upper) & (lower < time), time, upper)
     upper = np.where(failed | np.isfinite(upper), upper, np.nan)
     try:
         LifeData.from_columns(time=time, failed=failed, count=count, lower=lower, upper=upper, entry=entry)
@@ -195,7 +213,10 @@ def _listed(records: Records, unit: str | None) -> Lives:
         raise records.refusal(error.code, error.message, error.row - 1, error.field) from None
     time = np.where(np.isnan(time) & (~failed | (lower == upper)), lower, time)
     time = np.where(failed & (np.nan_to_num(lower) < upper), np.nan, time)
-    units = np.where(np.isnan(count), 1, count).astype(np.int64)
+    units = _units(records)
+    totals = _totals(time, failed, units, upper, unit)
+    totals.units, totals.survivors = totals.units + new_units, (totals.survivors or 0) + new_units
+    totals.period = dated.period if dated else None
     return Lives(
         time=time,
         failed=failed,
@@ -203,14 +224,21 @@ def _listed(records: Records, unit: str | None) -> Lives:
         lower=lower,
         upper=upper,
         entry=np.nan_to_num(entry),
-        in_service=~failed,
+        in_service=in_service,
         asset=records.labels.get("asset"),
         part=records.labels.get("part"),
         mode=records.labels.get("mode"),
         unit=unit,
-        origin=origin_of([Account.all_used(records)], totals=_totals(time, failed, units, upper, unit)),
+        origin=origin_of([account], warnings=dated.warnings if dated else (), totals=totals),
         records=records,
+        new=new,
+        service=dated.service if dated else None,
     )
+
+
+def _units(records: Records) -> Integers:
+    count = records.number("count")
+    return np.where((count >= 0) & (count <= MOST_UNITS), count, 1).astype(np.int64)
 
 
 def _derived(history: History) -> Lives:
@@ -223,7 +251,10 @@ def _derived(history: History) -> Lives:
         np.ones(size, dtype=np.int64),
     )
     reading, totals = history.reading(), _totals(time, failed, count, time, history.clock.unit)
-    totals.assets, totals.unknown_age_failures = reading.assets, int(stretches.failures[~lives].sum())
+    totals.assets, totals.unknown_age_failures = (
+        reading.assets,
+        int(stretches.failures[np.isnan(stretches.clock_born)].sum()),
+    )
     if reading.observed_from and reading.observed_until:
         totals.period = f"{plain_date(reading.observed_from)} to {plain_date(reading.observed_until)}"
     return Lives(
@@ -242,49 +273,3 @@ def _derived(history: History) -> Lives:
         records=history.log,
         history=history,
     )
-
-
-def _lives_csv(lives: Lives, history: History) -> bytes:
-    stretches, log, register = history.stretches, history.log, history.assets.register
-    own = np.flatnonzero(stretches.is_life)
-    labels = {"asset": lives.asset, "part": lives.part, "mode": lives.mode}
-    texts = {name: column for name, column in labels.items() if column}
-    for name in (*log.others, *(register.others if register else ())):
-        # More values than there are units cannot describe the units.
-        if name not in log.others or len(log.others[name].values) <= len(history.units.asset) + 1:
-            column, changes = stretch_labels(history, name)
-            if not changes:
-                texts.setdefault(name, column.take(own))
-    headings = [
-        "time",
-        "status",
-        "entry",
-        *texts,
-        "observed from",
-        "observed until",
-        "at the end",
-        "ending file",
-        "ending row",
-    ]
-
-    def spelled(numbers: Floats, spell: Callable[[Floats], Iterable[str]]) -> Iterator[str]:
-        return chain.from_iterable(spell(numbers[start : start + _BATCH]) for start in range(0, len(numbers), _BATCH))
-
-    def dates(moments: Floats) -> Iterator[str]:
-        return spelled(np.where(history.dated, moments[own], np.nan), partial(iso_dates, utc=log.in_utc))
-
-    def figures(numbers: Floats) -> Iterator[str]:
-        return spelled(numbers, lambda batch: map(repr, batch.tolist()))
-
-    rows = zip(
-        figures(lives.time),
-        csv_fields(["suspension", "failure"], lives.failed.astype(np.int8)),
-        figures(lives.entry),
-        *(csv_fields(column.names, column.codes) for column in texts.values()),
-        dates(stretches.start),
-        dates(stretches.end),
-        csv_fields(["", "still in service"], lives.in_service.astype(np.int8)),
-        *row_references(log, stretches.ended_by[own]),
-        strict=True,
-    )
-    return csv_of_fields(headings, rows)

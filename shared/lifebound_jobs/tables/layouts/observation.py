@@ -11,25 +11,17 @@ from lifebound.histories.events import Event, Floats, Integers
 from lifebound.histories.meters import Meters
 from lifebound.histories.stretches import Observation
 from lifebound_jobs.contract.schema import Advice
-from lifebound_jobs.tables.cells import counted, fold, quoted
+from lifebound_jobs.tables.cells import counted, quoted
 from lifebound_jobs.tables.layouts.register import Assets
 from lifebound_jobs.tables.reading import plain_date
-from lifebound_jobs.tables.records import Records
+from lifebound_jobs.tables.records import DATE_ROLES, Records
 from lifebound_jobs.tables.spec import HistoryOptions
 from lifebound_jobs.tables.values.dates import iso_dates, parse_moment
+from lifebound_jobs.tables.values.units import DAY, HOUR, unit_named
 
-HOUR = 3600.0
 _NOTICEABLE_SHARE = 0.1
-_UNITS = {
-    1.0: "s second seconds secondes sekunden",
-    60.0: "min minute minutes minuten",
-    HOUR: "h hr hrs hour hours heure heures stunde stunden operatinghours",
-    24 * HOUR: "d j day days jour jours tag tage",
-    168 * HOUR: "week weeks semaines wochen",
-    730.5 * HOUR: "month months mois monate",
-    8766 * HOUR: "y year years an ans annees jahre",
-}
-_SECONDS = {name: seconds for seconds, names in _UNITS.items() for name in names.split()}
+_ROWS_MISSED = 12
+"""A silence in which this many rows were to be expected is no accident."""
 
 
 @dataclass(frozen=True)
@@ -64,18 +56,11 @@ def observation_of(assets: Assets, options: HistoryOptions, warnings: list[Advic
         readings = np.concatenate([records.number("meter") for records in (log, assets.register) if records])
         return Observation(start=0, end=float(np.nanmax(readings)), present=True, new=new)
 
-    first, last = float(log.numbers["date"].min()), float(log.numbers["date"].max())
-    start = _moment(options.observed_from, "history.observed_from", log)
-    end = _moment(options.observed_until, "history.observed_until", log)
-    if end is None:
-        end = min((source.observed_until for source in log.sources if source.observed_until is not None), default=None)
-    if end is None:
-        end = last
-        message = (
-            f"Observation was taken to end with the log's last row, at {_in_words(last, log)}. If the assets ran on "
-            "after it, lives look too short: set history.observed_until (--observed-until)."
-        )
-        warnings.append(Advice(code="observation_end_assumed", message=message))
+    first, last = _period(log, log.numbers["date"])
+    start = moment_of(options.observed_from, "history.observed_from", log)
+    end = end_of(log, log.numbers["date"], options, warnings)
+    if start is None and _lists_failures_since_installation(log, first, end):
+        start = float(np.nanmin(log.numbers["installed"]))
     if start is None and (assets.fact("installed") < first).any():
         message = (
             f"Some assets were installed before the log's first row, at {_in_words(first, log)}, so failures are taken "
@@ -92,6 +77,73 @@ def observation_of(assets: Assets, options: HistoryOptions, warnings: list[Advic
             field="history.observed_until",
         )
     return Observation(start=start, end=end, present=True, new=new, includes_start=includes_start)
+
+
+def _lists_failures_since_installation(log: Records, first: float, end: float) -> bool:
+    """A table of installation and failure dates is whole, unless its assets are far older than its failures."""
+    given = any("event" in {*each.reading.columns, *each.options.constants} for each in log.sources)
+    installed = log.number("installed")
+    return not given and not np.isnan(installed).any() and 0 < first - installed.min() <= 2 * (end - first)
+
+
+def _period(log: Records, dates: Floats) -> tuple[float, float]:
+    """The first and the last date, those of the rows that a filter left out included."""
+    ends = [dates.min(), dates.max(), *(moment for source in log.sources for moment in source.period or ())]
+    return float(min(ends)), float(max(ends))
+
+
+def is_long_silence(dates: Floats, end: float) -> bool:
+    """Whether a log that kept its pace would surely have had more rows between its last one and ``end``."""
+    days = np.unique(dates // DAY) * DAY
+    recent, silence = days[len(days) // 2 :], end - float(dates.max())
+    long = len(recent) > 2 and silence > max(31 * DAY, _NOTICEABLE_SHARE * float(np.ptp(days)))
+    return bool(long and silence > _ROWS_MISSED * np.ptp(recent) / (len(recent) - 1))
+
+
+def end_of(log: Records, dates: Floats, options: HistoryOptions, warnings: list[Advice]) -> float:
+    """The end of observation: as the job says, or else the dataset, or else the last date."""
+    last, end = _period(log, dates)[1], moment_of(options.observed_until, "history.observed_until", log)
+    stored = [source.observed_until for source in log.sources if source.observed_until is not None]
+    if end is None and (end := min(stored, default=last)) == last:
+        _ask_of_stray_date(log, dates, last)
+        message = (
+            f"Observation was taken to end with the log's last row, at {_in_words(last, log)}. If the assets ran on "
+            "after it, lives look too short: set history.observed_until (--observed-until)."
+        )
+        warnings.append(Advice(code="observation_end_assumed", message=message))
+    elif log.layout == "history" and is_long_silence(np.append(dates, last), end):
+        message = (
+            f"Observation runs to {_in_words(end, log)}, {(end - last) / DAY:,.0f} days past the log's last row, and "
+            "that time counts as free of failures. If the log just stops, lives look too long: set "
+            f"history.observed_until (--observed-until) to {_in_words(last, log)}."
+        )
+        warnings.append(Advice(code="long_silence", message=message))
+    return end
+
+
+def _ask_of_stray_date(log: Records, dates: Floats, last: float) -> None:
+    """One mistyped year would add years of service to every unit."""
+    if len(earlier := dates[dates < last]) < 8 or (dates == last).sum() > 1:
+        return
+    before = float(earlier.max())
+    marker = log.label("event").are("ignore") | log.label("event").are("reading")
+    if log.layout == "history" and marker[dates == last].any():
+        return
+    if last - before > np.ptp(earlier) and is_long_silence(earlier, last):
+        place = np.flatnonzero(dates == last)
+        rows = [np.flatnonzero(log.number(role) == last) for role in DATE_ROLES] if len(place) else [np.arange(0)]
+        found = np.concatenate(rows)[:1]
+        source = log.sources[int(log.file[found[0]]) if len(found) else 0]
+        raise source.question(
+            "ambiguous_end",
+            f"One row is dated {_in_words(last, log)}, long after all the others.",
+            rows=log.row[found],
+            option="history.observed_until",
+            choices=[
+                source.choice(reading, "history.observed_until", date_text(moment, log))
+                for reading, moment in (("That date is a mistake", before), ("The log does run until then", last))
+            ],
+        )
 
 
 def _unequal_periods(log: Records, first: float, last: float, *, check_start: bool, check_end: bool) -> list[Advice]:
@@ -111,11 +163,28 @@ def _unequal_periods(log: Records, first: float, last: float, *, check_start: bo
     return []
 
 
-def _moment(text: str | None, field: str, log: Records) -> float | None:
+def moment_of(text: str | None, field: str, log: Records) -> float | None:
     if text is None:
         return None
     source = log.sources[0]
     return parse_moment(text, field, zone=log.timezone, order=source.options.date_order or source.reading.date_order)
+
+
+def seconds_in(unit: str) -> float | None:
+    """None for a unit that is not one of time."""
+    return named.size if (named := unit_named(unit)) and named.measures == "time" else None
+
+
+def calendar_unit(unit: str | None) -> float:
+    """The seconds in the unit of lives that are made from dates."""
+    if seconds := seconds_in(unit or "hours"):
+        return seconds
+    raise InputError(
+        "invalid_value",
+        f"Lives made from dates cannot be in {quoted(unit or '')}. Use seconds, minutes, hours, days, weeks, "
+        "months or years, or name a column of readings with data.columns.meter (--column meter=...).",
+        field="unit",
+    )
 
 
 def clock_of(
@@ -126,20 +195,14 @@ def clock_of(
     unit: str | None,
     warnings: list[Advice],
 ) -> Clock:
-    seconds = _SECONDS.get(fold(unit or "hours"))
     if "meter" in assets.log.numbers:
         if options.duty is not None:
             raise InputError("invalid_value", "A log with meter readings needs no duty.", field="history.duty")
         dated = "date" in assets.log.numbers
         meters = _meters(assets, event, seen, warnings)
-        return Clock("meter", unit, (seconds or HOUR) if dated else 1.0, np.ones(len(assets.names)), meters)
-    if seconds is None:
-        raise InputError(
-            "invalid_value",
-            f"Lives made from dates cannot be in {quoted(unit or '')}. Use seconds, minutes, hours, days, weeks, "
-            "months or years, or name a column of readings with data.columns.meter (--column meter=...).",
-            field="unit",
-        )
+        seconds = seconds_in(unit or "") or HOUR
+        return Clock("meter", unit or assets.log.unit, seconds if dated else 1.0, np.ones(len(assets.names)), meters)
+    seconds = calendar_unit(unit)
     for records in filter(None, (assets.log, assets.register)):
         message = "A duty must be a share of the time, above 0 and at most 1 (or 100%)."
         records.refuse_where(

@@ -8,8 +8,7 @@ from lifebound.histories.stretches import Log
 from lifebound_jobs.contract.schema import Advice
 from lifebound_jobs.tables.cells import counted
 from lifebound_jobs.tables.records import Records
-
-_HOUR = 3600.0
+from lifebound_jobs.tables.values.units import DAY, HOUR
 
 
 def downtime_of(log: Records, events: Log, end: float, warnings: list[Advice]) -> tuple[Downtime | None, Integers]:
@@ -20,7 +19,7 @@ def downtime_of(log: Records, events: Log, end: float, warnings: list[Advice]) -
     if "meter" in log.numbers or not (len(restorations) or {"restored_on", "downtime"} & set(log.numbers)):
         return None, stop[: len(log)]
     back = np.full(len(time), np.nan)
-    back[: len(log)] = _ends_in_the_row(log)
+    back[: len(log)] = _ends_in_the_row(log, warnings)
     back[stop[restorations]] = time[restorations]
     back[event > Event.REPLACED] = np.nan
     if "downtime" not in log.numbers and (down := still_down(asset, time, event, back) & (time <= end)).any():
@@ -32,16 +31,17 @@ def downtime_of(log: Records, events: Log, end: float, warnings: list[Advice]) -
         warnings.append(Advice(code="still_down", message=message))
     downtime = Downtime.of(asset, time, np.minimum(back, end))
     log.sources[0].note(
-        f"{counted(len(downtime.asset), 'period')} of downtime, {(downtime.end - downtime.start).sum() / _HOUR:,.6g} "
+        f"{counted(len(downtime.asset), 'period')} of downtime, {(downtime.end - downtime.start).sum() / HOUR:,.6g} "
         "hours in all, did not count as operating time."
     )
     return downtime, stop[: len(log)]
 
 
-def _ends_in_the_row(log: Records) -> Floats:
+def _ends_in_the_row(log: Records, warnings: list[Advice]) -> Floats:
     failed, restored, hours = log.numbers["date"], log.number("restored_on"), log.number("downtime")
     # A restoration with no time of day reads as the first moment of its day.
-    message = "This restoration comes before its failure."
-    log.refuse_where(restored <= failed - 24 * _HOUR, "invalid_date", message, "restored_on")
+    if len(rows := log.row[restored <= failed - DAY]):
+        message = f"A restoration comes before its failure in {counted(len(rows), 'row')}, the first row {rows[0]}"
+        warnings.append(Advice(code="restored_too_early", message=f"{message}: taken as no downtime."))
     log.refuse_where((hours < 0) | np.isinf(hours), "invalid_time", "A downtime must be zero or more.", "downtime")
-    return np.where(np.isnan(restored), failed + np.round(hours * _HOUR), restored)
+    return np.where(np.isnan(restored), failed + np.round(hours * HOUR), restored)

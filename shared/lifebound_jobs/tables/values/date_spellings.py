@@ -18,20 +18,20 @@ DAY = 86_400.0
 LONGEST = 64
 
 _MONTH_NAMES = (
-    "january jan janvier janv januar janner",
-    "february feb fevrier fevr fev februar",
-    "march mar mars marz maerz mrz",
-    "april apr avril avr",
-    "may mai",
-    "june jun juin juni",
-    "july jul juillet juil juli",
-    "august aug aout aou",
-    "september sep sept septembre",
-    "october oct octobre oktober okt",
-    "november nov novembre",
-    "december dec decembre dezember dez",
+    "january jan janvier janv januar janner enero ene gennaio gen janeiro januari",
+    "february feb fevrier fevr fev februar febrero febbraio fevereiro februari",
+    "march mar mars marz maerz mrz marzo marco maart mrt",
+    "april apr avril avr abril abr aprile",
+    "may mai mayo maggio mag maio mei",
+    "june jun juin juni junio giugno giu junho",
+    "july jul juillet juil juli julio luglio lug julho",
+    "august aug aout aou agosto ago augustus",
+    "september sep sept septembre septiembre settembre set setembro",
+    "october oct octobre oktober okt octubre ottobre ott outubro out",
+    "november nov novembre noviembre novembro",
+    "december dec decembre dezember dez diciembre dic dicembre dezembro",
 )
-_MONTHS = {name: number for number, names in enumerate(_MONTH_NAMES, 1) for name in names.split()}
+MONTHS = {name: number for number, names in enumerate(_MONTH_NAMES, 1) for name in names.split()}
 _ZONE_HOURS = {
     "z": 0,
     "utc": 0,
@@ -54,7 +54,7 @@ _PACKED_CLOCK = r"(?P<hour>99)(?P<minute>99)(?P<second>99)?"
 _ZONE = rf" ?(?P<zone>{'|'.join(_ZONE_HOURS)})? ?(?:(?P<sign>[-+])(?P<zone_hour>99?)(?::?(?P<zone_minute>99))?)?"
 _THEN = rf"(?:(?:[t_:]|-(?=99\.99\.99)|,? | at | à | um | - ){_CLOCK})?{_ZONE}"
 _WEEKDAY = r"(?:[^\W\d]{2,10}\.?,? (?:den )?)??"
-_NAME = r"(?P<name>[^\W\d]{3,9})\.?"
+_NAME = r"(?P<name>[^\W\d]{3,10})\.?"
 _DATES = [
     re.compile(pattern, re.I)
     for pattern in (
@@ -62,7 +62,7 @@ _DATES = [
         rf"{_WEEKDAY}(?P<first>99?)(?P<mark>[-/.]) ?(?P<middle>99?)(?P=mark) ?(?P<last>9999|99){_THEN}",
         rf"(?P<year>9999)(?P<month>99)(?P<day>99)(?:[t _]?{_PACKED_CLOCK}{_ZONE})?",
         rf"(?P<year>9999)(?P<month>99)(?P<day>99){_THEN}",
-        rf"{_WEEKDAY}(?P<day>99?)(?:st|nd|rd|th|er|\.)?[-/ ]?{_NAME},?[-/ ]?(?P<year>9999|99){_THEN}",
+        rf"{_WEEKDAY}(?P<day>99?)(?:st|nd|rd|th|er|\.)?[-/ ]?(?:de )?{_NAME},?[-/ ]?(?:del? )?(?P<year>9999|99){_THEN}",
         rf"{_WEEKDAY}{_NAME}[-/ ](?P<day>99?)(?:st|nd|rd|th)?,?[-/ ](?P<year>9999|99){_THEN}",
         rf"(?P<year>9999)[-/ ]{_NAME}[-/ ](?P<day>99?){_THEN}",
         rf"{_WEEKDAY}{_NAME} +(?P<day>99?) {_CLOCK}{_ZONE} (?P<year>9999)",
@@ -162,7 +162,7 @@ def _shapes(texts: Sequence[str], patterns: Sequence[re.Pattern[str]]) -> Iterat
 
 def _month_is_known(match: re.Match[str]) -> bool:
     name = match.groupdict().get("name")
-    return name is None or fold(name) in _MONTHS
+    return name is None or fold(name) in MONTHS
 
 
 def spell_dates(texts: Sequence[str]) -> Spelled:
@@ -183,7 +183,7 @@ def spell_dates(texts: Sequence[str]) -> Spelled:
             spelled.date[:, rows] = shape["first"], shape["middle"], shape["last"]
             spelled.unordered[rows] = shape.fields["mark"]
         elif "year" in shape:
-            month = np.full(shape.size, _MONTHS[fold(shape.fields["name"])]) if "name" in shape else shape["month"]
+            month = np.full(shape.size, MONTHS[fold(shape.fields["name"])]) if "name" in shape else shape["month"]
             spelled.date[:, rows] = shape["year"], month, shape["day"]
         elif "serial" in shape:
             spelled.counted[rows], spelled.serial[rows] = (shape["serial"] - _SERIAL_OF_1970) * DAY, True

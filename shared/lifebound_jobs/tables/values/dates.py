@@ -1,5 +1,6 @@
 """Dates to seconds from 1970: in UTC where a zone or an offset is known, and otherwise as the clock showed them."""
 
+from collections.abc import Sequence
 from datetime import datetime, timedelta
 from typing import Literal
 from zoneinfo import ZoneInfo
@@ -103,14 +104,18 @@ def _order(spelled: Spelled, column: Column, rows: Integers, source: Source) -> 
     if "-" not in marks and orders != ["ymd"]:
         orders = [order for order in orders if order != "ymd"]
 
-    def refusal(value: int, problem: str) -> InputError:
+    def refusal(value: int, problem: str, rivals: Sequence[str]) -> InputError:
         position = int((column.codes == np.flatnonzero(unordered)[value]).argmax())
-        message = f"{quoted(column.cell(position))} {problem}. Set {{option}} to dmy, mdy or ymd."
-        return source.refusal("ambiguous_date", message, row=rows[position], column=column.heading, option="date_order")
+        message = f"{quoted(column.cell(position))} {problem}."
+        choices = [source.choice(f"Dates are {_ORDER_NAMES[order]}", "date_order", order) for order in rivals]
+        about = {"column": column.heading, "option": "date_order"}
+        return source.question("ambiguous_date", message, rows=[rows[position]], choices=choices, **about)
 
     rival = {"dmy": "mdy", "mdy": "dmy"}.get(orders[0])
     if rival and (contrary := possible[rival] & ~possible[orders[0]]).any():
-        raise refusal(int(contrary.argmax()), f"can only be {_ORDER_NAMES[rival]}, but other dates cannot")
+        raise refusal(
+            int(contrary.argmax()), f"can only be {_ORDER_NAMES[rival]}, but other dates cannot", [orders[0], rival]
+        )
     if source.reading.date_order in orders:
         return source.reading.date_order
     for other in orders[1:]:
@@ -119,6 +124,7 @@ def _order(spelled: Spelled, column: Column, rows: Integers, source: Source) -> 
             raise refusal(
                 int(differ.argmax()),
                 f"may be {_ORDER_NAMES[orders[0]]} or {_ORDER_NAMES[other]}, and no other date tells",
+                orders,
             )
     # Dates such as 01/01/2024 read alike in any order, and say nothing of the file's other dates.
     if len(orders) == 1 or marks == {"."}:

@@ -7,9 +7,9 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from lifebound.histories.events import Flags, Floats
-from lifebound_jobs.tables.cells import Column, Value, is_missing, quoted, text_of
-from lifebound_jobs.tables.formats.grid import Table
+from lifebound_jobs.tables.cells import Column, Table, Value, is_missing, quoted, text_of
 from lifebound_jobs.tables.source import Source
+from lifebound_jobs.tables.values.units import unit_named
 
 _SPELLINGS = {
     point: re.compile(
@@ -23,7 +23,29 @@ _PLAIN = {".": str.maketrans("", "", ",' "), ",": str.maketrans(",", ".", ".' ")
 _SIGNS = str.maketrans("−’０１２３４５６７８９．，", "-'0123456789.,")
 _SUFFIX = re.compile(r" ?(%|h|hrs?|hours?|heures?|std\.?|d|days?|j|jours?|tage?|km|mi|miles|cycles?|zyklen)$", re.I)
 _HOURS = re.compile(r"(\d{1,9}):([0-5]\d)(?::([0-5]\d))?", re.ASCII)
+_MARKED = re.compile(r"([<>≤≥]=?|) ?(.*?[^\s+*-]) ?([+*-]?)")
+_WORD = re.compile(r" ?[^\W\d_]+\.?$")
+RANGE = re.compile(r"[(\[\]]? ?([\d.,]*\d) ?(?:[-–;]|\.\.|, | (?:to|à|a|bis|tot) ) ?([\d.,]*\d|[Ii]nf|∞) ?[)\]\[]?")
 _SAMPLE = 200
+
+
+def without_marks(text: str) -> tuple[str, str]:
+    """A figure, and the signs of censoring around it: ``>1500``, ``1500+``."""
+    match = _MARKED.fullmatch(text)
+    return (match[2], match[1] + match[3]) if match else (text, "")
+
+
+def _figures(value: str) -> list[str]:
+    """The figures of an age, whatever its marks and unit."""
+    figure, unit = _bare(without_marks(text_of(value)[:80])[0])
+    if not unit and (word := _WORD.search(figure)) and unit_named(word[0]):
+        figure = figure[: word.start()]
+    ends = RANGE.fullmatch(figure := figure.rstrip("+"))
+    return (
+        [ends[1], ends[2]]
+        if ends and (len(ends[1]), ends[1]) < (len(ends[2]) + ("." in ends[1]), ends[2])
+        else [figure]
+    )
 
 
 def _bare(value: str) -> tuple[str, str]:
@@ -37,7 +59,11 @@ def _marked(values: Sequence[Value]) -> Iterator[tuple[int, str, list[str]]]:
     """Each figure that has a point or a comma, with the decimal marks under which it is a number."""
     for code, value in enumerate(values):
         if isinstance(value, str) and ("." in value or "," in value):
-            figure = _bare(value)[0]
+            figure = (
+                max(_figures(value), key=len)
+                if not value[:-1].replace(".", "").isdigit() or not value[-1].isdigit()
+                else value
+            )
             if points := [point for point, spelling in _SPELLINGS.items() if spelling.fullmatch(figure)]:
                 yield code, figure, points
 
@@ -64,13 +90,13 @@ def decimal_mark(columns: Sequence[Column], table: Table, source: Source) -> str
         (doubted,) = doubts
         mark = _customary(doubted, column, source) or _shown_by_sizes(doubted, column)
     if mark is None:
-        raise source.refusal(
+        raise source.question(
             "ambiguous_number",
-            f"{quoted(figure)} may have a decimal mark or a thousands mark, and no other number tells which. "
-            'Set {option} to "." or ",".',
-            row=table.rows[(column.codes == code).argmax()],
+            f"{quoted(figure)} may have a decimal mark or a thousands mark, and no other number tells which.",
+            rows=table.rows[column.codes == code],
             column=column.heading,
             option="decimal",
+            choices=[source.choice(f"It is {_number(figure, point):.10g}", "decimal", point) for point in ".,"],
         )
     if "," in figure or mark == ",":
         source.note(
@@ -122,6 +148,13 @@ def _number(figure: str, point: str) -> float:
     return math.inf if figure.lower() in ("inf", "+inf", "infinity", "∞") else math.nan
 
 
+def number_in(text: str, point: str) -> float:
+    """NaN unless the text is a number and nothing else."""
+    return _number(
+        text if text.isascii() and text[:1].isdigit() else text_of(text).translate(_SIGNS).removeprefix("'"), point
+    )
+
+
 def parse_numbers(column: Column, point: str) -> tuple[Floats, Flags]:
     """Each row's number, NaN if it has none; and which rows hold something else. A column has one unit at most."""
     numbers, faulty = np.full(len(column.values), np.nan), np.zeros(len(column.values), dtype=bool)
@@ -131,7 +164,7 @@ def parse_numbers(column: Column, point: str) -> tuple[Floats, Flags]:
             numbers[code] = float(value)
             continue
         figure, suffix = _bare(value)
-        if suffix or not is_missing(figure):
+        if suffix or not (is_missing(figure) or figure == "*"):
             unit = unit or suffix
             number = _number(figure, point) if suffix.rstrip("s") in ("", unit.rstrip("s")) else math.nan
             numbers[code], faulty[code] = number / 100 if suffix == "%" else number, math.isnan(number)
@@ -140,6 +173,6 @@ def parse_numbers(column: Column, point: str) -> tuple[Floats, Flags]:
 
 def is_numeric(column: Column) -> bool:
     """Whether most of the column's first values are numbers."""
-    texts = [text for value in column.values[:_SAMPLE] if not is_missing(text := text_of(value))]
-    numbers = sum(any(spelling.fullmatch(_bare(text)[0]) for spelling in _SPELLINGS.values()) for text in texts)
+    texts = [text for value in column.values[:_SAMPLE] if not is_missing(text := text_of(value)) and text not in "*."]
+    numbers = sum(any(spelling.fullmatch(_figures(text)[0]) for spelling in _SPELLINGS.values()) for text in texts)
     return 2 * numbers > len(texts)
