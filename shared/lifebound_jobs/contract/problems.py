@@ -37,7 +37,10 @@ class Choice(BaseModel):
         part: Any = changed
         for step in steps:
             part = part[int(step)] if isinstance(part, list) else part.setdefault(step, {})
-        part[name] = _merged(part.get(name), self.value)
+        if isinstance(part, list):
+            part[int(name)] = _merged(part[int(name)], self.value)
+        else:
+            part[name] = _merged(part.get(name), self.value)
         return changed
 
 

@@ -21,7 +21,6 @@ from lifebound_jobs.tables.selection import filtered_by_user, named, select_rows
 from lifebound_jobs.tables.source import Source
 from lifebound_jobs.tables.values.dates import parse_dates
 from lifebound_jobs.tables.values.numbers import decimal_mark, parse_numbers
-from lifebound_jobs.tables.values.words import MEANINGS
 
 
 def convert(roles: Roles, source: Source) -> Records:
@@ -179,13 +178,17 @@ class _Conversion:
             message = f"The heading does not say which of {listed(words.unknown)} is a failure."
             about = {"rows": self.table.rows[:1], "column": column.heading, "option": f"values.{role}"}
             self.source.ask("ambiguous_status", message, **about, choices=list(words.code_choices()))
+        elif role == "event" and words.name_what_failed and unknown.any():
+            message = f"{listed(words.unknown, 5)} are no events that Lifebound knows."
+            about = {"rows": self.table.rows[:1], "column": column.heading, "option": f"values.{role}"}
+            self.source.ask("unknown_event", message, **about, choices=words.naming_choices())
         elif self.source.options.bad_rows == "skip":
             self._leave_out(unknown, f"unknown {role}", "rows_skipped")
         else:
             for word, rows, rest in words.each_unknown(unknown) if unknown.any() else ():
                 message = (
                     f"{quoted(word) if word else 'An empty cell'} is no {role} that Lifebound knows "
-                    f"({self._extent(rows)}).{rest} The meanings are {', '.join(MEANINGS[role])}."
+                    f"({self._extent(rows)}).{rest}"
                 )
                 about = {"rows": self.table.rows[rows], "column": column.heading, "option": f"values.{role}"}
                 self.source.ask(f"unknown_{role}", message, **about, choices=words.word_choices(word))

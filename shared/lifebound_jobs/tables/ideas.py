@@ -132,9 +132,9 @@ _WORDS = {
         lote, lotto, fournisseur, lieferant, proveedor, fornitore, fornecedor, leverancier""",
     Idea.MEASURE: """temp, temperatu*, celsius, kelvin, fahrenheit, deg*, volt*, kv, stress*, pseudostress, strain,
         load, force, pressure, speed, rpm, hz, humid*, rh, torque, stroke, power, amplitude, ksi, mpa, psi, diameter,
-        length, width, thickness, (?<!sample )size, mass, cost*, price, percent*, rate, ratio, capacity, priority, drehzahl,
-        *spannung, druck, kosten, vitesse, tension, pression, contrainte, cout, velocid*, velocita, carga, carico,
-        presion, pressao, pressione, toerental, belasting""",
+        length, width, thickness, (?<!sample )size, mass, cost*, price, percent*, rate, ratio, capacity, priority,
+        drehzahl, *spannung, druck, kosten, vitesse, tension, pression, contrainte, cout, velocid*, velocita, carga,
+        carico, presion, pressao, pressione, toerental, belasting""",
     Idea.REMARK: "remark*, comment*, note, notes, descri*, text, bemerkung*, remarque*, observa[cz]*, opmerking*",
 }
 _PATTERNS = {

@@ -78,6 +78,22 @@ class Words:
             words = dict.fromkeys(failures, "failure") | dict.fromkeys(rest, meaning)
             yield self.source.choice(" and ".join(senses), "values", {self.role: words})
 
+    @property
+    def name_what_failed(self) -> bool:
+        """As under the heading "failure", with a part's name in each row."""
+        return not self.understood and "" not in self.unknown and ideas_of(self.column.heading) == Idea.FAIL
+
+    def naming_choices(self) -> list[Choice]:
+        readings = {"part": "the part that failed", "mode": "the failure mode"}
+        return [
+            self.source.choice_of(
+                f"Every row is a failure, and this is {what}",
+                constants={self.role: "failure"},
+                columns={role: self.column.heading},
+            )
+            for role, what in readings.items()
+        ]
+
     def word_choices(self, word: str) -> list[Choice]:
         senses = {"failure": "It is a failure", "suspension": "The unit had not failed"}
         if self.role == "event":

@@ -129,7 +129,8 @@ class Records:
             raise self.refusal(code, message + more, int(faulty.argmax()), role)
 
     def require(self, *layouts: Layout) -> None:
-        if self.layout not in layouts:
+        # A list of units gives lives, and so serves wherever both other sources of lives do.
+        if self.layout not in layouts and not (self.layout == "units" and {"life", "history"} <= set(layouts)):
             raise self.sources[0].refusal(
                 "wrong_table",
                 f"This reads as {LAYOUT_NAMES[self.layout]}, and {' or '.join(map(LAYOUT_NAMES.__getitem__, layouts))} "

@@ -89,6 +89,11 @@ class Source:
         field = f"{self.path}.{option}" if name == option else option
         return Choice(reading=reading, field=field, value=value, flag=" ".join(flags) or flag)
 
+    def choice_of(self, reading: str, **options: Any) -> Choice:
+        """A reading that takes several of this table's options."""
+        flags = " ".join(self.choice(reading, option, value).flag for option, value in options.items())
+        return Choice(reading=reading, field=self.path, value=options, flag=flags)
+
     def refusal(
         self, code: str, message: str, *, row: int | None = None, column: str | None = None, option: str | None = None
     ) -> InputError:
@@ -168,6 +173,9 @@ def _arguments(option: str, value: Any) -> list[str]:
 
 def _in_words(choice: Choice) -> str:
     path, value = choice.field, choice.value
+    if isinstance(value, dict) and path.rpartition(".")[2] not in ReadOptions.model_fields:
+        paths = (f"{path}.{option}.{next(iter(names))}" for option, names in value.items())
+        return f"{choice.reading}: set {' and '.join(paths)} ({choice.flag})."
     if isinstance(value, dict) and path.endswith(("columns", "constants", "values")):
         name = next(iter(value))
         path += f".{name}" if name.isidentifier() else ""

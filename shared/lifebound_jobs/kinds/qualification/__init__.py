@@ -23,6 +23,7 @@ from lifebound_jobs.kinds.qualification.view import present
 from lifebound_jobs.kinds.sharding import finished, outcome_of
 from lifebound_jobs.tables.layouts.lives import Lives, lives_of
 from lifebound_jobs.tables.loading import load
+from lifebound_jobs.tables.reading import DATED_LAYOUTS
 
 EXAMPLES = (
     Example(
@@ -69,21 +70,21 @@ def _observe(request: QualificationRequest, environment: Environment) -> _Observ
         assert request.test is not None
         return _typed_in(request.test, environment)
     records = load(request.data, environment)
-    if records.layout != "history":
+    if records.layout not in DATED_LAYOUTS:
         raise InputError(
             "history_needed",
             "A sequential test depends on the order of events, so data must be a history, with an asset, a date and "
-            "an event in each row. Otherwise give test.failure_times and test.elapsed.",
+            "an event in each row, or a list of units with their dates. Otherwise give "
+            "test.failure_times and test.elapsed.",
             field="data",
         )
     lives = lives_of(records, environment, history=request.history, unit=request.unit)
-    assert lives.history is not None and lives.asset is not None
-    spans = lives.history.operating(None)
+    calendar = lives.history or lives.service
+    assert calendar is not None
+    spans, names = calendar.operating(), calendar.asset.names
     with within("data"):
         test = pool_spans(spans)
-    return _Observation(
-        test, [lives.asset.names[code] for code in np.unique(spans.asset)], lives.history.date_at, lives
-    )
+    return _Observation(test, [names[code] or "All units" for code in np.unique(spans.asset)], calendar.date_at, lives)
 
 
 def _typed_in(test: ObservedOptions, environment: Environment) -> _Observation:

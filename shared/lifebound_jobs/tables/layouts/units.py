@@ -31,6 +31,13 @@ class Service:
     seconds: float
     records: Records
 
+    @property
+    def asset(self) -> Labels:
+        return self.records.label("asset")
+
+    def operating(self) -> Spans:
+        return self.spans
+
     def date_at(self, time: float) -> str:
         return date_text(round(self.origin + time * self.seconds), self.records)
 

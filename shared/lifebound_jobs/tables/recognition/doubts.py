@@ -47,7 +47,7 @@ def ask_for_missing(
     ):
         given.add("event")
     needed = _NEEDED[layout]
-    if layout == "life" and _status_is_in_doubt(found, free):
+    if layout == "life" and given & set(needed[0]) and _status_is_in_doubt(found, free):
         needed += (("status",),)
     headings = [column.heading for column in (*found.values(), *free)]
     for role, *others in needed:
@@ -67,6 +67,12 @@ def _status_is_in_doubt(found: Found, free: Sequence[Evidence]) -> bool:
     if {"upper", "failures", "failed_on"} & set(found) or ("time" in found and has_marks(found["time"].column)):
         return False
     blank_modes = "mode" in found and bool(found["mode"].blank.any())
+    time = found.get("time")
+    if time and free and not time.says(Idea.FAIL | Idea.LIFE):
+        # Ages or hours beside a model or a site may be those of a fleet that is still running.
+        of_a_test = any(column.is_measure or column.says(Idea.MEASURE) for column in free)
+        if time.ranks.get("time") == 3 or not (of_a_test or all(column.numbers_the_rows for column in free)):
+            return True
     return blank_modes or not all(_only_describes(column) for column in free)
 
 
