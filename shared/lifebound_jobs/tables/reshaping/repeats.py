@@ -63,8 +63,8 @@ def _reading(records: Records, heading: str, unit: Integers) -> str | None:
     serial = bool(ideas_of(heading) & Idea.SERIAL)
     if said & Idea.CUMULATIVE and (rising or not interrupted) and not source.dataset:
         return "cumulative"
-    rivals = ["cumulative"] * (_look_cumulative(records, unit, order, rising=rising) or (serial and rising))
-    rivals += ["stints"] * (serial and interrupted)
+    cumulative = _look_cumulative(records, unit, rising=rising) or (serial and rising)
+    rivals = [rival for rival, may in (("cumulative", cumulative), ("stints", serial and interrupted)) if may]
     if not rivals:
         return None
     rises = ", and rises each time" if "cumulative" in rivals else ""
@@ -84,7 +84,7 @@ def _reading(records: Records, heading: str, unit: Integers) -> str | None:
     return None
 
 
-def _look_cumulative(records: Records, unit: Integers, order: Integers, *, rising: bool) -> bool:
+def _look_cumulative(records: Records, unit: Integers, *, rising: bool) -> bool:
     """Separate lives would seldom rise within every asset, nor would each asset's one survivor be its longest."""
     time, suspended = records.numbers["time"], records.labels["status"].are("suspension")
     by_age = np.lexsort((suspended, time, unit))
@@ -99,7 +99,7 @@ def _look_cumulative(records: Records, unit: Integers, order: Integers, *, risin
     if (suspended[by_age] & ~last).any() and last.sum() < 3:
         return False
     lives = ideas_of(records.headings["time"]) & Idea.LIFE and not closed
-    return not lives and np.log(rank).sum() >= -np.log(5 * _BY_CHANCE if closed else _BY_CHANCE)
+    return bool(not lives and np.log(rank).sum() >= -np.log(5 * _BY_CHANCE if closed else _BY_CHANCE))
 
 
 def _as_history(records: Records, heading: str, asset: Labels) -> Records:
