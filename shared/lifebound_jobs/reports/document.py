@@ -5,7 +5,7 @@ import json
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass
 from datetime import UTC, datetime
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -36,6 +36,7 @@ from lifebound_jobs.reports.layout import (
 
 _PAIRED_SCALE = 0.82
 """For plots that stand two to a line, as they do in a report that details its groups."""
+_MOST_ROWS_OF_A_GROUP = 15
 _TEMPLATES = Path(__file__).with_name("templates")
 
 
@@ -91,7 +92,7 @@ def report(
         view, warnings = present_group(result, group), result.warnings_for(group)
     elif isinstance(result, FleetResult) and 1 < result.totals.groups <= MOST_DETAILED_GROUPS:
         groups = [
-            _findings(present_group(result, each), [*each.problems, *each.all_warnings()], _PAIRED_SCALE)
+            _findings(present_group(result, each), [*each.problems, *each.all_warnings()], _PAIRED_SCALE, is_part=True)
             for each in result.groups
         ]
     date = job.finished_at if job and job.finished_at else datetime.now(UTC)
@@ -114,7 +115,8 @@ def report(
     return _html(content) if format == "html" else _pdf(content, date)
 
 
-def _findings(view: View, warnings: Sequence[Advice], scale: float = 1) -> _Findings:
+def _findings(view: View, warnings: Sequence[Advice], scale: float, *, is_part: bool = False) -> _Findings:
+    shown = partial(shown_table, most=_MOST_ROWS_OF_A_GROUP, rest="the group's page") if is_part else shown_table
     view = view.worded(for_report)
     plots = [plot for plot in view.plots if not plot.detail]
     return _Findings(
@@ -125,7 +127,7 @@ def _findings(view: View, warnings: Sequence[Advice], scale: float = 1) -> _Find
             _Figure(plot.title, plot.description, render([plot], "svg", titles=False, scale=scale).decode())
             for plot in plots
         ],
-        [shown_table(table) for table in displayed_tables(view) if not table.detail],
+        [shown(table) for table in displayed_tables(view) if not table.detail],
         list(view.checks),
     )
 

@@ -117,6 +117,7 @@ def labels_of(sections: Iterable[Section]) -> dict[str, str]:
     fields = list(fields_in(sections))
     choices = {f"{each.path}={value}": label for each in fields for value, label in each.choices.items()}
     return {
+        "data.constants.event": "Its rows are",
         "history.assets": "Asset register",
         "data.also": "Add another file",
         **{each.path: each.label for each in fields},

@@ -95,9 +95,9 @@
 
 #let paired(plots) = grid(columns: (1fr, 1fr), gutter: 4mm, ..plots.map(plot => picture(plot, 100%)))
 
-#let checks(findings) = ruled(
+#let checks(findings) = block(breakable: findings.checks.len() > 8, ruled(
   ("Assumption", "What the data say"), findings.checks.map(dictionary.values).flatten(), columns: (2fr, 3fr),
-)
+))
 
 #grid(
   columns: (1fr, auto), align: bottom,
@@ -135,28 +135,26 @@
 ]
 
 #for group in report.groups {
-  pagebreak(weak: true)
-  heading[Group: #group.title]
-  verdict(group)
+  // Groups follow on without a new page, which would often leave a few lines alone on the one before.
+  block(breakable: false, above: 3em, { heading[Group: #group.title]; verdict(group) })
   paired(group.figures)
   for shown in group.tables { figures(shown) }
   [== Assumptions and their checks]
   checks(group)
 }
 
-#block(breakable: false, above: 1.5em)[
-  = Provenance
-  #facts(report.provenance)
-]
 #if report.request != "" [
-  == To run it again
-  #block(sticky: true, aside[Give this job, with the data and seed named above, to `lifebound run`.])
+  = To run it again
+  #block(sticky: true, aside[Give this job, with the data and seed named under Provenance, to `lifebound run`.])
   #block(width: 100%, inset: 8pt, fill: luma(247), breakable: report.request.len() > 1500, raw(report.request))
 ]
 
+// This may fall on a page of its own, so it says what is being signed, and from which data.
 #block(breakable: false, above: 1.5em)[
+  = Provenance
+  #facts(report.provenance)
+
   = Approval
-  // This may fall on a page of its own, so it says what is being signed.
   #text(weight: 600, report.findings.title). #report.findings.conclusion
   #if report.findings.warnings.len() > 0 [The warnings at the head of this report are part of this conclusion.]
 
