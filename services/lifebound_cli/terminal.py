@@ -104,6 +104,8 @@ def reporting_errors(*, as_json: bool = False) -> Iterator[None]:
             print_json(problem.document())
         else:
             place = [f"{name} {value}" for name in ("field", "row", "column") if (value := getattr(problem, name))]
-            say(f"Error: {for_terminal(problem.detail)}", "red", stderr=True)
+            message = f"Error: {for_terminal(problem.detail)}"
+            for line in message.split("\n") if problem.questions else [message]:
+                say(line, "red", stderr=True)
             say(f"({', '.join([problem.code, *place])})", "dim", stderr=True)
         raise typer.Exit(2 if problem.status in (400, 413, 422) else 1) from None
