@@ -15,13 +15,17 @@ from lifebound.burn_in.duration import burn_in_time
 from lifebound.burn_in.fitting import fit_burn_in
 from lifebound.confidence import tails
 from lifebound.errors import InputError
-from lifebound.fleet.forecast import forecast
+from lifebound.fleet.competing import jointly
+from lifebound.fleet.forecast import Forecaster
+from lifebound.fleet.outlook import levels_of
 from lifebound.fleet.plausible import plausible_laws
 from lifebound.fleet.trend import find_trend
 from lifebound.life.data import LifeData
 from lifebound.life.estimate import estimate
 from lifebound.life.options import FitOptions
 from lifebound.rates.fitting import fit_rates
+
+LEVELS = levels_of(0.9, "two")
 
 
 def missed(bounds, truth):
@@ -79,22 +83,27 @@ def mission_misses(units, weak_share, end, samples):
 def forecast_misses(distribution, units, shape, end, staggered, horizon, samples):
     """The misses of the prediction interval, how often the spares ran out, and the mean failures fitted."""
     rng, misses, options = np.random.default_rng(1), [], FitOptions(distribution=distribution)
-    for _ in range(samples):
-        lives = rng.lognormal(0, 1 / shape, units) if distribution == "lognormal" else rng.weibull(shape, units)
+
+    def draw(size):
+        lives = rng.lognormal(0, 1 / shape, size) if distribution == "lognormal" else rng.weibull(shape, size)
         if distribution == "weibull_limited":
-            lives[rng.random(units) > 0.1] = math.inf
-        lives += 0.3 * (distribution == "weibull3")
-        ages = end * (rng.random(units) if staggered else np.ones(units))
+            lives[rng.random(size) > 0.1] = math.inf
+        return lives + 0.3 * (distribution == "weibull3")
+
+    for _ in range(samples):
+        lives, ages = draw(units), end * (rng.random(units) if staggered else np.ones(units))
         failed = lives < ages
-        data, to_come = LifeData(lives[failed], ages[~failed]), (~failed & (lives < ages + horizon)).sum()
+        data, due, to_come = LifeData(lives[failed], ages[~failed]), (lives - ages)[~failed], 0
+        while len(due := due[due < horizon]):
+            to_come, due = to_come + len(due), due + draw(len(due))
         if not failed.any():
             continue
         with suppress(InputError):
             law = estimate(data, options).law
-            running = {"ages": data.lower[~data.failed], "counts": data.count[~data.failed]}
-            plausible = plausible_laws(data, law, options)
-            found = forecast(law, plausible, **running, horizon=horizon, confidence=0.9, sides="two")
-            misses.append([*missed(found.failures, to_come), to_come > found.spares, failed.sum()])
+            plausible, running = jointly([plausible_laws(data, law, options)]), ~data.failed
+            forecaster = Forecaster(law, plausible, data.lower[running], data.count[running], horizon, LEVELS)
+            lower, upper, spares = forecaster.all_failures().limits
+            misses.append([to_come < lower, to_come > upper, to_come > spares, failed.sum()])
     return np.mean(misses, axis=0)
 
 
@@ -117,7 +126,7 @@ def renewal_lives(rng, assets, shape, end):
 def false_trends(assets, shape, end, samples):
     rng = np.random.default_rng(1)
     trends = (find_trend(**renewal_lives(rng, assets, shape, end), tails=tails(0.9, "two")) for _ in range(samples))
-    return np.mean([trend.finding in ("worsening", "improving") or bool(trend.drifting) for trend in trends])
+    return np.mean([trend.finding not in ("none", "too_few") or bool(trend.drifting) for trend in trends])
 
 
 def cell(*shares):

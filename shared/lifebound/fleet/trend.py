@@ -1,38 +1,30 @@
 """Whether the gaps between an asset's failures drift, which says that repairs do not renew it."""
 
-import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.special import gammaincinv, ndtr
+from scipy.special import gammainc, gammaincc, gammainccinv, gammaincinv, ndtr
 
 from lifebound.confidence import Tails
+from lifebound.fleet.service import Service
 from lifebound.life.data import Floats
+from lifebound.recurrent.crow_amsaa import CrowAmsaa, crow_amsaa
 from lifebound.results import Estimate
 
 Codes = NDArray[np.int64]
-Finding = Literal["none", "worsening", "improving", "too_few"]
+Finding = Literal["none", "worsening", "improving", "uneven", "too_few"]
 
 LEVEL = 0.05
 """The chance of a false alarm, shared equally between the test of the group and those of its assets."""
+TESTS = 2
+"""Every p-value is adjusted for that sharing, so that it can be held against the level."""
 FEWEST_GAPS = 6
 """Of a series that is to be tested on its own."""
 LEAST_VARIANCE = 10
 """Of the series' scores together, for the normal law to serve: five series of three gaps have it."""
 SILENCE_LEVEL = 0.001
-
-
-@dataclass(frozen=True, slots=True)
-class CrowAmsaa:
-    """(t/scale)^shape failures are expected of an asset in its first t of observed operation."""
-
-    shape: Estimate
-    """Above 1 failures come ever faster, below 1 ever slower."""
-    scale: float
-    current_mtbf: float
-    """The mean time between failures at the end of the longest record."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -60,7 +52,8 @@ def find_trend(*, series: Codes, time: Floats, entry: Floats, failed: NDArray[np
     """``series`` numbers the asset, or its part, that each life belongs to. Each one's lives come oldest first.
 
     The gaps of a renewal process are exchangeable whatever their law, so their ranks are tested against their order.
-    Laplace's test assumes exponential gaps, and would take bursts of failures for a trend.
+    Laplace's test assumes exponential gaps, and would take bursts of failures for a trend. A direction is named only
+    if the Crow-AMSAA shape bears it out.
     """
     order = np.argsort(series, kind="stable")
     series, time, entry, failed = series[order], time[order], entry[order], failed[order]
@@ -69,19 +62,45 @@ def find_trend(*, series: Codes, time: Floats, entry: Floats, failed: NDArray[np
     if variances.sum() < LEAST_VARIANCE:
         return Trend("too_few", None, None, ())
 
-    def fitted(rows: NDArray[np.bool_] | slice) -> CrowAmsaa | None:
-        return _crow_amsaa(series[rows], (time - entry)[rows], failed[rows], tails)
+    def fitted(rows: slice, score: float) -> tuple[Finding, CrowAmsaa | None]:
+        fit = crow_amsaa(series[rows], (time - entry)[rows], failed[rows], tails)
+        finding: Finding = "improving" if score > 0 else "worsening"
+        return (finding, fit) if _direction(fit) == finding else ("uneven", None)
 
     drifting = []
-    adjusted = np.where(sizes >= FEWEST_GAPS, np.count_nonzero(sizes >= FEWEST_GAPS) * _p_values(scores, variances), 1)
-    for index in np.flatnonzero(adjusted <= LEVEL / 2):
+    tested = sizes >= FEWEST_GAPS
+    adjusted = np.where(tested, TESTS * np.count_nonzero(tested) * _p_values(scores, variances), 1)
+    for index in np.flatnonzero(adjusted <= LEVEL):
         own = slice(*np.searchsorted(series, [names[index], names[index] + 1]))
-        direction = _direction(scores[index])
-        drifting.append(SeriesTrend(int(names[index]), int(failed[own].sum()), direction, adjusted[index], fitted(own)))
-    p_value = float(_p_values(scores.sum(), variances.sum()))
-    if p_value > LEVEL / 2:
-        return Trend("none", p_value, None, tuple(drifting))
-    return Trend(_direction(scores.sum()), p_value, fitted(slice(None)), tuple(drifting))
+        finding, fit = fitted(own, scores[index])
+        drifting.append(SeriesTrend(int(names[index]), int(failed[own].sum()), finding, adjusted[index], fit))
+    p_value = min(TESTS * float(_p_values(scores.sum(), variances.sum())), 1.0)
+    finding, fit = fitted(slice(None), scores.sum()) if p_value <= LEVEL else ("none", None)
+    return Trend(finding, p_value, fit, tuple(drifting))
+
+
+def rate_trend(trend: Trend, service: Service, swings: tuple[float, float], tails: Tails) -> Trend:
+    """The trend where repairs do not renew. Crow's test then applies, once it allows for the rate's swings.
+
+    ``trend`` is that of the gaps, and ``swings`` how many times the failures vary more than by chance, with a p-value.
+    """
+    fit = crow_amsaa(service.unit, service.operating, service.failures > 0, tails)
+    if fit is None or fit.shape.estimate is None:
+        return trend
+    shape, count = fit.shape.estimate, max(np.count_nonzero(service.failures) / swings[0], 1)
+    bounds = (
+        None if tail is None else shape * float(inverse(count, tail)) / count
+        for inverse, tail in zip((gammaincinv, gammainccinv), tails, strict=True)
+    )
+    fit = replace(fit, shape=Estimate(shape, *bounds))
+    p_value = 2 * float(min(gammainc(count, count / shape), gammaincc(count, count / shape)))
+    if p_value <= LEVEL and (finding := _direction(fit)) and trend.finding in (finding, "none", "too_few"):
+        return replace(trend, finding=finding, p_value=p_value, crow_amsaa=fit)
+    if (irregular := min(swings[1], trend.p_value or 1)) <= LEVEL:
+        return replace(trend, finding="uneven", p_value=irregular, crow_amsaa=None)
+    if count < FEWEST_GAPS:
+        return trend
+    return replace(trend, finding="none", p_value=p_value if p_value > LEVEL else irregular, crow_amsaa=None)
 
 
 def fallen_silent(*, series: Codes, durations: Floats, failed: NDArray[np.bool_], running: NDArray[np.bool_]) -> Codes:
@@ -94,8 +113,10 @@ def fallen_silent(*, series: Codes, durations: Floats, failed: NDArray[np.bool_]
     return np.flatnonzero(earlier ** np.bincount(series, failed) < SILENCE_LEVEL / len(whole))
 
 
-def _direction(score: float) -> Finding:
-    return "improving" if score > 0 else "worsening"
+def _direction(fit: CrowAmsaa | None) -> Finding | None:
+    """None unless the shape and whatever bounds it has lie on one side of 1."""
+    figures = [each for each in (fit.shape.estimate, fit.shape.lower, fit.shape.upper) if each] if fit else [1.0]
+    return "worsening" if min(figures) > 1 else "improving" if max(figures) < 1 else None
 
 
 def _p_values(scores: Floats, variances: Floats) -> Floats:
@@ -112,27 +133,3 @@ def _rank_scores(series: Codes, gaps: Floats) -> tuple[Codes, Codes, Floats, Flo
     variances = np.bincount(codes, positions**2) * np.bincount(codes, ranks**2) / np.maximum(sizes - 1, 1)
     kept = variances > 0
     return names[kept], sizes[kept], np.bincount(codes, positions * ranks)[kept].astype(float), variances[kept]
-
-
-def _crow_amsaa(series: Codes, durations: Floats, failed: NDArray[np.bool_], tails: Tails) -> CrowAmsaa | None:
-    """Given each series' count, shape × Σ ln(end/age) is gamma(failures), however much the series' rates differ."""
-    _, starts, codes, sizes = np.unique(series, return_index=True, return_inverse=True, return_counts=True)
-    clock = np.cumsum(durations)
-    ages = clock - (clock - durations)[starts][codes]
-    ends = ages[starts + sizes - 1]
-    # A failure that ends its record says nothing of the shape.
-    inside = failed & (ages > 0) & (ages < ends[codes])
-    count, total = int(inside.sum()), float(np.log(ends[codes][inside] / ages[inside]).sum())
-    if total <= 0:
-        return None
-    shape, longest = count / total, float(ends.max())
-    expected_in_longest = float(failed.sum() / ((ends / longest) ** shape).sum())
-    return CrowAmsaa(
-        shape=Estimate(
-            shape,
-            None if tails.lower is None else float(gammaincinv(count, tails.lower)) / total,
-            None if tails.upper is None else float(gammaincinv(count, 1 - tails.upper)) / total,
-        ),
-        scale=longest * math.exp(min(-math.log(expected_in_longest) / shape, 500)),
-        current_mtbf=longest / (shape * expected_in_longest),
-    )

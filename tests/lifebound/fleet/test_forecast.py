@@ -1,11 +1,15 @@
 import math
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 from scipy import stats
 
-from lifebound.fleet.forecast import forecast
-from lifebound.fleet.plausible import PlausibleLaws, plausible_laws
+from lifebound.fleet.competing import Competing, Plausible, jointly
+from lifebound.fleet.forecast import Forecaster
+from lifebound.fleet.outlook import levels_of
+from lifebound.fleet.plausible import plausible_laws
+from lifebound.fleet.replacement import cheapest_age
 from lifebound.life.data import LifeData
 from lifebound.life.estimate import estimate
 from lifebound.life.fitting import fit_life
@@ -13,34 +17,38 @@ from lifebound.life.law import Law
 from lifebound.life.options import FitOptions
 from tests.benchmarks.fleet_coverage import forecast_misses
 
+LEVELS = levels_of(0.9, "two")
 
-def with_known_law(shape, ages, horizon, sides="two"):
-    certain = PlausibleLaws(Law(np.zeros(1), shape), np.ones((1, 1)))
-    running = {"ages": np.array(ages, dtype=float), "counts": np.ones(len(ages))}
-    return forecast(Law(0, shape), certain, **running, horizon=horizon, confidence=0.9, sides=sides)
+
+def with_known_law(shape, ages, horizon, age_limit=None):
+    certain = Plausible(Law(np.zeros(1), shape), np.ones((1, 1)))
+    return Forecaster(
+        Law(0, shape), certain, np.array(ages, dtype=float), np.ones(len(ages)), horizon, LEVELS, age_limit
+    )
 
 
 def fitted(data, horizon, **chosen):
     options = FitOptions(**chosen)
-    law = estimate(data, options).law
-    running = {"ages": data.lower[~data.failed], "counts": data.count[~data.failed]}
-    return forecast(law, plausible_laws(data, law, options), **running, horizon=horizon, confidence=0.9, sides="two")
+    law, running = estimate(data, options).law, ~data.failed
+    plausible = jointly([plausible_laws(data, law, options)])
+    found = Forecaster(law, plausible, data.lower[running], data.count[running], horizon, LEVELS).first_failures()
+    return SimpleNamespace(
+        estimate=found.estimate, **dict(zip(("lower", "upper", "spares"), found.limits, strict=True))
+    )
 
 
 def test_a_known_law_gives_the_poisson_binomial_quantiles():
     ages = np.linspace(0, 2, 60)
     chances = 1 - np.exp(ages**3 - (ages + 0.2) ** 3)
     at_most = stats.poisson_binom(chances).cdf(np.arange(61))
-    found = with_known_law(3, ages, 0.2)
-    assert found.failures.estimate == pytest.approx(chances.sum())
-    assert [found.failures.lower, found.spares, found.failures.upper] == at_most.searchsorted(
-        [0.05, 0.9, 0.95]
-    ).tolist()
+    found = with_known_law(3, ages, 0.2).first_failures()
+    assert found.estimate == pytest.approx(chances.sum())
+    assert found.limits.tolist() == at_most.searchsorted(LEVELS).tolist()
 
 
 def test_an_exponential_fit_gives_the_negative_binomial_quantiles():
     data = LifeData([0.5] * 4, [1], suspension_counts=[10**7])
-    found = fitted(data, 25, distribution="exponential").failures
+    found = fitted(data, 25, distribution="exponential")
     # As in the exact limits for a Poisson mean, the upper one allows for one more failure.
     assert (found.lower, found.upper) == pytest.approx(stats.nbinom([4, 5], 1 / 26).ppf([0.05, 0.95]), abs=2)
 
@@ -48,7 +56,7 @@ def test_an_exponential_fit_gives_the_negative_binomial_quantiles():
 def test_a_rank_fit_has_the_same_interval():
     lives = np.random.default_rng(1).weibull(2, 300)
     data = LifeData(lives[lives < 0.5], [0.5], suspension_counts=[(lives >= 0.5).sum()])
-    by_ranks, by_likelihood = fitted(data, 0.3, fit="rank_y_on_x").failures, fitted(data, 0.3).failures
+    by_ranks, by_likelihood = fitted(data, 0.3, fit="rank_y_on_x"), fitted(data, 0.3)
     assert (by_ranks.lower, by_ranks.upper) == pytest.approx((by_likelihood.lower, by_likelihood.upper), abs=1)
 
 
@@ -57,28 +65,45 @@ def test_narrow_intervals_and_late_entry_are_in_the_likelihood():
     lives = lives[lives > 0.3]
     time, failed = np.minimum(lives, 0.7), lives < 0.7
     late = {"failed": failed, "entry": np.full(len(time), 0.3)}
-    exact = fitted(LifeData.from_columns(time=time, **late), 0.3).failures
+    exact = fitted(LifeData.from_columns(time=time, **late), 0.3)
     bracketed = LifeData.from_columns(lower=time, upper=np.where(failed, time + 1e-6, np.nan), **late)
-    found = fitted(bracketed, 0.3).failures
+    found = fitted(bracketed, 0.3)
     assert (found.lower, found.upper) == (exact.lower, exact.upper)
     assert exact.lower < 0.95 * exact.estimate < 1.05 * exact.estimate < exact.upper
 
 
 @pytest.mark.parametrize("horizon", [0.5, 5, 500])
-def test_with_replacements_a_constant_rate_gives_rate_times_time(horizon):
-    found = with_known_law(1, [0, 1, 2], horizon)
-    assert found.failures.estimate == pytest.approx(3 * -math.expm1(-horizon))
-    assert found.failures_with_replacements == pytest.approx(3 * horizon, rel=0.02)
-    assert [warning.code for warning in found.warnings] == ["second_failures"]
+def test_at_a_constant_rate_all_failures_are_poisson(horizon):
+    forecaster = with_known_law(1, [0, 1, 2], horizon)
+    assert forecaster.first_failures().estimate == pytest.approx(3 * -math.expm1(-horizon))
+    found = forecaster.all_failures()
+    assert found.moments == pytest.approx((3 * horizon, 3 * horizon), rel=0.04)
+    assert found.limits == pytest.approx(stats.poisson(3 * horizon).ppf(LEVELS), rel=0.01, abs=1)
 
 
-def test_a_short_horizon_has_no_warning_and_one_side_is_the_spares():
-    found = with_known_law(3, np.ones(100), 0.1, sides="upper")
-    assert (found.warnings, found.failures.lower, found.failures.upper) == ((), None, found.spares)
+@pytest.mark.parametrize(
+    ("shape", "horizon", "age_limit"), [(3, 0.4, None), (3, 2.5, None), (0.7, 2, None), (2, 20, None), (3, 2, 0.6)]
+)
+def test_all_failures_agree_with_simulated_renewals(shape, horizon, age_limit):
+    rng, ages, samples = np.random.default_rng(1), np.linspace(0, 1.2, 30), 4000
+    limit = age_limit or math.inf
+    age, left = np.tile(np.where(ages < limit, ages, 0), (samples, 1)), np.full((samples, len(ages)), float(horizon))
+    failures, planned = np.zeros(samples), np.full(samples, np.sum(ages >= limit))
+    while (left > 0).any():
+        life = (age**shape + rng.exponential(size=age.shape)) ** (1 / shape)
+        left -= np.minimum(life, limit) - age
+        failures += ((left > 0) & (life < limit)).sum(axis=1)
+        planned += ((left > 0) & (life >= limit)).sum(axis=1)
+        age = np.zeros_like(age)
+    found = with_known_law(shape, ages, horizon, age_limit).all_failures()
+    assert (found.estimate, found.planned) == pytest.approx((failures.mean(), planned.mean()), rel=0.025)
+    assert found.limits == pytest.approx(np.quantile(failures, LEVELS), rel=0.01, abs=1)
 
 
-def test_nothing_in_service_is_said():
-    assert with_known_law(2, [], 1).warnings[0].code == "nothing_in_service"
+def test_two_like_modes_are_one_weibull_law():
+    both, one = Competing((Law(0.0, 2.5), Law(0.0, 2.5))), Law(-math.log(2) / 2.5, 2.5)
+    ages = [cheapest_age(law, preventive_cost=1, failure_cost=5).age for law in (both, one)]
+    assert (ages[0], both.mean()) == pytest.approx((ages[1], one.mean()), rel=1e-4)
 
 
 @pytest.mark.parametrize("case", [("weibull", 30, 2, 0.5, False, 0.5), ("weibull", 1000, 2, 0.07, False, 0.2)])
@@ -92,7 +117,7 @@ def test_no_failure_and_a_known_shape_give_the_geometric_quantiles():
     found = fitted(LifeData(suspensions=[1], suspension_counts=[10**6]), 2, known_shape=2)
     # The hazard to come is 3² − 1 times that met so far.
     upper, spares = stats.nbinom(1, 1 / 9).ppf([0.95, 0.9])
-    assert (found.failures.estimate, found.failures.lower, found.failures.upper) == (None, 0, upper)
+    assert (found.estimate, found.lower, found.upper) == (None, 0, upper)
     assert found.spares == spares
 
 
