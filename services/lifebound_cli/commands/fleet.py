@@ -19,11 +19,18 @@ def fleet(
     plan: plan_options.PlanFlags,
     flags: options.JobFlags,
     output: options.Output,
-    decisions: Annotated[Given, Flags(FleetOptions, "horizon", "most_at_risk")],
+    decisions: Annotated[Given, Flags(FleetOptions, "horizon", "replacement_age", "model", "most_at_risk")],
     costs: Annotated[Given, Flags(Costs, spelled={"preventive": "--preventive-cost", "failure": "--failure-cost"})],
     life: Annotated[Given, Flags(LifeOptions, panel="Life")],
     group_by: Annotated[
         list[str] | None, typer.Option(metavar="COLUMN", help="Analyse each value of this column apart. Repeatable.")
+    ] = None,
+    risk_factor: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="COLUMN[:TRANSFORM]",
+            help="A column that bears on an asset's risk, such as material:category or length:log. Repeatable.",
+        ),
     ] = None,
     rates: Annotated[bool, typer.Option("--rates", help="Seek bad actors in a life table too.")] = False,
     rates_only: Annotated[bool, typer.Option("--rates-only", help="Seek bad actors, and fit no lives.")] = False,
@@ -44,6 +51,9 @@ def fleet(
             | options.given(
                 kind="fleet",
                 group_by=group_by,
+                risk_factors=[
+                    dict(zip(("column", "transform"), text.rsplit(":", 1), strict=False)) for text in risk_factor or ()
+                ],
                 costs=costs,
                 qualification=options.given(plan=planned["plan"]),
                 unit=planned.get("unit"),

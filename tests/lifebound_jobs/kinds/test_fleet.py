@@ -8,7 +8,7 @@ import pytest
 from lifebound import InputError, fit_life
 from lifebound_jobs.contract.environment import Environment
 from lifebound_jobs.contract.limits import Limits
-from lifebound_jobs.kinds.fleet import KIND, decisions, sharding
+from lifebound_jobs.kinds.fleet import KIND, decisions, sharding, splitting
 from lifebound_jobs.kinds.fleet.view import item_columns, present, present_group
 from lifebound_jobs.reports.export import export
 from lifebound_jobs.reports.images import render
@@ -105,7 +105,7 @@ def test_a_group_does_not_depend_on_the_others_or_on_the_shards(monkeypatch):
     steps, shard = [], sharding.shard
     monkeypatch.setattr("lifebound_jobs.kinds.sharding.SHARD_SECONDS", 1e-5)
     monkeypatch.setattr(sharding, "HUGE_SECONDS", 0)
-    monkeypatch.setattr(sharding, "shard", lambda *given: steps.append(shard(*given)) or steps[0])
+    monkeypatch.setattr(splitting, "shard", lambda *given: steps.append(shard(*given)) or steps[0])
     assert fleet(data, **fields) == packed
     assert [count > 1 for count in steps[0].steps] == [True, True, False, True]
 
@@ -162,12 +162,13 @@ def test_a_life_table_sorted_by_time_shows_no_false_trend():
     assert fleet(table(a=rows)).groups[0].trend.finding == "improving"
 
 
-def test_the_forecast_counts_new_parts_and_says_what_it_leaves_out():
+def test_the_forecast_counts_new_parts_and_those_of_unknown_age():
     job = history(400, renewed=[0, 90, 250, 400], gone=range(0, 100, 7), running=[0, 130, 300])
     job["history"] |= {"assets": {"rows": [{"asset": "unknown"}]}, "observed_from": "2020-01-01"}
     (group,) = fleet(**job, horizon=10).groups
-    assert {unit.asset: unit.age for unit in group.at_risk} == {"renewed": 0, "gone": 302, "running": 100}
-    assert {"unknown_ages_left_out", "assets_fallen_silent"} <= codes(group.warnings)
+    ages = {unit.asset: unit.age if unit.age_known else None for unit in group.at_risk}
+    assert ages == {"renewed": 0, "gone": 302, "running": 100, "unknown": None}
+    assert (group.forecast.in_service, "assets_fallen_silent" in codes(group.warnings)) == (4, True)
 
 
 def test_a_table_of_counts_gives_rates_by_group():

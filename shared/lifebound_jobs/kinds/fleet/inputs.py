@@ -1,6 +1,7 @@
 """Each group's share of the data, as a Packet that holds nothing of any other group.
 
-An array's name starts with what it is for: ``life``, ``service``, ``gaps``, ``rates`` or ``test``.
+An array's name starts with what it is for: ``life``, ``service`` (a life table's), ``record`` (a history's),
+``factors``, ``gaps``, ``rates`` or ``test``.
 """
 
 from collections.abc import Callable, Iterator
@@ -12,10 +13,11 @@ from numpy.typing import NDArray
 
 from lifebound.errors import InputError
 from lifebound.fleet.trend import fallen_silent
-from lifebound.life.data import of_mode, to_arrays
+from lifebound.life.data import to_arrays
 from lifebound.qualification.pooling import Pooled, pool
 from lifebound_jobs.contract.packet import Packet
 from lifebound_jobs.kinds.failure_rate.counts import AssetCounts, counts_of, totals
+from lifebound_jobs.kinds.fleet.record import FleetRecord
 from lifebound_jobs.kinds.fleet.request import FleetRequest
 from lifebound_jobs.kinds.qualification.history import pool_spans
 from lifebound_jobs.tables.cells import Labels
@@ -25,10 +27,6 @@ from lifebound_jobs.tables.records import Records
 
 Arrays = dict[str, NDArray[Any]]
 MOST_TEST_FAILURES = 2_000_000
-
-
-def section(packet: Packet, name: str) -> Arrays:
-    return {key.partition(".")[2]: array for key, array in packet.arrays.items() if key.startswith(f"{name}.")}
 
 
 def rate_table_inputs(records: Records, group_by: list[str]) -> Iterator[Packet]:
@@ -52,8 +50,8 @@ def rate_table_inputs(records: Records, group_by: list[str]) -> Iterator[Packet]
 
 
 class LivesInputs:
-    def __init__(self, lives: Lives, request: FleetRequest) -> None:
-        self._lives, self._request = lives, request
+    def __init__(self, lives: Lives, request: FleetRequest, record: FleetRecord | None) -> None:
+        self._lives, self._request, self._fleet_record = lives, request, record
 
     def of(self, group: Group) -> Packet:
         lives, request, rows = self._lives, self._request, group.index
@@ -66,12 +64,12 @@ class LivesInputs:
                 "failures": int(count[lives.failed[rows]].sum()),
                 "in_service": serving,
             },
-            "unknown_age": group.unknown_age,
             "problems": [],
         }
         wanted: list[tuple[object, str, str, Callable[[Group, dict[str, Any]], Arrays]]] = [
             (request.life, "life", "life", self._life),
-            (request.horizon or request.costs, "forecast", "service", self._service),
+            ((request.horizon or request.costs) and not lives.history, "forecast", "service", self._service),
+            (self._fleet_record, "model", "record", self._record),
             (request.life and lives.asset, "trend", "gaps", self._gaps),
             (request.qualification, "qualification", "test", self._test),
             (request.failure_rate or lives.history, "failure_rate", "rates", self._rates),
@@ -82,33 +80,42 @@ class LivesInputs:
                 arrays |= {f"{prefix}.{name}": array for name, array in gather(group, meta).items()} if asked else {}
             except InputError as error:
                 meta["problems"].append({"analysis": analysis, "code": error.code, "message": error.message})
+        if request.risk_factors and (record := self._fleet_record):
+            arrays["factors"] = np.asarray(record.factors(record.rows_of(group)))
         return Packet(meta, arrays)
 
     def _life(self, group: Group, meta: dict[str, Any]) -> Arrays:
         data = self._lives.life_data(group.index)
-        return to_arrays(of_mode(data, None) if data.modes else data)
-
-    @cached_property
-    def _stretches(self) -> tuple[NDArray[Any], NDArray[Any], Labels, Labels | None]:
-        """Whether each stretch of a history is in service at a known age, that age, and its asset and part."""
-        history = self._lives.history
-        assert history is not None
-        age = history.age(history.stretches.clock_end)
-        return history.stretches.in_service & ~np.isnan(age), age, history.asset, history.part
+        meta["modes"] = data.modes
+        return to_arrays(data)
 
     def _service(self, group: Group, meta: dict[str, Any]) -> Arrays:
-        lives = self._lives
-        asset: Labels | None
-        if group.spans is None:
-            rows = group.index[lives.in_service[group.index] & (lives.count[group.index] > 0)]
-            age, count, asset, part = lives.time[rows], lives.count[rows], lives.asset, lives.part
-        else:
-            # A part renewed at the last moment is in service, though it has no life yet.
-            serving, ages, asset, part = self._stretches
-            rows = group.spans[serving[group.spans]]
-            age, count = ages[rows], np.ones(len(rows), dtype=np.int64)
-        meta["service"] = {name: labels and labels.texts(rows) for name, labels in (("asset", asset), ("part", part))}
-        return {"age": age, "count": count}
+        """Of a life table. Its survivors of age 0 have no row among the lives."""
+        lives, own = self._lives, group.index
+        rows = own[lives.in_service[own] & (lives.count[own] > 0)]
+        new = [group.just_renewed] * bool(group.just_renewed)
+        labels = {"asset": lives.asset, "part": lives.part}
+        meta["service"] = {name: each and each.texts(rows) + [""] * len(new) for name, each in labels.items()}
+        meta["operating"] = float(
+            np.nan_to_num(np.fmax(lives.time[own], lives.lower[own]) - lives.entry[own]) @ lives.count[own]
+        )
+        return {
+            "age": np.append(lives.time[rows], [0.0] * len(new)),
+            "count": np.append(lives.count[rows], new).astype(int),
+        }
+
+    @cached_property
+    def _stretch_labels(self) -> dict[str, Labels | None]:
+        assert self._lives.history is not None
+        return {"asset": self._lives.history.asset, "part": self._lives.history.part}
+
+    def _record(self, group: Group, meta: dict[str, Any]) -> Arrays:
+        assert self._fleet_record is not None
+        rows = self._fleet_record.rows_of(group)
+        columns = self._fleet_record.columns(rows)
+        serving = rows[columns["in_service"]]
+        meta["service"] = {name: labels and labels.texts(serving) for name, labels in self._stretch_labels.items()}
+        return columns if len(rows) else {}
 
     def _gaps(self, group: Group, meta: dict[str, Any]) -> Arrays:
         lives, rows = self._lives, group.index

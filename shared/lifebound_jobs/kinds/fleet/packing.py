@@ -2,10 +2,16 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from lifebound_jobs.contract.packet import Packet
+
+
+def section(packet: Packet, name: str) -> dict[str, NDArray[Any]]:
+    return {key.partition(".")[2]: array for key, array in packet.arrays.items() if key.startswith(f"{name}.")}
 
 
 def pack(packets: Sequence[Packet]) -> Packet:

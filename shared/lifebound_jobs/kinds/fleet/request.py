@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import AfterValidator, Field, model_validator
 
 from lifebound.errors import InputError
+from lifebound.fleet.service import Model
 from lifebound.life.options import FitOptions
 from lifebound_jobs.contract.options import Shown
 from lifebound_jobs.contract.packet import Meta
@@ -13,9 +14,16 @@ from lifebound_jobs.kinds.failure_rate.request import RateOptions
 from lifebound_jobs.kinds.life.request import LifeOptions
 from lifebound_jobs.kinds.plan.result import PlanSummary
 from lifebound_jobs.kinds.qualification.request import QualificationOptions
+from lifebound_jobs.kinds.terms import TermSpecs
 from lifebound_jobs.tables.spec import DataSpec, HistoryOptions
 
 REPLICATES = 2000
+MODEL_TITLES = {
+    "auto": "As each group's record supports",
+    "renewal": "A repair leaves the part as new",
+    "power_law": "A repair leaves the asset as old",
+    "constant_rate": "Failures come at a constant rate",
+}
 
 
 def _of_usable_size(amount: float) -> float:
@@ -51,8 +59,15 @@ class FleetOptions(JobRequest):
         Amount | None, Shown("Forecast horizon", "time", hint="Adds the failures to come, and spares.")
     ] = None
     """Adds the failures expected within this time, the spares that cover them and the assets most at risk."""
+    replacement_age: Annotated[
+        Amount | None, Shown("Planned replacement at age", "time", hint="For the forecast. By default as in the log.")
+    ] = None
+    """The forecast takes every unit to be replaced or overhauled at this age, and those already past it at once.
+    Without it, planned replacement goes on as in the log."""
     costs: Costs | None = None
-    """Adds the cheapest replacement age and its saving."""
+    """Adds the cheapest age for replacement or overhaul, and its saving."""
+    model: Annotated[Literal["auto"] | Model, Shown("What a repair does", titles=MODEL_TITLES)] = "auto"
+    """What a repair does. By default each group of a history gets the model that its record supports."""
     most_at_risk: Annotated[int, Field(ge=0, le=10_000)] = 10
     """How many of a group's units in service to list. The file in_service.csv has them all."""
 
@@ -72,6 +87,8 @@ class FleetRequest(FleetOptions):
     history: HistoryOptions = HistoryOptions()
     group_by: Annotated[list[Name], Field(max_length=10)] = []
     """The columns whose values make the groups, such as the model and the part. By default there is one group."""
+    risk_factors: TermSpecs = []
+    """Columns of the register or the log that make an asset more or less prone to fail, such as its material."""
 
     @model_validator(mode="before")
     @classmethod
@@ -86,6 +103,12 @@ class FleetRequest(FleetOptions):
     def _distinct_columns(self) -> Self:
         if len(set(self.group_by)) < len(self.group_by):
             raise InputError("invalid_value", "group_by names a column twice.", field="group_by")
+        if self.replacement_age and not self.horizon:
+            message = "replacement_age (--replacement-age) changes the forecast, so it needs horizon (--horizon)."
+            raise InputError("missing_field", message, field="horizon")
+        if self.risk_factors and not self.horizon:
+            message = "risk_factors (--risk-factor) rank the assets within a time, so they need horizon (--horizon)."
+            raise InputError("missing_field", message, field="horizon")
         return self
 
 
@@ -95,6 +118,8 @@ class Calendar(Meta):
     origin: float
     seconds: float
     utc: bool
+    resolution: float = 0.0
+    """The step of the dates, if they are whole days or months."""
 
 
 class FleetSetup(Meta):
@@ -103,6 +128,9 @@ class FleetSetup(Meta):
     options: FleetOptions
     plan: PlanSummary | None
     calendar: Calendar | None
+    window: float | None = None
+    """The calendar time in which a history's unit operates for one horizon."""
+    factor_names: list[str] = []
 
 
 class Order(Meta):

@@ -1,19 +1,23 @@
 """A fleet analysis in a result."""
 
-from dataclasses import dataclass
 from typing import Literal
 
 from lifebound.fleet.trend import Finding
 from lifebound_jobs.contract.schema import Advice, Cell, Estimate, JobResult, Record
 from lifebound_jobs.kinds.conclusions import group_name
 from lifebound_jobs.kinds.failure_rate.result import RateRecord
+from lifebound_jobs.kinds.fleet.outlook import FactorEffect, FleetForecast, ModelRecord, RankingRecord, RecentRate
+from lifebound_jobs.kinds.fleet.outlook import ForecastRecord as ForecastRecord
+from lifebound_jobs.kinds.fleet.outlook import ReplacementRecord as ReplacementRecord
+from lifebound_jobs.kinds.fleet.outlook import UnitAtRisk as UnitAtRisk
+from lifebound_jobs.kinds.fleet.priority import by_priority
 from lifebound_jobs.kinds.fleet.request import Costs
-from lifebound_jobs.kinds.life.result import Band, LifeRecord, Points
+from lifebound_jobs.kinds.life.result import Answers, Band, LifeRecord, Mode, Points
 from lifebound_jobs.kinds.plan.result import PlanSummary
 from lifebound_jobs.kinds.qualification.result import VerdictRecord
 from lifebound_jobs.tables.reading import Reading
 
-AnalysisName = Literal["life", "qualification", "failure_rate", "forecast", "replacement", "trend"]
+AnalysisName = Literal["life", "qualification", "failure_rate", "forecast", "replacement", "trend", "model"]
 
 
 class GroupLife(LifeRecord):
@@ -27,47 +31,6 @@ class GroupVerdict(VerdictRecord):
     """The decision's date, in a history."""
     failure_times: list[float]
     """On the pooled clock, up to the decision."""
-
-
-class ForecastRecord(Record):
-    horizon: float
-    in_service: int
-    """The units that it counts: those in service whose age is known."""
-    failures: Estimate
-    """First failures within the horizon, with a prediction interval that includes the fit's uncertainty. With
-    no failure so far, there is no estimate."""
-    spares: int
-    """The fewest that cover the first failures, at the job's confidence."""
-    failures_with_replacements: float | None
-    """The number expected when every failed unit is replaced by a new one, which may fail in its turn."""
-
-
-class ReplacementRecord(Record):
-    age: float | None
-    """Null when no age is cheaper than running to failure."""
-    cost_rate: float
-    """The cost of one position per unit of time, under the best policy."""
-    run_to_failure_cost_rate: float
-    saving: float
-    """The share of the cost of running to failure that is saved."""
-    share_failing: float
-    """The share of parts that still fail in service."""
-    wear_out_shown: bool | None
-    """Whether the bounds on the Weibull shape lie above 1. Null where no such shape was estimated."""
-    overdue: int
-    """The units in service that are older than `age`."""
-
-
-@dataclass(frozen=True, slots=True)
-class UnitAtRisk:
-    """`risk` is the chance of failing within the horizon, and `overdue` says that it is past the replacement age."""
-
-    asset: str | None
-    part: str | None
-    count: int
-    age: float
-    risk: float | None
-    overdue: bool
 
 
 class CrowAmsaaRecord(Record):
@@ -95,10 +58,11 @@ class AssetTrend(Record):
 
 class TrendRecord(Record):
     finding: Finding
-    """Of the gaps between failures, over all the group's assets."""
+    """Over all the group's assets. `uneven` is a rate that changes, but in no one direction."""
     p_value: float | None
+    """There is a finding when it is 0.05 or less."""
     crow_amsaa: CrowAmsaaRecord | None
-    """Given when they drift together."""
+    """Given when the finding has a direction."""
     assets: list[AssetTrend]
     """Those that drift on their own evidence."""
 
@@ -113,13 +77,21 @@ class Group(Record):
     failures: int
     """Among the lives. In a history, rates and verdicts also count those of units of unknown age."""
     in_service: int
+    model: ModelRecord | None = None
     life: GroupLife | None = None
+    """Of the gaps between failures, with all modes pooled. It describes a life only under the `renewal` model."""
+    modes: list[Mode] = []
+    combined: Answers | None = None
+    """The life of a unit that is open to every mode."""
+    recent_rate: RecentRate | None = None
     qualification: GroupVerdict | None = None
     failure_rate: RateRecord | None = None
     forecast: ForecastRecord | None = None
     replacement: ReplacementRecord | None = None
     at_risk: list[UnitAtRisk] = []
     """The units in service most likely to fail within the horizon; without one, the oldest."""
+    at_risk_record: RankingRecord | None = None
+    risk_factors: list[FactorEffect] = []
     trend: TrendRecord | None = None
     problems: list[GroupProblem] = []
     """Why an analysis that was asked for is null."""
@@ -129,9 +101,19 @@ class Group(Record):
     def name(self) -> str:
         return group_name(self.key)
 
+    @property
+    def renews(self) -> bool:
+        return self.model is None or self.model.name == "renewal"
+
+    @property
+    def wears_out(self) -> bool:
+        lives = [mode.life for mode in self.modes] or [self.life]
+        return self.renews and any(life.ageing == "wear_out" for life in lives if life)
+
     def all_warnings(self) -> list[Advice]:
-        parts = self.life, self.qualification, self.failure_rate
-        return [*self.warnings, *(warning for part in parts if part for warning in part.warnings)]
+        """Without those of a life fit that nothing rests on."""
+        parts = self.life if self.renews and not self.combined else None, self.qualification, self.failure_rate
+        return by_priority([*self.warnings, *(warning for part in parts if part for warning in part.warnings)])
 
 
 class Totals(Record):
@@ -148,6 +130,9 @@ class Totals(Record):
     with_problems: int
     bad_actors: int
     expected_failures: float | None
+    """First failures. The result's `forecast` has all failures."""
+    not_renewed: int = 0
+    """The groups whose model is the power law."""
 
 
 class GroupUnit(Record):
@@ -160,9 +145,14 @@ class FleetResult(JobResult):
     b_lives: list[float] = []
     """The shares failed whose ages each group gives."""
     horizon: float | None = None
+    replacement_age: float | None = None
     costs: Costs | None = None
+    resolution: float | None = None
+    """The step of the log's dates, if they are whole days or months. No finer age can be trusted."""
     plan: PlanSummary | None = None
     totals: Totals
+    forecast: FleetForecast | None = None
+    """For all the groups together."""
     ranking: list[dict[str, Cell]]
     """The 50 groups that most need attention, as rows of the export: by failures expected, else by shortest life."""
     most_at_risk: list[GroupUnit] = []
@@ -174,4 +164,4 @@ class FleetResult(JobResult):
     """Sorted by key."""
 
     def warnings_for(self, group: Group) -> list[Advice]:
-        return [*self.common_warnings, *group.problems, *group.all_warnings()]
+        return by_priority([*self.common_warnings, *group.problems, *group.all_warnings()])

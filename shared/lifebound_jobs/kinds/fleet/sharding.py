@@ -9,15 +9,16 @@ from lifebound.errors import InputError
 from lifebound.life.options import FitOptions
 from lifebound_jobs.contract.limits import Limits
 from lifebound_jobs.contract.packet import Packet
-from lifebound_jobs.kinds.fleet.group import life_analysis
-from lifebound_jobs.kinds.fleet.inputs import section
-from lifebound_jobs.kinds.fleet.packing import pack
+from lifebound_jobs.kinds.fleet.lives import life_analysis
+from lifebound_jobs.kinds.fleet.packing import pack, section
 from lifebound_jobs.kinds.life.study import check_tallies
 from lifebound_jobs.kinds.sharding import is_small, spans
 
 HUGE_SECONDS = 3.0
 GROUP_SECONDS = 0.006
 """Roughly what a group costs besides its replicates."""
+HISTORY_SECONDS = 0.015
+"""What the choice of model and the track records add."""
 ROW_SECONDS = 2e-5
 PROBES = 5
 
@@ -50,7 +51,10 @@ def shard(groups: Sequence[Packet], options: FitOptions | None, limits: Limits) 
             sharding.steps.append(len(own))
             sharding.huge.append(group)
             continue
-        seconds = (seconds if waiting else 0) + GROUP_SECONDS + ROW_SECONDS * _rows(group) + simulating
+        seconds = (seconds if waiting else 0) + GROUP_SECONDS + ROW_SECONDS * _rows(group)
+        seconds += simulating * (1 + len(group.meta.get("modes", ()))) + HISTORY_SECONDS * (
+            "record.unit" in group.arrays
+        )
         waiting.append(group)
         if not is_small(seconds):
             flush()

@@ -23,27 +23,47 @@ def summarise(group: Mapping[str, Any]) -> dict[str, Cell]:
     row: dict[str, Cell] = {name: group[name] for name in ("lives", "failures", "in_service")}
     if verdict := group["qualification"]:
         row |= {"verdict": verdict["decision"], **_bounded("mtbf", verdict["mtbf"])}
+    model = group.get("model")
+    renews = not model or model["name"] == "renewal"
     if life := group["life"]:
-        for name, parameter in life["parameters"].items():
-            row |= _bounded(name, parameter) if parameter else {}
-        row["ageing"] = life["ageing"]
-        for b_life in life["b_lives"]:
-            row |= _bounded(b_life_column(b_life["fraction_failed"]), b_life)
-        for reliability in life["reliability"]:
-            row |= _bounded(f"reliability_{reliability['time']:.10g}", reliability)
+        figures = _of_life(life, group.get("combined") or life)
+        row |= figures if renews else dict.fromkeys(figures)
     if forecast := group["forecast"]:
         row |= {**_bounded("expected_failures", forecast["failures"]), "spares": forecast["spares"]}
+        if record := forecast.get("track_record"):
+            row |= _bounded("all_failures", forecast["all_failures"])
+            row["track_record"] = f"{record['held']} of {record['windows']}" if record["windows"] else None
+        if forecast.get("planned_replacements") is not None:
+            row["planned_replacements"] = forecast["planned_replacements"]
     if replacement := group["replacement"]:
         row |= {"replacement_age": replacement["age"]} | {name: replacement[name] for name in _OF_REPLACEMENT}
+        row["advised_age"] = None if replacement["wear_out_shown"] is False else replacement["age"]
     if rates := group["failure_rate"]:
         row |= {**_bounded("failure_rate", rates["pooled_rate"]), "bad_actors": ", ".join(rates["bad_actors"])}
     if trend := group["trend"]:
         row["trend"] = trend["finding"]
-    parts = filter(None, (group, life, verdict, rates))
+    if model:
+        row["model"] = model["name"].replace("_", " ")
+    parts = filter(None, (group, life if renews and not group.get("combined") else None, verdict, rates))
     row["warnings"] = ", ".join(dict.fromkeys(warning["code"] for part in parts for warning in part["warnings"]))
     row["problems"] = " ".join(problem["message"] for problem in group["problems"])
     key = {f"{name} (key)" if name in row or name == "group" else name: text for name, text in group["key"].items()}
     return {"group": group_name(group["key"])} | (key if len(key) > 1 else {}) | row
+
+
+def _of_life(life: Mapping[str, Any], answers: Mapping[str, Any]) -> dict[str, Cell]:
+    """With modes fitted apart the answers are their combination's, which has no one shape."""
+    row: dict[str, Cell] = {}
+    for name, parameter in life["parameters"].items():
+        row |= _bounded(name, parameter) if parameter else {}
+    row["ageing"] = life["ageing"]
+    if answers is not life:
+        row = dict.fromkeys(row)
+    for b_life in answers["b_lives"]:
+        row |= _bounded(b_life_column(b_life["fraction_failed"]), b_life)
+    for reliability in answers["reliability"]:
+        row |= _bounded(f"reliability_{reliability['time']:.10g}", reliability)
+    return row
 
 
 def _bounded(name: str, estimate: Mapping[str, Any]) -> dict[str, Cell]:
@@ -56,9 +76,13 @@ def ranking(groups: Sequence[Group]) -> list[dict[str, Cell]]:
 
 def _urgency(group: Group) -> tuple[float, ...]:
     """Each figure breaks the ties of the one before, or stands in for it where a job has none."""
-    life, verdict, rates = group.life, group.qualification, group.failure_rate
+    life, verdict, rates = (
+        (group.combined or group.life) if group.renews else None,
+        group.qualification,
+        group.failure_rate,
+    )
     return (
-        -(group.forecast.failures.estimate or 0) if group.forecast else 1,
+        -(group.forecast.to_come.estimate or 0) if group.forecast else 1,
         ((life.b_lives[0] if life.b_lives else life.mean_life).estimate or math.inf) if life else math.inf,
         ("reject", "continue", "accept").index(verdict.decision) if verdict else 3,
         -(rates.pooled_rate.estimate or 0) if rates and rates.pooled_rate else 0,
@@ -67,7 +91,7 @@ def _urgency(group: Group) -> tuple[float, ...]:
 
 def most_at_risk(groups: Sequence[Group]) -> list[GroupUnit]:
     units = ((group, unit) for group in groups for unit in group.at_risk[:RANKED_UNITS] if unit.risk)
-    worst = heapq.nlargest(RANKED_UNITS, units, key=lambda pair: pair[1].risk or 0)
+    worst = heapq.nlargest(RANKED_UNITS, units, key=lambda pair: (pair[1].risk or 0, pair[1].expected_failures or 0))
     return [GroupUnit(group=group.name(), unit=unit) for group, unit in worst]
 
 
@@ -83,8 +107,9 @@ def totals_of(groups: Sequence[Group]) -> Totals:
         accepted=decisions.count("accept"),
         rejected=decisions.count("reject"),
         undecided=decisions.count("continue"),
-        wearing_out=sum(group.life.ageing == "wear_out" for group in groups if group.life),
+        wearing_out=sum(group.wears_out for group in groups),
         with_problems=sum(bool(group.problems) for group in groups),
         bad_actors=sum(len(group.failure_rate.bad_actors) for group in groups if group.failure_rate),
         expected_failures=math.fsum(expected) if expected else None,
+        not_renewed=sum(group.model.name == "power_law" for group in groups if group.model),
     )

@@ -13,7 +13,7 @@ def headline(group: Conclusions) -> Headline:
         figures["Shape"] = None if group.life.shape_assumed else group.life.parameters.shape
     figures["MTBF"] = group.verdict.mtbf if group.verdict else None
     figures["Failure rate"] = group.rates.pooled_rate if group.rates else None
-    figures["Failures to come"] = group.forecast.failures if group.forecast else None
+    figures["Failures to come"] = group.forecast.to_come if group.forecast else None
     return Headline(
         group=group.name,
         key=group.key,

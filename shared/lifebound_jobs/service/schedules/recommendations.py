@@ -20,8 +20,8 @@ def recommend(review: Review) -> tuple[list[Recommendation], list[Change]]:
     group, stood = review.group, review.standing.advised
     # The cheapest age moves from run to run. A unit that it passes to and fro keeps its ID until it is renewed.
     # Of several units under one name, the oldest stands for them.
-    by_age = sorted(group.at_risk, key=lambda unit: unit.age)
-    ages = {_subject("replace", unit.asset, unit.part): unit.age for unit in by_age}
+    by_age = sorted(group.at_risk, key=lambda unit: unit.deciding_age)
+    ages = {_subject("replace", unit.asset, unit.part): unit.deciding_age for unit in by_age}
     advised = {
         subject: earlier
         for subject, earlier in stood.items()
@@ -48,7 +48,11 @@ def _subject(action: str, asset: str | None, part: str | None) -> str:
 
 
 def _work(review: Review, asset: str, unit: UnitAtRisk | None = None, **advice: Any) -> Recommendation:
-    facts = {"part": unit.part, "age": unit.age, "failure_probability": unit.risk, "unit": review.unit} if unit else {}
+    facts = (
+        {"part": unit.part, "age": unit.deciding_age, "failure_probability": unit.risk, "unit": review.unit}
+        if unit
+        else {}
+    )
     return Recommendation.model_validate({"id": "", "asset": asset, "group": review.group.name, **facts, **advice})
 
 
@@ -57,9 +61,12 @@ def _named(unit: UnitAtRisk) -> str:
 
 
 def _policy(review: Review) -> ReplacementRecord | None:
-    """Replacing early pays only if the part wears out."""
-    policy = review.group.replacement
-    return policy if policy and (policy.wear_out_shown is None or review.standing.wears_out) else None
+    """Replacing early pays only if the part wears out. The schedule follows that for a single law of life."""
+    policy, life = review.group.replacement, review.group.life
+    if policy and policy.wear_out_shown and not (policy.policy == "age" and life and life.ageing == "wear_out"):
+        return policy
+    by_age = policy and policy.policy == "age"
+    return policy if policy and by_age and (policy.wear_out_shown is None or review.standing.wears_out) else None
 
 
 def overdue_left_out(review: Review) -> int:
@@ -73,8 +80,9 @@ def _replacements(review: Review) -> Iterator[Recommendation]:
         return
     for unit in review.group.at_risk:
         if unit.asset and unit.overdue:
+            verb, work = ("Overhaul", "overhaul") if policy.policy == "overhaul" else ("Replace", "replacement")
             text = (
-                f"Replace {_named(unit)}: at {with_unit(unit.age, review.unit)} it is past the cheapest replacement "
+                f"{verb} {_named(unit)}: at {with_unit(unit.deciding_age, review.unit)} it is past the cheapest {work} "
                 f"age, {with_unit(policy.age, review.unit)}."
             )
             yield _work(

@@ -3,121 +3,110 @@
 from collections.abc import Iterator
 from functools import partial
 
+from lifebound.fleet.competing import FEWEST_FOR_A_SHAPE, Competing, Life
 from lifebound_jobs.contract.schema import Cell, Estimate
 from lifebound_jobs.kinds.failure_rate.plots import per
-from lifebound_jobs.kinds.failure_rate.view import agreement_check, assets_plot, assets_table, p_text, rates_sentence
+from lifebound_jobs.kinds.failure_rate.view import agreement_check, assets_plot, assets_table, p_text
 from lifebound_jobs.kinds.fleet.plots import draw_costs
 from lifebound_jobs.kinds.fleet.result import CrowAmsaaRecord, FleetResult, Group, GroupLife, TrendRecord
+from lifebound_jobs.kinds.fleet.view.forecast import forecast_plot, track_check, track_table
 from lifebound_jobs.kinds.fleet.view.method import data_summary, method, units_table, unprovable
+from lifebound_jobs.kinds.fleet.view.wording import MODELS, conclusion, on_ranking, three_digits
 from lifebound_jobs.kinds.life.plots import draw_paper
-from lifebound_jobs.kinds.life.view.wording import band_label, shape_meaning
+from lifebound_jobs.kinds.life.result import Answers, Mode
+from lifebound_jobs.kinds.life.view.wording import band_label, law_name
 from lifebound_jobs.kinds.plan.plots import draw_test
 from lifebound_jobs.kinds.qualification.view import OUTCOMES, assumption_checks
-from lifebound_jobs.presentation.bounded import estimates_table, with_bounds
+from lifebound_jobs.presentation.bounded import estimates_table
+from lifebound_jobs.presentation.captions import captioned
 from lifebound_jobs.presentation.formats import b_name, heading, number, percent, with_unit
 from lifebound_jobs.presentation.view import Check, Column, Plot, Table, View
 from lifebound_jobs.tables.cells import counted
 
 _TRENDS = {
-    "none": "The gaps between failures show no trend",
-    "worsening": "It does not: the gaps between failures shrink",
-    "improving": "It does not: the gaps between failures grow",
+    "none": "No trend is shown",
+    "worsening": "The gaps between failures shrink",
+    "improving": "The gaps between failures grow",
+    "uneven": "The gaps between failures change, but in no one direction",
 }
+_AGEING = {"wear_out": "wears out", "early_failures": "early failures", "not_shown": "not shown"}
 
 
 def present_group(result: FleetResult, group: Group) -> View:
     """Its warnings are ``result.warnings_for(group)``."""
     tables = [estimates_table(_figures(result, group), result.confidence)]
-    tables += units_table(result, ((None, unit) for unit in group.at_risk))
+    checked = group.forecast is not None and group.forecast.start is not None and len(group.at_risk) > 1
+    tables += units_table(result, ((None, unit) for unit in group.at_risk), on_ranking(group.at_risk_record) * checked)
+    tables += [*_factors_table(result, group), *_modes_table(result, group), *track_table(group.forecast)]
     if group.trend:
         tables += _trend_table(group.trend, result.unit)
     if group.failure_rate and len(group.failure_rate.assets) > 1:
         tables.append(assets_table(group.failure_rate, result.unit, result.confidence))
     return View(
         title=group.name() if group.key else "The fleet as one group",
-        conclusion=" ".join(filter(None, _conclusion(result, group))),
-        plots=list(_plots(result, group)),
+        conclusion=" ".join(filter(None, conclusion(result, group))),
+        plots=[*forecast_plot(result, group.forecast), *_plots(result, group)],
         tables=tables,
         data_summary=data_summary(result, group.lives, group.failures, group.in_service),
-        method=list(method(result)),
-        checks=[*_checks(group), *unprovable(result)],
+        method=list(method(result, {group.model.name if group.model else "renewal"})),
+        checks=[*_checks(group), *track_check(group.forecast), *unprovable(result)],
     )
-
-
-def _conclusion(result: FleetResult, group: Group) -> Iterator[str]:
-    unit, in_unit = result.unit, f" {result.unit}" if result.unit else ""
-    if life := group.life:
-        for b_life in life.b_lives[:1]:
-            yield f"{b_name(b_life.fraction_failed)} is {with_bounds(b_life)}{in_unit}."
-        yield shape_meaning(life)
-    if (verdict := group.qualification) and result.plan:
-        target = f"for an MTBF of {with_unit(result.plan.target_mtbf, unit)}"
-        if verdict.decided_at is None:
-            yield f"It is undecided {target} after {with_unit(verdict.elapsed, unit)}."
-        else:
-            on = f", on {verdict.decided_on[:10]}" if verdict.decided_on else ""
-            outcome = OUTCOMES[verdict.decision].lower()
-            yield f"It was {outcome} {target} after {with_unit(verdict.decided_at, unit)}{on}."
-    if forecast := group.forecast:
-        expected = with_bounds(forecast.failures, partial(number, digits=3))
-        yield (
-            f"Within {with_unit(forecast.horizon, unit)}, expect {expected} first failures among "
-            f"{counted(forecast.in_service, 'unit')}, and stock {counted(forecast.spares, 'spare')}."
-        )
-    if (replacement := group.replacement) and replacement.age is None:
-        yield "No planned replacement is cheaper than running to failure."
-    elif replacement and replacement.age:
-        doubt = ", but wear-out is not shown" if replacement.wear_out_shown is False else ""
-        yield f"Replacing at {with_unit(replacement.age, unit)} would save {percent(replacement.saving)}{doubt}."
-    if group.failure_rate and (group.failure_rate.bad_actors or not life):
-        yield rates_sentence(group.failure_rate, unit, result.confidence)
-    for problem in group.problems:
-        yield f"There is no {problem.analysis.replace('_', ' ')} result. {problem.message}"
 
 
 def _figures(result: FleetResult, group: Group) -> Iterator[tuple[str, Estimate | float | None]]:
     unit = result.unit
-    if group.life:
-        yield from _life_figures(group.life, unit)
+    if group.life and group.renews:
+        yield from _life_figures(group.life, group.combined, unit)
     if verdict := group.qualification:
         yield heading("Provisional MTBF" if verdict.provisional else "MTBF at the decision", unit), verdict.mtbf
         if verdict.since_decision:
             yield heading("MTBF since the decision", unit), verdict.since_decision.mtbf
-    if group.failure_rate:
+    if (recent := group.recent_rate) and not (group.renews or recent.whole_record):
+        yield heading("Failure rate in the last year", per(unit)), recent.failures / recent.operating
+    elif group.failure_rate:
         yield heading("Pooled failure rate", per(unit)), group.failure_rate.pooled_rate
     if forecast := group.forecast:
-        yield f"First failures within {with_unit(forecast.horizon, unit)}", forecast.failures
-        yield "With those of the replacements", forecast.failures_with_replacements
+        within = with_unit(forecast.horizon, unit)
+        yield f"All failures within {within}", forecast.all_failures or forecast.failures_with_replacements
+        yield f"First failures within {within}", forecast.failures
         yield "Spares", forecast.spares
+        if forecast.planned_replacements is not None:
+            yield "Planned replacements", forecast.planned_replacements
     if (replacement := group.replacement) and replacement.age is not None:
-        yield heading("Replacement age", unit), replacement.age
+        if replacement.policy == "overhaul" and group.model:
+            yield "Shape of the power law in age", group.model.shape
+        yield heading("Overhaul age" if replacement.policy == "overhaul" else "Replacement age", unit), replacement.age
         yield "Share of the cost saved", replacement.saving
         yield "Units past that age", replacement.overdue
 
 
-def _life_figures(life: GroupLife, unit: str | None) -> Iterator[tuple[str, Estimate]]:
+def _life_figures(life: GroupLife, combined: Answers | None, unit: str | None) -> Iterator[tuple[str, Estimate]]:
     for name, parameter in life.parameters:
-        if parameter:
+        if parameter and not combined:
             yield heading(name.capitalize(), unit if name in ("scale", "threshold") else None), parameter
-    yield heading("Mean life", unit), life.mean_life
-    for b_life in life.b_lives:
+    answers = combined or life
+    yield heading("Mean life", unit), answers.mean_life
+    for b_life in answers.b_lives:
         yield heading(b_name(b_life.fraction_failed), unit), b_life
-    for reliability in life.reliability:
+    for reliability in answers.reliability:
         yield f"Reliability at {with_unit(reliability.time, unit)}", reliability
 
 
 def _plots(result: FleetResult, group: Group) -> Iterator[Plot]:
-    unit, life = result.unit, group.life
+    unit, life = result.unit, group.life if group.renews else None
     if life and life.points.time:
         label = band_label(result, life.bounds)
         description = f"The share failed against age, with the fit and its {label}. The points should follow the fit."
-        yield Plot(
-            "probability",
-            "Probability plot",
-            description,
-            partial(draw_paper, life=life, points=life.points, unit=unit, band=life.band, bounds_label=label),
+        draw = partial(draw_paper, life=life, points=life.points, unit=unit, band=life.band, bounds_label=label)
+        title = "Probability plot" + ", with the modes pooled" * bool(group.modes)
+        fitted = ", ".join(
+            f"{name} {number(each.estimate)}" for name, each in life.parameters if each and each.estimate
         )
-    law = life.parameters.law() if life else None
+        counts = f"{counted(life.failures, 'failure')}, {counted(life.units - life.failures, 'suspension')}"
+        yield from captioned(
+            [Plot("probability", title, description, draw)], f"{law_name(life.distribution)}: {fitted}", counts
+        )
+    law = _law(group) if life else None
     if law and result.costs and group.replacement and group.replacement.age is not None:
         draw = partial(draw_costs, law=law, costs=result.costs, replacement=group.replacement, unit=unit)
         description = "The long-run cost of replacing at each age, as a share of that of running to failure."
@@ -134,6 +123,39 @@ def _plots(result: FleetResult, group: Group) -> Iterator[Plot]:
         yield assets_plot(group.failure_rate, unit)
 
 
+def _law(group: Group) -> Life | None:
+    """That of the replacement age. None if some mode entered it at a constant rate, for want of failures."""
+    lives = [mode.life if mode.failures >= FEWEST_FOR_A_SHAPE else None for mode in group.modes] or [group.life]
+    laws = tuple(law for life in lives if life and (law := life.parameters.law()))
+    return None if len(laws) < len(lives) else Competing(laws) if group.modes else laws[0]
+
+
+def _modes_table(result: FleetResult, group: Group) -> Iterator[Table]:
+    def row(mode: Mode) -> tuple[Cell, ...]:
+        life = mode.life
+        shape = (life and life.parameters.shape) or Estimate(estimate=None)
+        ageing = _AGEING.get(life.ageing or "") if life else "no fit"
+        b_life = life.b_lives[0].estimate if life and life.b_lives else None
+        return mode.mode, mode.failures, shape.estimate, shape.lower, shape.upper, ageing, b_life
+
+    if group.modes and group.renews:
+        b_life = heading(b_name(result.b_lives[0]), result.unit) if result.b_lives else "B-life"
+        columns = [*map(Column, ("Mode", "Failures", "Shape", "Lower", "Upper", "Ageing", b_life))]
+        note = "Each mode is fitted with the other modes' failures as suspensions."
+        yield Table("modes", "Failure modes", columns, [row(mode) for mode in group.modes], note)
+
+
+def _factors_table(result: FleetResult, group: Group) -> Iterator[Table]:
+    ratios = [(each.name, each.rate_ratio) for each in group.risk_factors]
+    if rows := [(name, ratio.estimate, ratio.lower, ratio.upper) for name, ratio in ratios]:
+        columns = [Column("Factor"), *(Column(name, three_digits) for name in ("Rate ratio", "Lower", "Upper"))]
+        note = (
+            "A level is compared with the reference level, and a number with one that is less by 1. The bounds are "
+            f"approximate, at {percent(result.confidence)} confidence."
+        )
+        yield Table("risk_factors", "Risk factors", columns, rows, note)
+
+
 def _trend_table(trend: TrendRecord, unit: str | None) -> Iterator[Table]:
     def row(name: str, finding: str, fit: CrowAmsaaRecord) -> tuple[Cell, ...]:
         return name, finding, fit.shape.estimate, fit.shape.lower, fit.shape.upper, fit.scale, fit.current_mtbf
@@ -147,12 +169,14 @@ def _trend_table(trend: TrendRecord, unit: str | None) -> Iterator[Table]:
 
 
 def _checks(group: Group) -> Iterator[Check]:
+    if group.model:
+        yield Check(MODELS[group.model.name], group.model.why)
     if trend := group.trend:
         finding = "Too few gaps between failures to tell."
         if trend.p_value is not None:
-            own = f" {counted(len(trend.assets), 'asset')} show one on their own." if trend.assets else ""
-            finding = f"{_TRENDS[trend.finding]} (rank test, {p_text(trend.p_value)}).{own}"
-        yield Check("A repair leaves the part as good as new", finding)
+            own = f" {counted(len(trend.assets), 'asset')} drift on their own evidence." if trend.assets else ""
+            finding = f"{_TRENDS[trend.finding]} ({p_text(trend.p_value)}).{own}"
+        yield Check("Failures come at a steady pace over the record", finding)
     if group.failure_rate:
         yield agreement_check(group.failure_rate)
     if group.qualification:
