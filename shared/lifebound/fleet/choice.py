@@ -45,7 +45,9 @@ class Choice:
         return self.fit.model
 
 
-def choose(service: Service, factors: Factors | None, *, gaps_drift: bool, has_life: bool, resolution: float = 0) -> Choice:
+def choose(
+    service: Service, factors: Factors | None, *, gaps_drift: bool, has_life: bool, resolution: float = 0
+) -> Choice:
     """Repairs are taken to renew unless the record speaks against it. Both models allow for unequal units."""
     if (service.failures[~service.in_service] > 0).sum() < FEWEST_REPAIRS:
         model: Model = "renewal" if has_life else "constant_rate"

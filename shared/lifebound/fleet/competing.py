@@ -24,11 +24,6 @@ _STRIDES = np.sqrt([2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37, 41, 43, 47, 53, 
 @dataclass(frozen=True)
 class Competing:
     modes: tuple[Law, ...]
-    normal = True
-
-    @property
-    def distribution(self) -> Any:
-        return self.modes[0].distribution
 
     @property
     def location(self) -> Any:

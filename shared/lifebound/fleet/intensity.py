@@ -13,7 +13,7 @@ from scipy.special import gammaln
 
 from lifebound.fleet.ageing import LOG_SHAPE_SPREAD, TYPICAL_LOG_SHAPE
 from lifebound.fleet.service import Model, Service
-from lifebound.histories.events import Floats, Integers, same_as_previous
+from lifebound.histories.events import Floats, Integers
 
 SPREADS = np.append(1e-6, np.geomspace(0.02, 30, 19))
 UNITS_DIFFER = 2.0
@@ -80,7 +80,9 @@ def fit_intensity(
             break
         # No rate moves by more than a few times in one step, which keeps Newton's method from overshooting.
         moved = np.abs(likelihood.design @ step[:-1] + step[-1] * likelihood.log_end)[likelihood.active].max(initial=0)
-        step *= min(1.0, 2 / max(min(moved, 3 * float(np.abs(step).max())), 1e-9), 0.5 * point[-1] / max(-step[-1], 1e-9))
+        step *= min(
+            1.0, 2 / max(min(moved, 3 * float(np.abs(step).max())), 1e-9), 0.5 * point[-1] / max(-step[-1], 1e-9)
+        )
         point = point + step
         point[-1] = np.clip(point[-1], *SHAPES)
     weights = np.exp(by_spread - by_spread.max())
@@ -95,8 +97,7 @@ def fit_intensity(
         covariance=np.linalg.inv(information).astype(float),
         spread=float(weights @ SPREADS / weights.sum()) if differ or model != "renewal" else 0.0,
         units_differ=differ,
-        log_likelihood=float(by_spread.max() + likelihood.observed @ point)
-        - likelihood.constant,
+        log_likelihood=float(by_spread.max() + likelihood.observed @ point) - likelihood.constant,
     )
 
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.polynomial.legendre import leggauss
 
+from lifebound.fleet.competing import Life
 from lifebound.life.data import Floats
 from lifebound.life.law import Law
 
@@ -28,12 +29,13 @@ class Replacement:
     """The share of parts that still fail in service."""
 
 
-def cheapest_age(law: Law, *, preventive_cost: float, failure_cost: float) -> Replacement:
+def cheapest_age(law: Life, *, preventive_cost: float, failure_cost: float) -> Replacement:
     """The T that minimises (c_p R(T) + c_f F(T)) / ∫₀ᵀ R."""
     ages = np.concatenate([[0], law.quantile(SHARES_FAILED)])
     ages, time_before = ages[np.isfinite(ages)], 0.0
     # A distribution on plain time has some lives below zero, which count here as zero.
-    mean_life = float(law.mean() if law.distribution.log_time else _time_survived(law, ages)[-1])
+    on_plain_time = isinstance(law, Law) and not law.distribution.log_time
+    mean_life = float(_time_survived(law, ages)[-1] if on_plain_time else law.mean())
     run_to_failure = failure_cost / mean_life
     never = Replacement(None, run_to_failure, run_to_failure, 0.0, float(law.fraction))
     if not law.hazard_can_rise or math.isinf(mean_life) or preventive_cost >= failure_cost:
@@ -52,17 +54,17 @@ def cheapest_age(law: Law, *, preventive_cost: float, failure_cost: float) -> Re
     return Replacement(age, cost_rate, run_to_failure, saving, float(law.failed_by(age)))
 
 
-def cost_curve(law: Law, ages: Floats, *, preventive_cost: float, failure_cost: float) -> Floats:
+def cost_curve(law: Life, ages: Floats, *, preventive_cost: float, failure_cost: float) -> Floats:
     """The cost per unit of time of replacing at each of ``ages``, which rise from zero in small steps."""
     return _cost_rates(law, ages, _time_survived(law, ages), preventive_cost, failure_cost)
 
 
-def _cost_rates(law: Law, ages: Floats, uptime: Floats, preventive_cost: float, failure_cost: float) -> Floats:
+def _cost_rates(law: Life, ages: Floats, uptime: Floats, preventive_cost: float, failure_cost: float) -> Floats:
     with np.errstate(divide="ignore", over="ignore"):
         return np.asarray((preventive_cost + (failure_cost - preventive_cost) * law.failed_by(ages)) / uptime)
 
 
-def _time_survived(law: Law, ages: Floats) -> Floats:
+def _time_survived(law: Life, ages: Floats) -> Floats:
     """∫R from the first age to each, by Gauss-Legendre on every step."""
     half_steps = np.diff(ages) / 2
     inside = (ages[:-1] + half_steps)[:, None] + half_steps[:, None] * _NODES

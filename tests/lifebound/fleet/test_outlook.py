@@ -17,7 +17,9 @@ def cut_at(service, date):
     columns = {name: getattr(service, name)[kept] for name in Service.__dataclass_fields__}
     running, end = columns["end"] >= date, np.minimum(columns["end"], date)
     changes = {"end": end, "operating": end - columns["start"], "failures": columns["failures"] * ~running}
-    return Service(**columns | changes | {"in_service": running, "unit": np.unique(columns["unit"], return_inverse=True)[1]})
+    return Service(
+        **columns | changes | {"in_service": running, "unit": np.unique(columns["unit"], return_inverse=True)[1]}
+    )
 
 
 def seen(service, now, **options):
@@ -110,4 +112,6 @@ def test_the_fleets_prior_recovers_the_law_of_the_groups_rates(shape):
 def test_totals_by_group_add_up_to_the_records():
     service, _ = RENEWING["A growing fleet"].history(np.random.default_rng(1))
     dates = past_dates(20, 1, service.units)
-    assert np.sum(totals_by_group(service, service.unit % 3, dates), axis=1) == pytest.approx(np.array(service.totals(dates)))
+    assert np.sum(totals_by_group(service, service.unit % 3, dates), axis=1) == pytest.approx(
+        np.array(service.totals(dates))
+    )

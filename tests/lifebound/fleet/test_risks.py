@@ -43,7 +43,10 @@ def test_a_past_ranking_cannot_see_the_failures_that_it_is_judged_by():
     service, _ = Fleet(400, 1, 40, 6).history(np.random.default_rng(1))
     came_lately = service.by_unit(service.failures * np.where(service.end > 5, 1, -9)) > 0
     # A factor that marks the last horizon's failures would catch them all, if the fit could see them.
-    factors, timing = Factors(came_lately[:, None] * 1.0, np.eye(1), np.zeros(1)), Timing(1, 1, 5 + np.arange(4) / 3, None)
+    factors, timing = (
+        Factors(came_lately[:, None] * 1.0, np.eye(1), np.zeros(1)),
+        Timing(1, 1, 5 + np.arange(4) / 3, None),
+    )
     fit = fit_intensity(service, "power_law", factors)
     assert fit.point[2] > 1
     assert rank(fit, factors, timing, None)[1].caught < 0.3

@@ -126,7 +126,7 @@ def _plots(result: FleetResult, group: Group) -> Iterator[Plot]:
 def _law(group: Group) -> Life | None:
     """That of the replacement age. None if some mode entered it at a constant rate, for want of failures."""
     lives = [mode.life if mode.failures >= FEWEST_FOR_A_SHAPE else None for mode in group.modes] or [group.life]
-    laws = tuple(law for life in lives if life and (law := life.parameters.law()))
+    laws = tuple(law for life in lives if life and (law := life.law()))
     return None if len(laws) < len(lives) else Competing(laws) if group.modes else laws[0]
 
 
