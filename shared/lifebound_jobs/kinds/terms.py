@@ -16,8 +16,7 @@ from lifebound.regression.design import MOST_TERMS, Design, design_of
 from lifebound.regression.terms import HIGHEST_POWER, Levels, TemperatureUnit, Term, Transform, level_name
 from lifebound_jobs.contract.problems import invalid_request
 from lifebound_jobs.contract.schema import Name, Options
-from lifebound_jobs.tables.cells import Column, Labels, listed, quoted
-from lifebound_jobs.tables.formats.grid import Table
+from lifebound_jobs.tables.cells import Column, Labels, Table, listed, quoted
 from lifebound_jobs.tables.layouts.grouping import stretch_labels
 from lifebound_jobs.tables.layouts.history import History
 from lifebound_jobs.tables.layouts.lives import Lives

@@ -1,0 +1,147 @@
+"""A comparison in sentences."""
+
+from collections.abc import Iterator
+
+from lifebound_jobs.contract.schema import Estimate
+from lifebound_jobs.kinds.comparison.result import ComparisonResult, Pair
+from lifebound_jobs.kinds.regression import wording
+from lifebound_jobs.kinds.regression.wording import differs_from_one, inverse, p_text, ratio_text
+from lifebound_jobs.presentation.bounded import rounded, with_bounds
+from lifebound_jobs.presentation.formats import b_name, number, percent, with_unit
+from lifebound_jobs.presentation.view import Check
+
+MOST_NAMED = 3
+
+
+def named_ratios(pair: Pair) -> list[tuple[str, Estimate]]:
+    """The ratios that stand for the pair: by B-life where the shapes differ."""
+    by_life = [(b_name(each.fraction_failed), each) for each in pair.b_life_ratios]
+    ratios: list[tuple[str, Estimate]] = [*by_life] or [("Life", pair.life_ratio)]
+    return [(f"{name} of {pair.second} over {pair.first}", ratio) for name, ratio in ratios]
+
+
+def conclusion(result: ComparisonResult) -> str:
+    confidence = f"The bounds have {percent(result.confidence)} confidence"
+    if len(result.pairs) == 1:
+        sentences = [*_verdict(result.pairs[0], result), f"{confidence}."]
+    else:
+        sentences = [*_several(result), f"{confidence} for all {len(result.pairs)} pairs together."]
+    return " ".join(sentences)
+
+
+def _name(name: str, result: ComparisonResult) -> str:
+    """A bare number would read as a figure."""
+    return f"{result.by} {name}" if name.lstrip("-").replace(".", "", 1).isdigit() else name
+
+
+def _verdict(pair: Pair, result: ComparisonResult) -> Iterator[str]:
+    first, second = _name(pair.first, result), _name(pair.second, result)
+    if pair.b_life_ratios:
+        yield from _by_age(pair, first, second, result)
+    elif pair.finding == "longer":
+        yield f"{_lasts(second, first, pair.life_ratio)}."
+    elif pair.finding == "shorter":
+        yield f"{_lasts(first, second, inverse(pair.life_ratio))}."
+    else:
+        yield f"No difference is shown between {first} and {second}."
+        yield _hidden(first, second, pair.life_ratio)
+
+
+def _lasts(longer: str, shorter: str, ratio: Estimate) -> str:
+    if ratio.estimate is None:
+        return f"{longer} lasts at least {ratio_text(rounded(ratio).lower or 0)} times as long as {shorter}"
+    estimate, _, bounds = with_bounds(ratio, ratio_text).partition(" ")
+    return f"{longer} lasts {estimate} times as long as {shorter} {bounds}".strip()
+
+
+def _hidden(first: str, second: str, ratio: Estimate) -> str:
+    """How large a difference the data could still hide, each way."""
+
+    def reach(longer: str, shorter: str, bound: float | None) -> str:
+        most = f"up to {with_bounds(Estimate(estimate=None, upper=bound), ratio_text).split()[-1]}" if bound else "many"
+        return f"{longer} could last {most} times as long as {shorter}"
+
+    ways = reach(second, first, ratio.upper), reach(first, second, inverse(ratio).upper)
+    return f"One could still be hidden: {', or '.join(ways)}."
+
+
+def _by_age(pair: Pair, first: str, second: str, result: ComparisonResult) -> Iterator[str]:
+    shapes = {group.name: group.own_shape or 0.0 for group in result.groups}
+    steeper, flatter = (second, first) if shapes[pair.second] > shapes[pair.first] else (first, second)
+    ratios = [
+        f"{with_bounds(each, ratio_text)} times as long at {b_name(each.fraction_failed)}"
+        for each in pair.b_life_ratios[:MOST_NAMED]
+    ]
+    shown = any(map(differs_from_one, pair.b_life_ratios))
+    lead = f"Which of {first} and {second} is better depends on the age" if pair.finding == "depends_on_age" else ""
+    yield f"{lead or 'The shapes differ'}: against {first}, {second} lasts {', and '.join(ratios)}."
+    if not shown:
+        yield "No difference is shown there."
+    if pair.crossing_age and pair.crossing_age < result.longest_time:
+        age = with_unit(float(f"{pair.crossing_age:.3g}"), result.unit)
+        yield f"The fitted curves cross at {age}: fewer of {steeper} fail before it, and fewer of {flatter} after."
+
+
+def _several(result: ComparisonResult) -> Iterator[str]:
+    shown = [pair for pair in result.pairs if any(differs_from_one(ratio) for _, ratio in named_ratios(pair))]
+    if not shown:
+        yield f"No difference is shown between any two of the {len(result.groups)} groups."
+        if result.shapes_differ:
+            yield "Their shapes differ, so they are compared at each B-life."
+        else:
+            reaches = [
+                (each.upper, pair) for pair in result.pairs for each in (pair.life_ratio, inverse(pair.life_ratio))
+            ]
+            widest = max(reaches, key=lambda each: each[0] or float("inf"))[1]
+            yield _hidden(_name(widest.first, result), _name(widest.second, result), widest.life_ratio)
+        return
+    wins = [
+        pair.second if pair.finding == "longer" else pair.first for pair in shown if pair.finding != "depends_on_age"
+    ]
+    best = [group.name for group in result.groups if wins.count(group.name) == len(result.groups) - 1]
+    if best:
+        yield f"{_name(best[0], result)} lasts longer than each of the other {len(result.groups) - 1} groups."
+        shown_of_best = [pair for pair in shown if best[0] in (pair.first, pair.second)]
+        yield from _verdict(min(shown_of_best, key=_certain_gap), result)
+    else:
+        for pair in sorted(shown, key=_certain_gap, reverse=True)[: 1 if result.shapes_differ else 2]:
+            yield from _verdict(pair, result)
+    yield f"A difference is shown in {len(shown)} of the {len(result.pairs)} pairs."
+
+
+def _certain_gap(pair: Pair) -> float:
+    """The least ratio that the bounds allow, the longer life over the shorter."""
+    return max(each.lower or 0.0 for _, ratio in named_ratios(pair) for each in (ratio, inverse(ratio)))
+
+
+def method(result: ComparisonResult) -> Iterator[str]:
+    shapes = "a shape for each group" if result.shapes_differ else "one shape, so that one ratio relates all B-lives"
+    yield f"Each group's life is {wording.model_name(result)}, with {shapes}. The fit is by maximum likelihood."
+    yield from wording.bounds_method(result)
+    if len(result.pairs) > 1:
+        yield "The ratios' bounds are widened until they hold for all pairs together. A group's own hold for it alone."
+    if any(not group.failures for group in result.groups):
+        yield "For a group with no failure, the bound is the shortest life at which no failure would still be likely."
+
+
+def checks(result: ComparisonResult) -> Iterator[Check]:
+    if not result.shape_assumed:
+        own = ", ".join(f"{each.name} {number(each.own_shape, 3)}" for each in result.groups[:8] if each.own_shape)
+        found = wording.finding(
+            result.equal_shapes, "No difference is shown", "They do not", "Too few failures to tell."
+        )
+        yield Check("The groups share one shape.", f"{found} Their own values of 1/σ are {own}." if own else found)
+    rank, lives = result.log_rank, result.equal_lives
+    if rank and lives and not result.shapes_differ:
+        level = 1 - result.confidence
+        apart = min(rank.p_value, lives.p_value) < level / 2 and max(rank.p_value, lives.p_value) > 2 * level
+        yield Check(
+            "The verdict does not rest on the distribution.",
+            f"The log-rank test, which assumes none, {'disagrees' if apart else 'agrees'}: {p_text(rank.p_value)}, "
+            f"beside {p_text(lives.p_value)} from the model.",
+        )
+    yield Check(
+        "The groups differ in nothing else that matters.",
+        "The data cannot show this. If their duty or site differs too, use a regression with both columns.",
+    )
+    yield wording.INDEPENDENCE
