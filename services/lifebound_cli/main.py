@@ -11,6 +11,8 @@ from lifebound.version import __version__
 
 COMMANDS = (
     "fit",
+    "compare",
+    "regress",
     "plan",
     "qualify",
     "demonstrate",

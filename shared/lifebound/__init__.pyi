@@ -31,6 +31,11 @@ from .rates.survival import in_series as in_series
 from .rates.survival import varying_rate as varying_rate
 from .recurrent.fitting import fit_recurrent as fit_recurrent
 from .recurrent.results import RecurrentFit as RecurrentFit
+from .regression.comparison import compare_groups as compare_groups
+from .regression.fitting import fit_regression as fit_regression
+from .regression.results import RegressionFit as RegressionFit
+from .regression.terms import Term as Term
+from .regression.verdict import GroupComparison as GroupComparison
 from .results import Advice as Advice
 from .results import Estimate as Estimate
 from .version import __version__ as __version__

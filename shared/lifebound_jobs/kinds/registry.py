@@ -10,6 +10,8 @@ from lifebound_jobs.presentation.view import View
 
 KIND_NAMES = (
     "life",
+    "comparison",
+    "regression",
     "fleet",
     "recurrent",
     "qualification",
