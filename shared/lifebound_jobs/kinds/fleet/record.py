@@ -17,7 +17,7 @@ from lifebound_jobs.contract.schema import Advice
 from lifebound_jobs.kinds.fleet.packing import section
 from lifebound_jobs.tables.layouts.history import History
 from lifebound_jobs.tables.layouts.lives import Group
-from lifebound_jobs.tables.layouts.observation import HOUR
+from lifebound_jobs.tables.values.units import HOUR
 
 DAY, YEAR = 24 * HOUR, 8766 * HOUR
 NOTICEABLE_SHARE = 0.1
