@@ -157,7 +157,7 @@ def test_shrinking_gaps_bring_a_warning_and_the_crow_amsaa_fit():
 
 def test_a_life_table_sorted_by_time_shows_no_false_trend():
     rows = [{"asset": "x", "time": time, "status": "failure"} for time in range(1, 30)]
-    assert fleet(table(a=rows)).groups[0].trend is None
+    assert fleet(table(a=rows) | {"ages": "separate"}).groups[0].trend is None
     rows[0], rows[1] = rows[1], rows[0]
     assert fleet(table(a=rows)).groups[0].trend.finding == "improving"
 
