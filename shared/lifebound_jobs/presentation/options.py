@@ -18,8 +18,8 @@ _KNOWN = rf"(?:{_TABLE}\.(?:{_OPTIONS})|columns(?=\.\w+ to ))(?:\.\w+)*"
 _PATH = rf"(?:{_KNOWN}|\w+(?:[._]\w+)+(?=(?: to \w+)? \(--))"
 _MENTION = re.compile(
     rf"""(?<![\w."'/-])(?P<paths>{_PATH}(?: and {_PATH})?)(?![\w"])"""
-    r"(?:(?: to (?P<value>\w+))? \((?P<flags>--[^)]*)\))?"
-    r"| \(--[^)]*\)"
+    r"(?:(?: to (?P<value>\w+))? \((?P<flags>--(?:'[^']*'|[^')])*)\))?"
+    r"| \(--(?:'[^']*'|[^')])*\)"
 )
 _WITHIN = re.compile(rf"^{_TABLE}\.(?=\w)")
 _FLAGS = {"columns": "column", "values": "value", "constants": "constant", "bad_rows": "skip-bad-rows"}

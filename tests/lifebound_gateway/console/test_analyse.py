@@ -32,7 +32,7 @@ def test_columns_and_words_are_corrected_from_their_menus(api):
     form = pasted(api, "Repair\tWorked\tHow\n2\t600\tkaput\n3\t710\tkaput\n1\t875\tkaput\n4\t900\tfine")
     assert "the menu above its column" in form.errors()["data"]
     form = form.read({"role.1": "time", "role.2": "status"})
-    assert "kaput" in form.errors()["data"]
+    assert "kaput" in form.text(".asking")
     form = form.read({"word.0": "failure"}).read({"word.1": "suspension"})
     assert form.errors() == {}
     data = form.run().job()["data"]
@@ -45,14 +45,18 @@ def test_a_recognised_column_can_be_turned_off(api):
     assert form.read({"role.2": ""}).run().job()["data"]["columns"] == {"count": None}
 
 
-def test_an_ambiguous_date_opens_the_option_that_settles_it_and_another_table_starts_afresh(api):
+def test_a_question_is_answered_on_the_page_and_another_table_starts_afresh(api):
     table = "asset,date,event\nA,01/02/2023,installed\nA,03/04/2023,failure\nA,05/06/2024,failure"
-    form = pasted(api, table)
-    assert "Set “Date order”" in form.errors()["data.date_order"]
-    assert form.html.select_one("details[open] [name='data.date_order'][aria-invalid]")
-    form = form.read({"data.date_order": "mdy"})
-    assert "2023-01-02 to 2024-05-06" in form.text("#summary")
-    assert "data.date_order" in form.read({"pasted": table.replace("asset", "equipment")}).errors()
+    form = pasted(api, table).run()
+    assert form.status == 422 and "data." not in form.text(".asking") and "--" not in form.text(".asking")
+    month_first = next(
+        number for number, text in enumerate(form.texts(".asking label")) if "month" in text.lower()[:15]
+    )
+    form = form.read({"answer.0": str(month_first)})
+    assert "2023-01-02 to 2024-05-06" in form.text("#summary") and form.run().job()["data"]["date_order"] == "mdy"
+    assert "2023-02-01 to 2024-06-05" in form.read({"data.date_order": "dmy"}).text("#summary")
+    assert form.read({"answered.0": ""}).text(".asking")
+    assert form.read({"pasted": table.replace("asset", "equipment")}).text(".asking")
 
 
 @pytest.mark.parametrize(

@@ -112,3 +112,13 @@ def test_a_damaged_answer_is_no_server_error(api, field):
     answer = f'{{"question":"","choice":{{"reading":"","field":"{field}","value":3,"flag":""}}}}'
     memory = form.values()["memory"][0].replace('"answers":[]', f'"answers":[{answer}]')
     assert form.read({"memory": memory}).status == 200
+
+
+def test_without_scripts_a_large_file_is_asked_for_again_and_its_options_are_kept(api, monkeypatch):
+    monkeypatch.setattr("lifebound_gateway.console.forms.chosen_tables.LARGEST_CARRIED_FILE", 10)
+    file = ("lives.csv", LIVES.encode())
+    form = Page.at(api, "/").read(file=file).read({"word.1": "failure"}, file=file).run()
+    assert form.errors()["data"].endswith(
+        "Choose lives.csv again: without scripts, the page cannot keep so large a file."
+    )
+    assert "5 failed" in form.read(file=file).text("#understood")

@@ -13,5 +13,5 @@ ANALYSES: dict[str, Analysis] = {
 
 def suited_to(layout: Layout) -> list[Analysis]:
     """The analyses that can read such a table, starting with the one that it is most often meant for."""
-    able = [analysis for analysis in ANALYSES.values() if layout in analysis.layouts]
-    return sorted(able, key=lambda analysis: analysis.layouts.index(layout))
+    able = [analysis for analysis in ANALYSES.values() if analysis.rank_for(layout) is not None]
+    return sorted(able, key=lambda analysis: analysis.rank_for(layout) or 0)

@@ -26,6 +26,11 @@ class Analysis:
     def title(self) -> str:
         return kind_named(self.kind).title
 
+    def rank_for(self, layout: Layout) -> int | None:
+        """0 if such a table is most often meant for it, and None if it cannot read one. Dated units give lives."""
+        read_as = "life" if layout == "units" and layout not in self.layouts else layout
+        return self.layouts.index(read_as) if read_as in self.layouts else None
+
     @property
     def needs_data(self) -> bool:
         return bool(self.layouts) and self.without_data is None

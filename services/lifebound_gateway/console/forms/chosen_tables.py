@@ -32,6 +32,14 @@ def files_of(form: Form, control: str) -> list[TableJson]:
     return [{"content": form[f"{place}.content"], "filename": form[f"{place}.name"]} for place in places]
 
 
+def lost_files(form: Form) -> list[str]:
+    """Those that were too large for the page to carry, and that the browser has not sent again."""
+    held = (name.removesuffix(".name") for name in form.typed if ".held." in name and name.endswith(".name"))
+    held = (place for place in held if place.partition(".held.")[0] not in form.files)
+    in_use = (place for place in held if form["source"] in ("", "file") or not place.startswith(FILE))
+    return [form[f"{place}.name"] for place in in_use if f"{place}.content" not in form.typed]
+
+
 def further_controls(form: Form) -> list[str]:
     """Each addition has a control of its own, where a large file can wait. The last is still empty."""
     names = [f"{MORE}.{index}" for index in range(MOST_FILES)]

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 
-from lifebound_gateway.console.forms.entries import CHOICE, PERCENT, TEXT, WORDS, pairs_of
+from lifebound_gateway.console.forms.entries import CHOICE, PERCENT, TEXT, WHOLE, WORDS, pairs_of
 from lifebound_gateway.console.forms.form import Field, Section, labels_of
 from lifebound_jobs.contract.schema import Advice
 from lifebound_jobs.presentation.options import for_form
@@ -16,6 +16,8 @@ def _either(path: str, label: str, unset: str, choices: Mapping[str, str]) -> Fi
 _DATE_ORDERS = {"dmy": "Day first (dmy)", "mdy": "Month first (mdy)", "ymd": "Year first (ymd)"}
 _BAD_ROWS = {"refuse": "Stop, and say why", "skip": "Leave out, and report"}
 _UNKNOWN_AGES = {"leave_out": "Leave out of life fits", "new": "Take as new"}
+_AGES = {"separate": "Lives of their own", "cumulative": "Its age at each event", "stints": "Stints that add up"}
+_TIMINGS = {"exact": "At its time", "interval": "Since the time before", "left_censored": "At any earlier time"}
 _PARTS = {"all": "Every part in the log", "logged": "Only its logged parts"}
 _FILTER_HELP = "Column = value; value. A * stands for any text."
 
@@ -42,6 +44,13 @@ READING = Section(
         Field("data.drop", "Leave out rows where", pairs_of(WORDS), _FILTER_HELP, placeholder="Status = Cancelled"),
         _either("data.constants.status", "Status of every row", "From its column", {"failure": "Failure"}),
         EVENT,
+        _either("data.ages", "Several rows of one asset are", "Asked, if in doubt", _AGES),
+        _either("data.timing", "A failure happened", "Asked, if in doubt", _TIMINGS),
+        Field("data.survivors.count", "Survivors with no row", WHOLE, placeholder="none"),
+        Field("data.survivors.time", "Their age", placeholder="the greatest"),
+        Field(
+            "data.group_columns", "Columns that are groups", WORDS, "Each holds one group's lives.", placeholder="A; B"
+        ),
         Field("data.constants.asset", "Asset of every row", TEXT, placeholder="from its column"),
     ),
     folded=True,
@@ -53,13 +62,14 @@ PERIOD = Section(
         Field("history.observed_until", "Observed until", TEXT, "By default, the log's end.", "", "YYYY-MM-DD"),
     ),
 )
+DUTY = Field("history.duty", "Duty", PERCENT, "The share of the time in operation.", placeholder="100")
 HISTORY = Section(
     "Asset register, duty and duplicates",
     (
         Field(
             "history.merge_within", "Merge events within", help="Hours. Several orders may be one failure.", default="0"
         ),
-        Field("history.duty", "Duty", PERCENT, "The share of the time in operation.", placeholder="100"),
+        DUTY,
         Field("history.silent_days", "Retire after a silence of", help="Days with no row.", placeholder="never"),
         Field("history.unknown_age", "Lives with no known start", CHOICE, default="leave_out", choices=_UNKNOWN_AGES),
         Field("history.parts", "An asset has", CHOICE, default="all", choices=_PARTS),

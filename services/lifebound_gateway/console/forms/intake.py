@@ -11,6 +11,7 @@ from lifebound_gateway.console.forms import chosen_tables as chosen
 from lifebound_gateway.console.forms.chosen_tables import REGISTER, TableJson, files_of, fingerprint
 from lifebound_gateway.console.forms.data_fields import (
     DATA_SECTIONS,
+    DUTY,
     EVENT,
     EVENTS,
     PERIOD,
@@ -108,7 +109,8 @@ class Intake:
     def sections(self) -> list[Section]:
         # With several files, each one's event is chosen beside it.
         reading = [each for each in READING.fields if each is not EVENT or len(self.tables) < 2]
-        dated = {"history": DATA_SECTIONS[:-1], "units": (PERIOD,)}.get(self.memory.layout or "", ())
+        units = replace(PERIOD, fields=(*PERIOD.fields, DUTY))
+        dated = {"history": DATA_SECTIONS[:-1], "units": (units,)}.get(self.memory.layout or "", ())
         return [*dated, replace(READING, fields=reading)]
 
     @property
@@ -174,6 +176,10 @@ def take_in(
         earlier = {}
         job.pop("history", None)
     if not specs:
+        return intake
+    if lost := chosen.lost_files(form):
+        form.errors["data"] = f"Choose {', '.join(lost)} again: without scripts, the page cannot keep so large a file."
+        intake.tables = [GivenTable(FIRST, specs[0], _Kept())]
         return intake
     try:
         _arrange(intake, specs, environment)

@@ -121,7 +121,7 @@ def _earlier_job(form: Form, backend: Backend) -> tuple[dict[str, Any], dict[str
 
 def _chosen_analysis(form: Form, intake: Intake) -> Analysis | None:
     chosen = ANALYSES.get(form["kind"])
-    if intake.layout is None or (chosen and intake.layout in chosen.layouts):
+    if intake.layout is None or (chosen and chosen.rank_for(intake.layout) is not None):
         return chosen
     return next(iter(suited_to(intake.layout)), None)
 

@@ -6,8 +6,8 @@ from lifebound_gateway.console.forms.chosen_tables import TableJson
 from lifebound_gateway.console.forms.form import Form, at, put
 from lifebound_jobs.tables.preview import Preview
 from lifebound_jobs.tables.reading import LAYOUT_NAMES, Layout
-from lifebound_jobs.tables.recognition import ROLES
 from lifebound_jobs.tables.records import WORD_ROLES
+from lifebound_jobs.tables.roles import ROLES
 
 _ROLE_NAMES = {
     "time": "Age or time",
@@ -18,6 +18,18 @@ _ROLE_NAMES = {
     "installed": "Date installed",
     "retired": "Date retired",
     "id": "Order number",
+    "failed_on": "Date failed",
+    "removed_on": "Date removed",
+    "last_seen": "Date last seen",
+    "restored_on": "Date restored",
+    "time_unit": "Unit of time",
+    "failures": "Number of failures",
+    "survivors": "Number of survivors",
+    "inspected": "Number inspected",
+    "at_risk": "Number at risk",
+    "shipped": "Number shipped",
+    "failure_time": "Age, if failed",
+    "suspension_time": "Age, if it survived",
 }
 """Those that do not speak for themselves."""
 
@@ -43,8 +55,11 @@ class Menus(BaseModel):
     def write_into(self, table: TableJson) -> None:
         put(table, "columns", table.get("columns", {}) | self.columns or None)
         if self.words:
-            # The reader takes "status" for whichever of status and event the table has.
-            put(table, "values.status", (at(table, "values.status") or {}) | self.words)
+            # The reader takes "status" or "event" for whichever the table has, and the later of them wins.
+            path = "values." + next(
+                (name for name in reversed(table.get("values", {})) if name in WORD_ROLES), "status"
+            )
+            put(table, path, (at(table, path) or {}) | self.words)
 
     def show(self, preview: Preview, table: TableJson) -> None:
         named = {heading: role for role, heading in table.get("columns", {}).items()}

@@ -9,8 +9,7 @@ from lifebound.errors import InputError
 from lifebound_gateway.console.forms.chosen_tables import TableJson, fingerprint
 from lifebound_gateway.console.forms.form import Form, put
 from lifebound_jobs.contract.environment import Environment
-from lifebound_jobs.tables.cells import counted, text_of
-from lifebound_jobs.tables.formats.grid import Table
+from lifebound_jobs.tables.cells import Table, counted, text_of
 from lifebound_jobs.tables.loading import open_table, source_of
 from lifebound_jobs.tables.spec import TableSpec
 

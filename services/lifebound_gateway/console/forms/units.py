@@ -5,16 +5,11 @@ from collections.abc import Sequence
 from contextlib import suppress
 
 from lifebound_gateway.console.forms.form import Field, Form, Section, fields_in
-from lifebound_jobs.tables.cells import fold
-from lifebound_jobs.tables.layouts.observation import _SECONDS
+from lifebound_jobs.tables.layouts.observation import seconds_in
 
 SHOWN = "times_shown"
 """A hidden field: the unit that the page last showed, and its times in that unit."""
 _DIGITS = 6
-
-
-def seconds_in(unit: str) -> float | None:
-    return _SECONDS.get(fold(unit))
 
 
 def follow_unit(form: Form, sections: Sequence[Section], unit: str) -> list[str]:

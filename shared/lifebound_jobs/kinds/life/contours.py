@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from lifebound.distributions.record import Distribution
 from lifebound.distributions.registry import NAMES, distribution
 from lifebound.life.data import Floats, LifeData
+from lifebound.life.law import Law
 from lifebound_jobs.contract.schema import Record
 
 if TYPE_CHECKING:
@@ -20,7 +20,6 @@ _DIRECTIONS = 60
 _HALVINGS = 13
 _FURTHEST = 8
 """How many times the Fisher ellipse's radius a contour is sought. Past that it is left open."""
-_STEP = 1e-6
 
 
 class Contour(Record):
@@ -35,6 +34,9 @@ class Contour(Record):
 
 def contours(data: LifeData, fit: "LifeFit") -> list[Contour]:
     """Only a fit of two parameters by maximum likelihood has them."""
+    from lifebound.life.estimate import lives_table
+    from lifebound.life.fitter import log_likelihood
+
     law = distribution(fit.distribution) if fit.distribution in NAMES else None
     if not law or fit.fit != "mle" or fit.shape_assumed or len(law.parameters) != 2 or len(data.count) > MOST_ROWS:
         return []
@@ -50,7 +52,7 @@ def contours(data: LifeData, fit: "LifeFit") -> list[Contour]:
         return location + offset[..., 0] / law.slope(shapes), shapes
 
     def height(offset: Floats) -> Floats:
-        return _log_likelihood(data, law, *pair(offset))
+        return log_likelihood(lives_table(data), Law(*pair(offset), distribution=law))
 
     levels = np.array(sorted({0.5, fit.confidence, 0.99}))
     with np.errstate(all="ignore"):
@@ -82,28 +84,6 @@ def _level_sets(height: Callable[[Floats], Floats], drops: Floats) -> Floats | N
         low, high = np.where(inside, middle, low), np.where(inside, high, middle)
     points: Floats = np.where(high < _FURTHEST, (low + high) / 2, np.nan)[..., None] * rays
     return points
-
-
-def _log_likelihood(data: LifeData, law: Distribution, location: Floats, shape: Floats) -> Floats:
-    """Of many laws at once, but for a constant. The hazard is the slope of the log survival."""
-    location, shape = location[..., None], shape[..., None]
-
-    def log_survival(times: Floats, shift: float = 0) -> Floats:
-        return np.asarray(law.log_survival(law.slope(shape) * (law.transformed(times) - location) + shift, shape))
-
-    exact, late = data.lower == data.upper, data.entry > 0
-    between = data.failed & ~exact
-    # A failure found at a first inspection may have come at any time before it.
-    survived = np.where(between & (data.lower == 0), 0, log_survival(data.lower))
-    hazards = (log_survival(data.lower[exact], -_STEP) - survived[..., exact]) * law.slope(shape)
-    shares = -np.expm1(log_survival(data.upper[between]) - survived[..., between])
-    total: Floats = (
-        survived @ data.count
-        + np.log(hazards) @ data.count[exact]
-        + np.log(shares) @ data.count[between]
-        - log_survival(data.entry[late]) @ data.count[late]
-    )
-    return total
 
 
 def _closed(values: Floats) -> list[float | None]:

@@ -15,7 +15,7 @@ VERDICT_EXTRAS = (
 ANALYSIS = Analysis(
     "qualification",
     "Has this equipment proved its MTBF?",
-    ("history",),
+    ("history", "units"),
     (
         Section("Requirement", (*PLAN, UNIT, CONFIDENCE, SIDES)),
         Section("Truncation, own boundaries and prior", VERDICT_EXTRAS, folded=True),
