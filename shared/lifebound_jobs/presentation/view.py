@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _UNDERSTOOD = "Understood"
-_BOUND = re.compile(r"(Lower|Upper)( bound| limit)?( \(.*\))?")
+_BOUND = re.compile(r"(?:\S+ )?(lower|upper)( bound| limit)?( \(.*\))?", re.IGNORECASE)
 
 
 @dataclass(frozen=True)

@@ -30,7 +30,7 @@ def test_a_french_export_is_recognised_and_runs_on_the_defaults(api):
 
 def test_columns_and_words_are_corrected_from_their_menus(api):
     form = pasted(api, "Repair\tWorked\tHow\n2\t600\tkaput\n3\t710\tkaput\n1\t875\tkaput\n4\t900\tfine")
-    assert "the menu above its column" in form.errors()["data"]
+    assert "Worked" in form.text(".asking")
     form = form.read({"role.1": "time", "role.2": "status"})
     assert "kaput" in form.text(".asking")
     form = form.read({"word.0": "failure"}).read({"word.1": "suspension"})

@@ -118,7 +118,5 @@ def test_without_scripts_a_large_file_is_asked_for_again_and_its_options_are_kep
     monkeypatch.setattr("lifebound_gateway.console.forms.chosen_tables.LARGEST_CARRIED_FILE", 10)
     file = ("lives.csv", LIVES.encode())
     form = Page.at(api, "/").read(file=file).read({"word.1": "failure"}, file=file).run()
-    assert form.errors()["data"].endswith(
-        "Choose lives.csv again: without scripts, the page cannot keep so large a file."
-    )
+    assert "Choose lives.csv again" in form.errors()["data"]
     assert "5 failed" in form.read(file=file).text("#understood")

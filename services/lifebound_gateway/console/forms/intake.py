@@ -27,7 +27,7 @@ from lifebound_gateway.console.forms.typed_table import rows_to_show
 from lifebound_jobs.contract.environment import Environment
 from lifebound_jobs.contract.problems import Problem, invalid_request, problem_from
 from lifebound_jobs.tables.preview import Preview, PreviewRequest, look
-from lifebound_jobs.tables.reading import DATED_LAYOUTS, Layout, file_lines, summary_lines
+from lifebound_jobs.tables.reading import DATED_LAYOUTS, Layout, Totals, file_lines, summary_lines
 
 SHOWN_ROWS = 5
 FIRST = "first"
@@ -101,9 +101,17 @@ class Intake:
         return self.preview is not None and self.layout in DATED_LAYOUTS and "meter" not in self.preview.file.columns
 
     @property
+    def totals(self) -> Totals | None:
+        return self.preview.reading.totals if self.preview and self.preview.reading else None
+
+    @property
     def has_no_failure(self) -> bool:
-        totals = self.preview.reading.totals if self.preview and self.preview.reading else None
-        return totals is not None and totals.failures == 0
+        return self.totals is not None and self.totals.failures + self.totals.unknown_age_failures == 0
+
+    @property
+    def unit(self) -> str:
+        read = self.totals.unit if self.totals else None
+        return self.form["unit"].strip() or read or ("hours" if self.is_timed_by_dates else "")
 
     @property
     def sections(self) -> list[Section]:

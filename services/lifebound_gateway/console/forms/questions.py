@@ -36,6 +36,6 @@ class Questions(BaseModel):
             # An answer comes back through the browser, and may be about a table that is no longer there.
             with suppress(LookupError, TypeError, ValueError, AttributeError):
                 applied = answer.choice.apply(job)
-                parts = {name: applied[name] for name in ("data", "history", "unit") if name in applied}
+                parts: dict[str, Any] = {name: applied[name] for name in ("data", "history", "unit") if name in applied}
                 PreviewRequest.model_validate(parts)
                 job |= parts

@@ -5,6 +5,8 @@ from functools import partial
 from lifebound.rates.survival import Component, VaryingRate, in_series
 from lifebound_jobs.kinds.failure_rate.plots import LAW_NAMES, draw_assets, draw_hazard, draw_survival, per
 from lifebound_jobs.kinds.failure_rate.result import FailureRateResult, RateRecord, UnderEachLaw
+from lifebound_jobs.presentation.bounded import rounded
+from lifebound_jobs.presentation.captions import captioned
 from lifebound_jobs.presentation.formats import heading, number, percent, with_unit
 from lifebound_jobs.presentation.view import Check, Column, Plot, Table, View
 from lifebound_jobs.tables.cells import counted
@@ -47,7 +49,7 @@ def present(result: FailureRateResult) -> View:
     return View(
         title="Failure rates by asset" if result.assets else "A failure rate that varies",
         conclusion=rates_sentence(result, unit, result.confidence) if result.assets else _law_sentence(result),
-        plots=plots,
+        plots=captioned(plots, "; ".join(f"{name}: {text}" for name, text in _summary(result))),
         tables=[*tables, _law_table(result)],
         data_summary=[*summary_lines(result.reading), *_summary(result)],
         method=method,
@@ -62,7 +64,7 @@ def rates_sentence(record: RateRecord, unit: str | None, confidence: float) -> s
     pooled = record.pooled_rate
     assert pooled is not None
     if not pooled.estimate:
-        bound = f" The pooled rate is below {with_unit(pooled.upper, per(unit))}." if pooled.upper else ""
+        bound = f" The pooled rate is below {with_unit(most, per(unit))}." if (most := rounded(pooled).upper) else ""
         return f"No asset has failed.{bound}"
     rate = with_unit(pooled.estimate, per(unit))
     if len(record.assets) == 1:

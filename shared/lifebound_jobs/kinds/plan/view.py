@@ -5,6 +5,7 @@ from functools import partial
 from lifebound.confidence import Sides
 from lifebound_jobs.kinds.plan.plots import draw_boundaries, draw_expected_time, draw_operating_characteristic
 from lifebound_jobs.kinds.plan.result import PlanResult, PlanSummary
+from lifebound_jobs.presentation.captions import captioned
 from lifebound_jobs.presentation.formats import heading, number, percent, with_unit
 from lifebound_jobs.presentation.view import Check, Column, Plot, Table, View
 
@@ -35,11 +36,18 @@ def present(result: PlanResult) -> View:
     return View(
         title=f"{PLAN_NAMES[result.type]} for an MTBF of {with_unit(result.target_mtbf, result.unit)}",
         conclusion=_conclusion(result),
-        plots=_plots(result),
+        plots=captioned(_plots(result), plan_caption(result, result.unit)),
         tables=[_rows(result), _operating(result), _stages(result)],
         data_summary=plan_summary(result, result.unit),
         method=[PLAN_METHODS[result.type], EXACT_METHOD],
         checks=[CONSTANT_RATE],
+    )
+
+
+def plan_caption(plan: PlanSummary, unit: str | None) -> str:
+    return (
+        f"{PLAN_NAMES[plan.type]}: target MTBF {with_unit(plan.target_mtbf, unit)}, design {number(plan.design_mtbf)}; "
+        f"producer's risk {percent(plan.true_producer_risk)}, consumer's {percent(plan.true_consumer_risk)}"
     )
 
 

@@ -4,8 +4,17 @@ from functools import partial
 
 from lifebound_jobs.contract.schema import Cell, Estimate
 from lifebound_jobs.kinds.plan.plots import draw_test
-from lifebound_jobs.kinds.plan.view import EXACT_METHOD, PLAN_METHODS, PLAN_NAMES, limits_name, plan_summary
+from lifebound_jobs.kinds.plan.view import (
+    EXACT_METHOD,
+    PLAN_METHODS,
+    PLAN_NAMES,
+    limits_name,
+    plan_caption,
+    plan_summary,
+)
 from lifebound_jobs.kinds.qualification.result import QualificationResult, VerdictRecord
+from lifebound_jobs.presentation.bounded import rounded
+from lifebound_jobs.presentation.captions import captioned
 from lifebound_jobs.presentation.formats import heading, number, percent, with_unit
 from lifebound_jobs.presentation.view import Check, Column, Plot, Table, View
 from lifebound_jobs.tables.reading import summary_lines
@@ -32,7 +41,11 @@ def present(result: QualificationResult) -> View:
     return View(
         title=f"Qualification for an MTBF of {with_unit(result.plan.target_mtbf, result.unit)}",
         conclusion=" ".join([_decision(result), *_further(result)]),
-        plots=[chart],
+        plots=captioned(
+            [chart],
+            plan_caption(result.plan, result.unit),
+            f"{_failures(result.failures).capitalize()} in {with_unit(stopped, result.unit)}",
+        ),
         tables=[_estimates(result), *_units(result), _checks_table(result), _failure_times(result)],
         data_summary=_summary(result),
         method=_method(result),
@@ -99,8 +112,8 @@ def _estimates(result: QualificationResult) -> Table:
             row(f"Chance of a failure in {with_unit(continuity.exposure, result.unit)}", continuity.loss_probability)
         )
         note += f" At the target MTBF the chance of a failure would be {number(continuity.loss_probability_at_target)}."
-        if continuity.probability.lower is not None:
-            note += f" Continuity of service is at least {percent(continuity.probability.lower)}."
+        if (least := rounded(continuity.probability).lower) is not None:
+            note += f" Continuity of service is at least {percent(least)}."
     columns = [Column("Quantity"), Column("Estimate"), Column("Lower"), Column("Upper")]
     return Table("estimates", "Estimates", columns, rows, note=note)
 

@@ -5,6 +5,8 @@ from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from lifebound_jobs.kinds.life.result import LifeRecord, LifeResult
 from lifebound_jobs.presentation.captions import captioned, remark_on
 from lifebound_jobs.presentation.formats import number, percent, with_unit
@@ -37,10 +39,11 @@ def _draw(plot: Plot, result: LifeResult, axes: "Axes") -> None:
     plot.draw(axes)
     rows, times = {each.time: each.rows for each in result.failure_rows}, result.points.time
     for line in list(axes.lines):
-        if line.get_marker() == "o" and times and list(line.get_xydata()[:, 0]) == times:  # type: ignore[index,call-overload]
+        points = np.asarray(line.get_xydata())
+        if line.get_marker() == "o" and times and points[:, 0].tolist() == times:
             remark_on(line, [rows.get(time, "") for time in times])
             if (odd := result.influence) and odd.failed and odd.time in times and axes.get_xscale() == "log":
-                x, y = line.get_xydata()[times.index(odd.time)]  # type: ignore[index,misc]
+                x, y = points[times.index(odd.time)]
                 is_first = odd.time == times[0]
                 beside = {"xytext": (9 if is_first else -9, -5), "ha": "left" if is_first else "right", "va": "top"}
                 axes.annotate("swings the answer", (x, y), textcoords="offset points", color=ORANGE, **beside)  # type: ignore[arg-type]

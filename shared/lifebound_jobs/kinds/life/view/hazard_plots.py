@@ -112,5 +112,5 @@ def _fit_scales(axes: "Axes", estimate: float, scales: Sequence[float | None]) -
     axes.xaxis.set_major_formatter(_tick)
 
 
-def _tick(value: float, _: int) -> str:
+def _tick(value: float, _: float) -> str:
     return f"{value:.10f}".rstrip("0") if 1e-4 <= value < 1 else number(float(f"{value:.6g}"), 2)
