@@ -17,7 +17,10 @@ def fit(
     flags: options.JobFlags,
     output: options.Output,
     life: Annotated[Given, Flags(LifeOptions)],
-    compare: Annotated[bool, typer.Option("--compare", help="Rank the distributions, and test how each fits.")] = False,
+    compare: Annotated[
+        bool, typer.Option("--compare", help="Rank the five usual distributions, and test how each fits.")
+    ] = False,
+    compare_all: Annotated[bool, typer.Option("--compare-all", help="The same, for every distribution.")] = False,
     by_mode: Annotated[
         bool | None, typer.Option("--by-mode/--pooled", help="Fit each failure mode; done if the file names several.")
     ] = None,
@@ -27,5 +30,6 @@ def fit(
     from lifebound_cli.terminal import reporting_errors
 
     with reporting_errors(as_json=output.as_json):
-        job = source.job_fields(file) | life | options.given(kind="life", compare=compare or None, by_mode=by_mode)
+        compared = "all" if compare_all else compare or None
+        job = source.job_fields(file) | life | options.given(kind="life", compare=compared, by_mode=by_mode)
     execute(flags.job_fields() | job, output, server=flags.server, files=source.downloads)

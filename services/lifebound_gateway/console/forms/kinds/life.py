@@ -1,6 +1,6 @@
 from lifebound_gateway.console.forms.analysis import CONFIDENCE, SEED, SIDES, UNIT, Analysis
 from lifebound_gateway.console.forms.declared import declared, the_rest
-from lifebound_gateway.console.forms.entries import FLAG
+from lifebound_gateway.console.forms.entries import Entry
 from lifebound_gateway.console.forms.form import Field, Section
 from lifebound_jobs.kinds.life.request import LifeOptions
 
@@ -9,6 +9,13 @@ MODEL = (
     declared(LifeOptions, "b_lives"),
     declared(LifeOptions, "times", placeholder="500; 1000"),
 )
+COMPARE = Field(
+    "compare",
+    "Compare distributions",
+    Entry("choice", lambda text: "all" if text == "all" else True, lambda value: _COMPARED.get(str(value), "yes")),
+    choices={"": "No", "yes": "Weibull, lognormal and exponential", "all": "Every distribution"},
+)
+_COMPARED = {"all": "all", "False": "", "[]": ""}
 METHOD = (*the_rest(LifeOptions, (*MODEL, SEED)), SEED)
 
 ANALYSIS = Analysis(
@@ -16,7 +23,7 @@ ANALYSIS = Analysis(
     "How long does this part last?",
     ("life", "history"),
     (
-        Section("Life model", (*MODEL, UNIT, CONFIDENCE, SIDES, Field("compare", "Compare distributions", FLAG))),
+        Section("Life model", (*MODEL, UNIT, CONFIDENCE, SIDES, COMPARE)),
         Section("Method", METHOD, folded=True),
     ),
 )
