@@ -55,11 +55,12 @@ def misses(cell, method, samples):
 
 
 def _truths(cell, time):
+    estimated = FitOptions(distribution=cell.distribution).estimated
     parameters = {
-        "weibull": {"Shape": (Quantity("shape"), cell.shape), "Scale": (Quantity("scale"), 1.0)},
-        "lognormal": {"Shape": (Quantity("sigma"), 1 / cell.shape), "Scale": (Quantity("mu"), 0.0)},
+        "Shape" if each.name in ("shape", "sigma") else "Scale": (each, cell.truth.value(each))
+        for each in (estimated if len(estimated) == 2 else [])
     }
-    return parameters.get(cell.distribution, {}) | {
+    return parameters | {
         "Mean life": (Quantity("mean_life"), cell.law.mean()),
         "B10": (Quantity("b_life", 0.1), cell.law.ppf(0.1)),
         "R(t)": (Quantity("reliability", time), cell.law.sf(time)),

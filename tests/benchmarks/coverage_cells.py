@@ -6,10 +6,12 @@ from functools import cached_property
 from typing import Literal
 
 import numpy as np
-from scipy import stats
 from scipy.optimize import brentq
 
 from lifebound import LifeData
+from lifebound.distributions.registry import distribution
+from lifebound.life.law import Law
+from tests.lifebound.life.oracle import frozen
 
 Censoring = Literal["complete", "fixed end", "staggered", "stop at failure", "late entry"]
 
@@ -25,12 +27,17 @@ class Cell:
     failures: float
     """Expected, before samples with fewer than ``LEAST_FAILURES`` are set aside."""
     shape: float
-    """For the lognormal law, 1/sigma."""
+    """Or 1/sigma. On plain time mu is 1, and a life below zero is drawn again, so sigma is kept small."""
     distribution: str = "weibull"
 
     @cached_property
     def law(self):
-        return stats.lognorm(1 / self.shape) if self.distribution == "lognormal" else stats.weibull_min(self.shape)
+        return frozen(self.truth)
+
+    @cached_property
+    def truth(self):
+        record = distribution(self.distribution)
+        return Law(0.0 if record.log_time else 1.0, self.shape, distribution=record)
 
     @cached_property
     def median(self):
@@ -43,6 +50,7 @@ class Cell:
         entry = np.concatenate([0 * grid, grid * self.median]) if self.censoring == "late entry" else 0.0
         watched = grid if self.censoring == "staggered" else 1.0
 
+        @np.errstate(all="ignore")
         def excess(log_end):
             survived = np.exp(self.law.logsf(entry + watched * math.exp(log_end)) - self.law.logsf(entry))
             return self.units * (1 - survived.mean()) - self.failures
@@ -75,8 +83,10 @@ class Cell:
         while (unseen := life <= entry).any():
             if self.distribution == "lognormal":
                 life[unseen] = generator.lognormal(0, 1 / self.shape, unseen.sum())
-            else:
+            elif self.distribution in ("weibull", "exponential"):
                 life[unseen] = generator.weibull(self.shape, unseen.sum())
+            else:
+                life[unseen] = self.truth.quantile(generator.random(unseen.sum()))
         return life
 
 
@@ -118,5 +128,17 @@ FURTHER_CELLS = (
     Cell("complete", 5, 5, 1, "exponential"),
     Cell("fixed end", 40, 5, 1, "exponential"),
     Cell("staggered", 30, 12, 1, "exponential"),
+    Cell("complete", 6, 6, 3, "loglogistic"),
+    Cell("fixed end", 40, 5, 2, "loglogistic"),
+    Cell("staggered", 24, 12, 3, "loglogistic"),
+    Cell("complete", 6, 6, 5, "normal"),
+    Cell("fixed end", 40, 5, 5, "normal"),
+    Cell("staggered", 24, 12, 5, "normal"),
+    Cell("complete", 6, 6, 10, "gumbel"),
+    Cell("staggered", 16, 5, 10, "gumbel"),
+    Cell("fixed end", 20, 10, 10, "gumbel"),
+    Cell("complete", 6, 6, 0.7, "gamma"),
+    Cell("fixed end", 40, 5, 2, "gamma"),
+    Cell("staggered", 24, 12, 4, "gamma"),
 )
 """Calibrated bounds alone are tried on these."""

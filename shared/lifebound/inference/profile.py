@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from lifebound.compiled.lanes import Floats
 from lifebound.inference.derivatives import GRADIENT, HESSIAN, POINT, expand
 from lifebound.inference.maximum import TOLERANCE, Peak
-from lifebound.inference.model import Model, Quantity, value_of
+from lifebound.inference.model import Constraint, Model, Quantity, value_of
 from lifebound.inference.newton import HELD, HERE, SPARE, room_for, search
 
 REACH = 700.0
@@ -31,11 +31,22 @@ class Held(NamedTuple):
 
 
 class Profile:
-    """A profile is followed outward from the peak. If it may have other branches, ``rivals`` are points near them."""
+    """A profile is followed outward from the peak. If it may have other branches, ``rivals`` are points near them.
 
-    def __init__(self, model: Model, peak: Peak, *, rivals: Sequence[ArrayLike] = ()) -> None:
+    A parameter that is NaN in a rival starts where it is, and moves first to give the quantity its value.
+    With ``open_below``, a parameter's lower end stands for a limit that cannot be computed, such as a slope of zero. A
+    bound that is reached there has no end.
+    """
+
+    def __init__(self, model: Model, peak: Peak, *, rivals: Sequence[ArrayLike] = (), open_below: bool = False) -> None:
         self.model, self.peak, self._rivals = model, peak, rivals
+        self._open_below = open_below
+        self._tops: dict[Quantity, tuple[Held, float]] = {}
+        self._constraints: dict[Quantity, Constraint] = {}
         self._covariance = peak.covariance()
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_constraints": {}}  # They hold addresses.
 
     def estimate(self, quantity: Quantity) -> float:
         return value_of(self.model, quantity, self.peak.point)
@@ -73,6 +84,10 @@ class Profile:
             known, share = (found, min(2 * share, 1.0)) if found else (known, share / 2)
         return side * math.inf
 
+    def _at_lower_end(self, held: Held) -> bool:
+        lower = self.model.problem.lower
+        return bool((held.expansion[POINT] <= lower + 1e-3 * np.abs(np.nan_to_num(lower))).any())
+
     def _fall(self, held: Held) -> float:
         return math.sqrt(2 * max(self.peak.value - held.log_likelihood, 0.0))
 
@@ -87,7 +102,10 @@ class Profile:
         return Held(self.estimate(quantity), self.peak.value, 0.0, expansion, np.nan_to_num(tangent / variance))
 
     def _hold(self, quantity: Quantity, at: float, near: Held) -> Held | None:
-        problem, room, constraint = self.model.problem, room_for(self.model.size), quantity.held_at(at)
+        if quantity not in self._constraints:
+            self._constraints[quantity] = quantity.held_at(at)
+        problem, room = self.model.problem, room_for(self.model.size)
+        constraint = self._constraints[quantity]._replace(value=float(at))
         point = near.expansion[POINT]
         for start in (point + (at - near.at) * near.tangent, point):
             room[HERE, HESSIAN:] = near.expansion[HESSIAN:]
@@ -103,16 +121,25 @@ class Profile:
                 return Held(at, value, derivative, here, tangent)
         return None
 
-    def _rival(self, quantity: Quantity, than: Held) -> Held | None:
-        for point in self._rivals:
-            start = than._replace(expansion=np.vstack([point, than.expansion[GRADIENT:]]))
-            found = self._hold(quantity, than.at, start)
-            if found and found.log_likelihood > than.log_likelihood + 1e-3:
+    def _rival(
+        self, quantity: Quantity, at: float, than: Held, starts: Sequence[ArrayLike], size: float
+    ) -> Held | None:
+        """A point on another branch, at which the profile has fallen less than a root of this size."""
+        for point in starts:
+            start, open_ = than.expansion.copy(), np.isnan(point)
+            start[POINT] = np.where(open_, start[POINT], point)
+            if open_.any():
+                start[HESSIAN:] = np.diag(np.where(open_, -1.0, -1e100))
+            found = self._hold(quantity, at, than._replace(at=at, expansion=start))
+            if found and self._fall(found) < size - 1e-3:
                 return found._replace(tangent=np.zeros(self.model.size))
         return None
 
     def _limit(self, quantity: Quantity, root: float) -> float:
-        inside = near = self._top(quantity)
+        if quantity not in self._tops:
+            self._tops[quantity] = self._top(quantity), self.standard_error(quantity)
+        near, error = self._tops[quantity]
+        inside = near
         estimate, side, size = near.at, math.copysign(1.0, root), abs(root)
         end = quantity.most if side > 0 else quantity.least
         if root == 0:
@@ -120,7 +147,6 @@ class Profile:
         reach = min(side * (end - estimate), REACH * max(1.0, abs(estimate)))
         if not (math.isfinite(estimate + root) and reach > 0):
             return end
-        error = self.standard_error(quantity)
         distance = min(size * min(error, 10 + abs(estimate)) if error > 0 else size * 0.1, reach)
         low, high = 0.0, math.inf
         for _ in range(MOST_TRIALS):
@@ -139,12 +165,16 @@ class Profile:
                 low, inside = distance, found
             slope = -side * found.derivative / reached if reached else 0.0
             step = (size - reached) / slope if slope > 0 else math.nan
-            if abs(reached - size) < 1e-4 and abs(step) < 1e-3 * distance:
-                if not (rival := self._rival(quantity, found)):
-                    return estimate + side * min(distance + step, reach)
-                low, high, inside, found, step = distance, math.inf, rival, rival, math.nan
-            if high - low < 1e-9 * distance:
-                break
+            settled = abs(reached - size) < 1e-4 and abs(step) < 1e-3 * distance
+            if settled or high - low < 1e-9 * distance:
+                # A profile that drops at a stroke has jumped to a lower branch. The inside one may go on.
+                starts = [*self._rivals, *([] if settled else [inside.expansion[POINT]])]
+                rival = self._rival(quantity, estimate + side * (distance if settled else high), found, starts, size)
+                if rival is None and self._open_below and self._at_lower_end(found if settled else inside):
+                    return end
+                if rival is None:
+                    return estimate + side * (min(distance + step, reach) if settled else high)
+                low, high, inside, found, reached, step = distance, math.inf, rival, rival, 0.0, math.nan
             near = found if reached < size + 3 else inside
             if low < distance + step < high:
                 distance = min(distance + step, 4 * distance, reach)

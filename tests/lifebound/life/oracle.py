@@ -1,7 +1,7 @@
 """A slow, plain likelihood and its optimisation by SciPy, sharing no code with the solver."""
 
 import numpy as np
-from scipy import optimize, special
+from scipy import optimize, special, stats
 
 from lifebound import LifeData
 
@@ -39,6 +39,29 @@ def is_normal(law):
 
 def of_law(data, law):
     return log_likelihood(data, law.location, law.shape, law.threshold, law.fraction, is_normal(law))
+
+
+def frozen(law):
+    """A two-parameter law, as scipy.stats has it."""
+    name, shape = law.distribution.name, law.shape
+    if name in ("normal", "gumbel"):
+        return (stats.norm if name == "normal" else stats.gumbel_l)(law.location, 1 / shape)
+    family = {"lognormal": stats.lognorm, "loglogistic": stats.fisk, "gamma": stats.gamma}.get(name, stats.weibull_min)
+    return family(1 / shape if name == "lognormal" else shape, scale=np.exp(law.location))
+
+
+def by_scipy(data, law):
+    """The log-likelihood of each of many laws, whose fields are columns. An age of zero is the start of life."""
+    expected = frozen(law)
+    lower, entry = (np.where(ages > 0, ages, -np.inf) for ages in (data.lower, data.entry))
+    with np.errstate(all="ignore"):
+        early = expected.cdf(data.upper) < 0.5
+        between = np.where(
+            early, expected.cdf(data.upper) - expected.cdf(lower), expected.sf(lower) - expected.sf(data.upper)
+        )
+        failure = np.where(data.lower == data.upper, expected.logpdf(data.upper), np.log(between))
+        total = (np.where(data.failed, failure, expected.logsf(lower)) - expected.logsf(entry)) @ data.count
+    return np.where(np.isfinite(total), total, -np.inf)
 
 
 def climb(function, start, steps):

@@ -42,8 +42,9 @@ class Likelihood:
         self._lives, self._law, self._family = lives, law, family_of(law)
         model = self._family.model(lives)
         # When every unit entered late, the likelihood can stay high as the slope falls to zero, on another branch.
-        slopes = np.geomspace(max(model.problem.lower[1], 1e-3), 0.3, 5) if lives[:, ENTRY].all() else []
-        self.profile = Profile(model, maximise(model, [0.0, 1.0]), rivals=[[0.0, slope] for slope in slopes])
+        slopes = np.geomspace(3 * model.problem.lower[1], 0.3, 7) if lives[:, ENTRY].all() else []
+        rivals = [[np.nan, slope] for slope in slopes]
+        self.profile = Profile(model, maximise(model, [0.0, 1.0]), rivals=rivals, open_below=True)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self), (self._lives, self._law)

@@ -12,6 +12,7 @@ from lifebound_jobs.contract.schema import Advice
 from lifebound_jobs.kinds.conclusions import Conclusions
 from lifebound_jobs.kinds.kind import Kind, Outcome, Work
 from lifebound_jobs.kinds.life.examples import EXAMPLES
+from lifebound_jobs.kinds.life.influence import Trace, trace
 from lifebound_jobs.kinds.life.request import LifeRequest
 from lifebound_jobs.kinds.life.result import LifeResult
 from lifebound_jobs.kinds.life.view import present
@@ -51,7 +52,8 @@ def split(request: LifeRequest, environment: Environment) -> Work:
     ).packet(to_arrays(data))
     sizes, shards = Study(shared).plan(environment.limits)
     context = Context.of_job(request, lives.origin, unit=lives.unit, warnings=mode_warnings)
-    return Work(shared, shards, context.packet().merged(sizes.packet()).with_files(lives.files()))
+    traced = trace(lives, data, request.fit_options(request.confidence, request.sides)).packet()
+    return Work(shared, shards, context.packet().merged(sizes.packet()).merged(traced).with_files(lives.files()))
 
 
 def _modes_to_fit(request: LifeRequest, data: LifeData) -> tuple[tuple[str, ...], list[Advice]]:
@@ -74,7 +76,7 @@ def reduce(shared: Packet, parts: Iterable[Packet]) -> Outcome:
     from lifebound_jobs.kinds.life.outcome import assemble
     from lifebound_jobs.kinds.life.study import Study
 
-    return Outcome(assemble(Study(shared), Context.of(shared), parts), shared.files())
+    return Outcome(assemble(Study(shared), Context.of(shared), Trace.of(shared), parts), shared.files())
 
 
 KIND = Kind(

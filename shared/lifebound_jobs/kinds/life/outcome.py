@@ -14,6 +14,8 @@ from lifebound.results import Advice
 from lifebound_jobs.contract.packet import Packet
 from lifebound_jobs.contract.schema import Provenance
 from lifebound_jobs.kinds.life import figures
+from lifebound_jobs.kinds.life.contours import contours
+from lifebound_jobs.kinds.life.influence import Trace
 from lifebound_jobs.kinds.life.result import Combined, LifeRecord, LifeResult, Mode, listed
 from lifebound_jobs.kinds.life.study import Study
 from lifebound_jobs.kinds.sharding import Context
@@ -22,7 +24,7 @@ CLEARLY_BETTER = 4.0
 """A gap in AICc past which the worse model has little support."""
 
 
-def assemble(study: Study, context: Context, parts: Iterable[Packet]) -> LifeResult:
+def assemble(study: Study, context: Context, traced: Trace, parts: Iterable[Packet]) -> LifeResult:
     arriving, options = iter(parts), study.options
     analysis = study.analysis()
     fit = analysis.finish(study.parts("fit", "", analysis, arriving))
@@ -37,6 +39,7 @@ def assemble(study: Study, context: Context, parts: Iterable[Packet]) -> LifeRes
     )
     fields = dict(LifeRecord.from_fit(fit)) | _summary(study.data)
     fields["warnings"] = [
+        *traced.influence_warnings,
         *context.warnings,
         *_on_pooled(fit, modes),
         *_on_modes(modes),
@@ -55,6 +58,9 @@ def assemble(study: Study, context: Context, parts: Iterable[Packet]) -> LifeRes
         ],
         combined=modes.combined and _combined(modes.combined, options, times),
         comparison=comparison,
+        influence=traced.influence,
+        failure_rows=traced.failure_rows,
+        contours=contours(study.data, fit),
         reading=context.reading,
         provenance=provenance,
     )

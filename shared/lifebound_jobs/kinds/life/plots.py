@@ -81,6 +81,7 @@ def set_up_paper(
     axes.set(xscale="log" if paper.distribution.log_time else "linear")
     axes.set(xlim=(first, last), ylim=(low, high), xlabel=heading("Age", unit), ylabel="Failed")
     axes.set_yticks(list(ticks), [percent(share) for share in ticks.values()])
+    axes.fmt_ydata = lambda height: percent(float(-np.expm1(paper.distribution.log_survival(height, paper.shape))))
     if paper.distribution.log_time:
         _label_log_times(axes, first, last)
     else:

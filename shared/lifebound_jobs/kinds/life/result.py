@@ -7,6 +7,8 @@ from lifebound.distributions.registry import distribution
 from lifebound.life.law import Law, law_with
 from lifebound.life.options import BoundsUsed, Distribution, FitMethod
 from lifebound_jobs.contract.schema import Advice, Estimate, JobResult, Record
+from lifebound_jobs.kinds.life.contours import Contour
+from lifebound_jobs.kinds.life.influence import FailureRows, Influence
 from lifebound_jobs.tables.reading import Reading
 
 if TYPE_CHECKING:
@@ -205,3 +207,8 @@ class LifeResult(LifeRecord, JobResult):
     comparison: list[Candidate] = []
     """The best first."""
     reading: Reading | None = None
+    influence: Influence | None = None
+    """The one value, if any, that alone swings the answer."""
+    failure_rows: list[FailureRows] = []
+    contours: list[Contour] = []
+    """Of the likelihood, for a fit of two parameters by maximum likelihood."""

@@ -8,15 +8,22 @@ from lifebound.distributions.registry import distribution
 from lifebound_jobs.kinds.life import plots
 from lifebound_jobs.kinds.life.result import LifeResult
 from lifebound_jobs.kinds.life.view import tables, wording
+from lifebound_jobs.kinds.life.view.annotations import annotated
+from lifebound_jobs.kinds.life.view.hazard_plots import further_plots
 from lifebound_jobs.presentation.view import Plot, View
 from lifebound_jobs.tables.reading import summary_lines
 
 
 def present(result: LifeResult) -> View:
+    law = result.law()
     return View(
         title=f"Life analysis: {wording.model_name(result)}",
         conclusion=wording.conclusion(result),
-        plots=[*_main_plots(result), *_detail_plots(result)],
+        plots=annotated(
+            [*_main_plots(result), *further_plots(result, law and law.log_survival), *_detail_plots(result)],
+            result,
+            wording.model_name(result),
+        ),
         tables=list(tables.all_tables(result)),
         data_summary=[*summary_lines(result.reading), ("Lives", wording.lives(result))],
         method=list(wording.method(result)),
