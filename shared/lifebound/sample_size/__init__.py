@@ -1,0 +1,1 @@
+"""How large a life test must be: the bounds that each size of test would give, by simulation."""
