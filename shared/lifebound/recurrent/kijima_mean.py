@@ -16,29 +16,39 @@ from lifebound.histories.events import Floats
 from lifebound.recurrent.gaps import Gaps
 from lifebound.recurrent.simulation import mean_failures
 from lifebound.recurrent.virtual_age import SHAPE_RANGE, PointFit, Shapes
+from lifebound.results import Estimate
 
 GRID = np.sin(np.pi * (np.arange(11) - 5) / 11)
 """Across an interval, from −1 to 1. Evenly spaced round an ellipse, so that its extremes are missed by 1% at most."""
 
-_MOST_FAILURES = 100_000
+_MOST_FAILURES = 2000
+"""Of one simulated life, beyond three times the record's. An age that takes more gets no mean."""
 
 
 class KijimaMean:
     def __init__(self, gaps: Gaps, fit: PointFit, ages: Floats) -> None:
         self._gaps, self._fit, self._ages = gaps, fit, ages
-        self._most = _MOST_FAILURES
+        self._most = _MOST_FAILURES + 3 * int(np.bincount(np.cumsum(gaps.opens_life), gaps.failures).max())
         rough = self.rough = self._means(ages / fit.scale, fit, 8)
         longest = max(float(rough[np.isfinite(rough)].max(initial=0)), 1)
-        self._most = int(20 * longest) + 200
+        self._most = int(4 * longest) + 300
         self._paths = 2 ** int(np.clip(13 - math.log2(longest), 3, 8))
 
     @cached_property
     def estimates(self) -> Floats:
         return self._means(self._ages / self._fit.scale, self._fit, 64 * self._paths)
 
-    def limits(self, roots: Floats, ages_kept: Iterable[float]) -> Floats:
-        """Two ``roots`` for each age, negative below the estimate. ``ages_kept`` cover the widest one's interval."""
-        roots = roots.reshape(-1, 2).T
+    def bounds(self, critical: Floats, ages_kept: Iterable[float]) -> list[Estimate]:
+        """``critical`` has a row for each age: its two roots, then their Monte Carlo errors.
+
+        ``ages_kept`` must cover the interval of the widest root.
+        """
+        found = self._limits(critical[:, :2].T, ages_kept).T
+        with np.errstate(invalid="ignore", divide="ignore"):
+            errors = np.abs((found - self.estimates[:, None]) * critical[:, 2:] / critical[:, :2])
+        return [Estimate(None, *row) for row in np.hstack([found, errors]).tolist()]
+
+    def _limits(self, roots: Floats, ages_kept: Iterable[float]) -> Floats:
         count, found = int(self._gaps.failures.sum()), np.full(roots.shape, np.nan)
         for fit in (self._fit, *self._grid(ages_kept, float(np.abs(roots).max()) ** 2 / 2)):
             spare = (roots**2 / 2 - (self._fit.log_likelihood - fit.log_likelihood)) / count
@@ -55,7 +65,7 @@ class KijimaMean:
         # The search has fewer paths than the estimate. Most of their error is the same at every point.
         coarse = self._means(self._ages / self._fit.scale, self._fit, self._paths)
         usable = np.isfinite(coarse) & (coarse > 0)
-        return (found * np.divide(self.estimates, coarse, out=np.ones(len(coarse)), where=usable)).T.ravel()
+        return found * np.divide(self.estimates, coarse, out=np.ones(len(coarse)), where=usable)
 
     def _grid(self, ages_kept: Iterable[float], fall: float) -> Iterator[PointFit]:
         for age_kept in ages_kept:

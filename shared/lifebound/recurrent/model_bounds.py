@@ -81,7 +81,7 @@ class ModelBounds:
         doubled = [each for each in self._parameters for _ in range(2)]
         found = inverted(partial(self._profile.limits, doubled), critical[:count])
         shape = self._reported(best.shape, found[0], lambda shape: shape if shape < SHAPE_RANGE[1] else math.inf)
-        reach = max([observed.last_age, *options.times])
+        reach = min(max([observed.last_age, *options.times]), 3 * observed.last_age)
         ages = np.array([*options.times, *reach * np.linspace(0, 1, points) ** 1.3])
         means = [
             MeanAt(*astuple(mean), time=age, observed=int(units))
@@ -161,7 +161,7 @@ class ModelBounds:
             mean, widest = KijimaMean(self._gaps, best, positive), float(np.abs(anchored[:, :2]).max())
             low, high = self._profile.limits([self._parameters[2]] * 2, [-widest, widest])
             kept = [self._space.age_kept(z) for z in (low, high, *((low + high) / 2 + (high - low) / 2 * GRID))]
-            estimates, found, back = mean.estimates, inverted(partial(mean.limits, ages_kept=kept), critical), float
+            estimates, found, back = mean.estimates, mean.bounds(critical, kept), float
         else:
             doubled = [self._space.log_failures(age, 1) for age in positive.tolist() for _ in range(2)]
             found, back = inverted(partial(self._profile.limits, doubled), critical), _exp

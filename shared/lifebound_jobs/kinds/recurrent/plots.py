@@ -44,7 +44,7 @@ def draw_mean(axes: "Axes", result: RecurrentResult) -> None:
         _curve(axes, observed, "As observed", INK, linewidth=1.1)
     else:
         _curve(axes, observed, "Mean", BLUE, band=bounds)
-    _mark(axes, result.mean_failures)
+    _mark(axes, [mean for mean in result.mean_failures if mean.time <= (fitted or observed).time[-1]])
     _finish(axes, result, "Failures of one asset", [observed, *filter(None, [fitted])])
 
 
