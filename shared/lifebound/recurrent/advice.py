@@ -55,7 +55,15 @@ def model_advice(fit: RecurrentFit, gaps: Gaps, repairs: Repairs, observed: Mean
             message += " That also distorts the shape and age_kept: put like assets in groups."
         message += " The bounds are widened for the spread." if checks.widened else " The bounds do not allow for it."
         yield Advice("assets_differ", message)
-    if max(mean.time for mean in fit.mean_failures) > observed.last_age:
+    latest, young = max(fit.mean_failures, key=lambda mean: mean.time), observed.well_observed()[0]
+    early = [mean.estimate for mean in fit.fitted_curve if mean.time <= min(young, latest.time) and mean.estimate]
+    if early and latest.estimate and early[-1] > latest.estimate / 2:
+        message = (
+            f"Few assets were observed before the age of {young:,.4g}, yet the model puts most of the mean there. "
+            "Trust its rate at the ages observed, and not its mean from new."
+        )
+        yield Advice("ages_not_observed", message)
+    if latest.time > observed.last_age:
         message = (
             f"No asset was observed past the age of {observed.last_age:,.6g}. Beyond it the mean rests on the model."
         )

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
+from lifebound.confidence import Tails
 from lifebound.errors import InputError
 from lifebound.histories.events import Floats
 from lifebound.recurrent.advice import model_advice, record_advice
@@ -25,6 +26,7 @@ Part = Mapping[str, NDArray[Any]]
 
 CURVE_POINTS = 200
 _FEWEST_FOR_A_TREND = 6
+_GROSS_RATIO = 1.5
 
 
 def typical_age(repairs: Repairs) -> float:
@@ -87,6 +89,7 @@ class RecurrentAnalysis:
             sides=options.sides,
             assets=len(np.unique(repairs.asset)),
             failures=int(repairs.failures.sum()),
+            operating_time=float((repairs.end - repairs.start).sum()),
             mean_failures=tuple(self._means(observed, times)),
             mean_cost=tuple(self._means(cost, times)),
             observed_curve=tuple(self._means(observed, ages)),
@@ -97,6 +100,7 @@ class RecurrentAnalysis:
             fit = replace(fit, rate_change=change, trend=_trend(change, options.confidence))
             return replace(fit, warnings=tuple(record_advice(fit, observed)))
         fit = self._model.fill(fit, parts, observed, min(points, 24))
+        _require_representative(fit, repairs, observed)
         return replace(fit, warnings=tuple(model_advice(fit, self._gaps, repairs, observed)))
 
     def _means(self, mean: MeanCumulative | None, ages: Sequence[float]) -> Iterator[MeanAt]:
@@ -123,6 +127,28 @@ def _checked(gaps: Gaps) -> Gaps:
         message = "No asset ran on after a repair, so the record cannot show what a repair restores. Use a life job."
         raise InputError("no_repairs", message, field="model")
     return gaps
+
+
+def _require_representative(fit: RecurrentFit, repairs: Repairs, observed: MeanCumulative) -> None:
+    """Kijima's models leave out some service of late entrants. That is sound only if the rest is like it."""
+    total, age = int(repairs.failures.sum()), observed.well_observed()[1]
+    if fit.failures == total or not fit.fitted_curve or observed.unobserved()[1:]:
+        return
+    time, *curves = np.array([(m.time, m.estimate, m.lower, m.upper) for m in fit.fitted_curve], dtype=float).T
+    mean, lower, upper = (
+        np.interp(age, time, curve) - np.interp(observed.first_age, time, curves[0]) for curve in curves
+    )
+    seen = observed.at(age, Tails(0.001, 0.001), calibrated=True)
+    if np.fmin(lower, mean / _GROSS_RATIO) > (seen.upper or np.inf) or np.fmax(upper, mean * _GROSS_RATIO) < (
+        seen.lower or 0
+    ):
+        message = (
+            f"{MODEL_TITLES[fit.model]} can use only {fit.failures:,} of the {total:,} failures, since some assets had "
+            f"repairs before the record began, and that part is not like the rest: it gives {mean:.3g} failures by the "
+            f"age of {age:,.4g}, where the whole record shows {seen.estimate:.3g}. Use the model nonparametric or "
+            "power_law, or put like assets in groups."
+        )
+        raise InputError("late_entry", message, field="model")
 
 
 def _curve_ages(observed: MeanCumulative, points: int) -> list[float]:

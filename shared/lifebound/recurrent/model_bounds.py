@@ -80,7 +80,7 @@ class ModelBounds:
         count = len(self._parameters)
         doubled = [each for each in self._parameters for _ in range(2)]
         found = inverted(partial(self._profile.limits, doubled), critical[:count])
-        shape = self._reported(best.shape, found[0], lambda shape: shape if shape < SHAPE_RANGE[1] else math.inf)
+        shape = self._reported(best.shape, found[0], _open_ended)
         reach = min(max([observed.last_age, *options.times]), 3 * observed.last_age)
         ages = np.array([*options.times, *reach * np.linspace(0, 1, points) ** 1.3])
         means = [
@@ -93,6 +93,7 @@ class ModelBounds:
             fit,
             assets=len(np.unique(gaps.asset)),
             failures=int(gaps.failures.sum()),
+            operating_time=float(gaps.length.sum()),
             mean_failures=tuple(means[: len(options.times)]),
             fitted_curve=tuple(means[len(options.times) :]),
             shape=shape,
@@ -187,6 +188,11 @@ class ModelBounds:
 
 def _exp(log: float) -> float:
     return math.exp(log) if log < 700 else math.inf
+
+
+def _open_ended(shape: float) -> float:
+    """A bound that reaches an end of the range searched has not been found."""
+    return 0.0 if shape <= SHAPE_RANGE[0] * (1 + 1e-9) else shape if shape < SHAPE_RANGE[1] else math.inf
 
 
 def _trend(shape: Estimate) -> Trend:

@@ -51,6 +51,8 @@ class RecurrentFit(Result):
         As they were used.
     assets, failures : int
         Those that the estimates rest on.
+    operating_time : float
+        Of all those assets together.
     mean_failures : tuple
         For each of the ``times`` asked, the mean failures of one asset up to that age. Each has ``time``,
         ``estimate``, ``lower``, ``upper``, ``standard_error`` and ``observed``, the units then under observation.
@@ -92,6 +94,7 @@ class RecurrentFit(Result):
     sides: Sides
     assets: int
     failures: int
+    operating_time: float
     mean_failures: tuple[MeanAt, ...]
     mean_cost: tuple[MeanAt, ...] = ()
     shape: Estimate | None = None

@@ -67,6 +67,8 @@ class RecurrentRecord(Record):
     assets: int = 0
     failures: int = 0
     """Those that the estimates rest on."""
+    operating_time: float | None = None
+    """Of all those assets together."""
     mean_failures: list[MeanAt] = []
     """In the order asked."""
     mean_cost: list[MeanAt] = []

@@ -5,6 +5,7 @@ from functools import partial
 
 from lifebound.recurrent.options import MODEL_TITLES
 from lifebound_jobs.contract.schema import Cell, Estimate
+from lifebound_jobs.kinds.failure_rate.plots import per
 from lifebound_jobs.kinds.recurrent import plots, wording
 from lifebound_jobs.kinds.recurrent.result import RecurrentRecord, RecurrentResult
 from lifebound_jobs.presentation.bounded import estimates_table
@@ -87,13 +88,20 @@ def _group_tables(result: RecurrentResult) -> Iterator[Table]:
     yield Table("means", "Mean for one asset", [name, *_mean_columns(result)], rows, _note(result))
     titles = {"shape": "Shape", "scale": heading("Scale", result.unit), "age_kept": "Age kept"}
     fitted = list(titles)[: {"nonparametric": 0, "power_law": 2}.get(result.model, 3)]
-    columns = [name, Column("Assets"), Column("Failures"), Column("Trend")]
+    columns = [
+        name,
+        Column("Assets"),
+        Column("Failures"),
+        Column(heading("Mean rate", per(result.unit))),
+        Column("Trend"),
+    ]
     columns += [column for each in fitted for column in (Column(titles[each]), *_BOUNDS)]
     rows = [
         (
             group.name(),
             group.assets,
             group.failures,
+            group.failures / group.operating_time if group.operating_time else None,
             group.trend and group.trend.replace("_", " "),
             *(cell for each in fitted for cell in _cells(getattr(group.parameters, each))),
         )

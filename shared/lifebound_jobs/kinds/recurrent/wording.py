@@ -8,7 +8,7 @@ from lifebound_jobs.kinds.recurrent.result import MeanAt, RecurrentGroup, Recurr
 from lifebound_jobs.presentation.bounded import bounds_text, with_bounds
 from lifebound_jobs.presentation.formats import number, percent, with_unit
 from lifebound_jobs.presentation.view import Check
-from lifebound_jobs.tables.cells import counted, listed
+from lifebound_jobs.tables.cells import listed
 
 AGES = {"installation": "Age", "renewal": "Age since new or replaced", "observation": "Time under observation"}
 _PERIODS = {
@@ -130,8 +130,11 @@ def _of_groups(result: RecurrentResult) -> str:
             sentences.append(f"{subject} {moves} in {listed(names, 3)}.")
     if names := [group.name() for group in result.groups if misfits(group)]:
         sentences.append(f"The model does not fit {listed(names, 3)}.")
-    if left_out := len(result.groups) - len(whole):
-        sentences.append(f"{counted(left_out, 'group')} could not be compared: see the notes.")
+    compared = {id(group) for group, _ in whole}
+    if left_out := sorted(
+        (each for each in result.groups if id(each) not in compared), key=lambda each: -each.failures
+    ):
+        sentences.append(f"Not compared: {listed([group.name() for group in left_out], 3)}. See the notes.")
     return " ".join(sentences)
 
 

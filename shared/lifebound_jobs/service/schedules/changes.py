@@ -33,8 +33,7 @@ class Review:
     """What the result finds at one look, but the record does not yet show over all runs."""
 
     def changes(self) -> list[Change]:
-        if self.group.life and not self.standing.first_failures:
-            self.standing.first_failures = self.group.life.failures
+        self.standing.first_failures = self.standing.first_failures or self._failures
         return [*self._verdict(), *self._fallen_mtbf(), *self._requirements(), *self._wear_out(), *self._bad_actors()]
 
     def change(self, type: ChangeType, message: str, **facts: object) -> Change:
@@ -88,7 +87,7 @@ class Review:
             before, seen = stood.get(key), Side.of(figure, least, life.replicates)
             if (side := next_side(before, seen, least, presumed_above=True)) is None:
                 continue
-            if side.above and before and not before.above and not self._shown(figure, least, life.failures):
+            if side.above and before and not before.above and not self._shown(figure, least):
                 side = before
                 self._hold_back(f"{name} above {self._time(least)}")
             self.standing.requirements[key] = side
@@ -102,21 +101,25 @@ class Review:
 
     def _wear_out(self) -> Iterator[Change]:
         life, before = self.group.life, self.standing.shape
-        if life is None or life.shape_assumed:
+        if life and life.shape_assumed:
             return
-        shape = life.parameters.shape
-        side = next_side(before, Side.of(shape, 1, life.replicates), 1, presumed_above=False)
+        shape = life.parameters.shape if life else self.group.shape
+        side = next_side(before, Side.of(shape, 1, life.replicates if life else None), 1, presumed_above=False)
         if side and side.above and not self.standing.wears_out:
-            if not self._shown(shape, 1, life.failures):
+            if not self._shown(shape, 1):
                 self._hold_back("wear-out")
                 return
             message = f"wear-out now shows: the lower bound on the shape is {number(side.bound, 3)}, above 1."
             yield self.change("wear_out", message, before=before and before.bound, after=side.bound)
         self.standing.shape = side
 
-    def _shown(self, figure: Estimate | None, threshold: float, failures: int) -> bool:
+    @property
+    def _failures(self) -> int:
+        return self.group.life.failures if self.group.life else self.group.failures
+
+    def _shown(self, figure: Estimate | None, threshold: float) -> bool:
         tail = tails(self.confidence, self.sides).lower
-        growth = failures / (self.standing.first_failures or max(failures, 1))
+        growth = self._failures / max(self.standing.first_failures, 1)
         return bool(figure and tail and shown_above(figure, threshold, tail=tail, growth=growth))
 
     def _hold_back(self, finding: str) -> None:

@@ -211,3 +211,15 @@ def test_borderline_wear_out_is_held_back_unless_the_release_had_already_told_it
     watch.standing = Standing.model_validate_json(stored)
     assert watch(job) == [] and watch.found.warnings == []
     assert watch.standing.groups["{}"].wears_out
+
+
+def test_repaired_assets_are_followed_and_told_once_when_they_begin_to_wear():
+    def repairs(shape):
+        ages = 1000 * ((np.arange(40) + 0.5) / 40) ** (1 / shape)
+        events = [(0, "installed"), *((age, "failure") for age in ages.tolist()), (1000, "reading")]
+        rows = [{"asset": "K-1", "meter": age, "event": event} for age, event in events]
+        return {"kind": "recurrent", "data": {"rows": rows}, "model": "power_law", "bounds": "likelihood_ratio"}
+
+    watch = Watch()
+    assert [watch(repairs(shape)) for shape in (1, 2.5, 2.5)] == [[], ["wear_out"], []]
+    assert watch.found.headlines[0].figures["Failures by 1,000"].estimate == pytest.approx(40)
