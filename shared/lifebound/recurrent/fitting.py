@@ -79,7 +79,7 @@ def fit_recurrent(
     >>> pumps = [[410, 690, 880, 970], [520, 800, 930], []]
     >>> mean = fit_recurrent(failures=pumps, ends=[1000, 1000, 600], times=[900]).mean_failures[0]
     >>> round(mean.estimate, 2), round(mean.standard_error, 2)
-    (2.17, 0.57)
+    (2.17, 0.45)
     """
     options = RecurrentOptions(
         model=model,

@@ -65,7 +65,8 @@ class KijimaMean:
         # The search has fewer paths than the estimate. Most of their error is the same at every point.
         coarse = self._means(self._ages / self._fit.scale, self._fit, self._paths)
         usable = np.isfinite(coarse) & (coarse > 0)
-        return found * np.divide(self.estimates, coarse, out=np.ones(len(coarse)), where=usable)
+        found *= np.divide(self.estimates, coarse, out=np.ones(len(coarse)), where=usable)
+        return found
 
     def _grid(self, ages_kept: Iterable[float], fall: float) -> Iterator[PointFit]:
         for age_kept in ages_kept:

@@ -11,7 +11,7 @@ import numpy as np
 from scipy.special import gammaincinv, ndtr, ndtri, stdtr, stdtrit
 
 from lifebound.confidence import Tails
-from lifebound.histories.events import Floats
+from lifebound.histories.events import Floats, Integers
 from lifebound.recurrent.repairs import Repairs
 from lifebound.recurrent.results import MeanAt
 
@@ -55,7 +55,7 @@ class MeanCumulative:
         self._changes = np.unique(np.concatenate([start, end]))
         self.first_age, self.last_age = float(start.min()), float(end.max())
 
-    def observed(self, ages: Floats) -> Floats:
+    def observed(self, ages: Floats) -> Integers:
         """The units under observation at each age."""
         return np.searchsorted(self._starts, ages) - np.searchsorted(self._ends, ages)
 
@@ -97,7 +97,7 @@ class MeanCumulative:
         def shares(amounts: Floats) -> Floats:
             """Each amount, shared equally among the units then observed, and summed for each asset."""
             running = np.concatenate([[0], np.cumsum(amounts / observed)])
-            return np.bincount(self._owner, running[window[1]] - running[window[0]], self._assets)
+            return np.bincount(self._owner, running[window[1]] - running[window[0]], self._assets).astype(float)
 
         def residuals(amounts: Floats) -> Floats:
             return np.bincount(self._asset[:seen], amounts, self._assets) - shares(amounts)

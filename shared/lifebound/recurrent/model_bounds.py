@@ -153,11 +153,13 @@ class ModelBounds:
         count = len(self._parameters)
         critical[count:, 1] += skew[count:]
         critical[1, 0] += skew[1]
-        return np.maximum(factors, np.sqrt(ratios)[:, None] * critical / normal)
+        widened: Floats = np.maximum(factors, np.sqrt(ratios)[:, None] * critical / normal)
+        return widened
 
     def _means(self, ages: Floats, anchored: Floats) -> list[Estimate]:
         best, positive = self._fit, ages[ages > 0]
         critical = np.column_stack([np.interp(positive, self._anchors, column) for column in anchored.T])
+        back: Callable[[float], float]
         if self._kijima:
             mean, widest = KijimaMean(self._gaps, best, positive), float(np.abs(anchored[:, :2]).max())
             low, high = self._profile.limits([self._parameters[2]] * 2, [-widest, widest])

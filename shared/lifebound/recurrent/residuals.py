@@ -56,4 +56,5 @@ def log_likelihoods(gaps: Gaps, fit: PointFit) -> Floats:
     """Of each asset."""
     ages = (gaps.virtual_age(fit.age_kept) + gaps.length) / fit.scale
     terms = gaps.failures * (np.log(fit.shape / fit.scale) + (fit.shape - 1) * np.log(ages))
-    return np.bincount(np.unique(gaps.asset, return_inverse=True)[1], terms - expected_failures(gaps, fit))
+    asset = np.unique(gaps.asset, return_inverse=True)[1]
+    return np.bincount(asset, terms - expected_failures(gaps, fit)).astype(float)

@@ -86,6 +86,12 @@ def test_a_table_of_gaps_is_read_in_order_and_one_of_single_lives_is_refused():
         run_job(job | {"data": {"rows": [row | {"asset": str(n)} for n, row in enumerate(gaps)]}}, processes=1)
 
 
+def test_rising_times_are_read_as_ages_without_a_question():
+    rows = [{"asset": name, "time": age, "status": "failure"} for name in "AB" for age in CAR]
+    result = run_job({"kind": "recurrent", "data": {"rows": rows}, "times": [1000]}, processes=1).result
+    assert result.mean_failures[0].estimate == 10
+
+
 def test_groups_are_the_same_however_they_are_sharded_and_one_that_cannot_be_fitted_says_why(monkeypatch):
     rows = []
     for name, failures in (("A", CAR), ("B", CAR[:1]), ("C", CAR[::2]), ("D", CAR[::3])):

@@ -173,14 +173,19 @@ def _from_gaps(inputs: Inputs, lives: Lives, groups: list[Group], costs: Floats 
     if lives.asset is None or not lives.asset.codes.all() or len(np.unique(lives.asset.codes)) == len(lives.time):
         message = (
             "This table has one life for each unit, or does not say whose each life is, so it shows no repairs. Give a "
-            "history, with an asset and a date or a meter for each failure. For parts that fail once, use a life job."
+            "history, with an asset and a date or a meter for each failure. If these are one asset's ages at its "
+            "failures, say so with data.ages (--ages cumulative). For parts that fail once, use a life job."
         )
         raise InputError("wrong_table", message, field="data")
     odd = np.isnan(lives.time) | (lives.count != 1) | (lives.entry > 0)
     if odd.any():
         message = "Times between failures must be exact, one to a row, and with no entry age. Give a history instead."
         raise InputError("wrong_table", message, field="data")
-    inputs.warn("order_assumed", "Each asset's rows are taken to be its times between failures, in order from new.")
+    inputs.warn(
+        "order_assumed",
+        "Each asset's rows are taken to be its times between failures, in order from new. If they are its ages, "
+        "say so with data.ages (--ages cumulative).",
+    )
     order = np.argsort(lives.asset.codes, kind="stable")
     asset, failures = lives.asset.codes[order].astype(np.int64), lives.failed[order].astype(np.int64)
     everything = _in_sequence(

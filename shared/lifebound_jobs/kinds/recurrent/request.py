@@ -28,7 +28,7 @@ class RecurrentRequest(Seeded, JobRequest):
 
     kind: Literal["recurrent"]
     data: DataSpec
-    """A maintenance history; or a table of each asset's times between failures, in order."""
+    """A maintenance history; or a table of each asset's ages at its failures, or of its times between them."""
     history: HistoryOptions = HistoryOptions()
     model: Annotated[RecurrentModel, Shown("Model", titles=_MODELS, hint="")] = "nonparametric"
     """The mean as observed, the power law, or one of Kijima's models, which say how much a repair restores."""

@@ -14,6 +14,7 @@ from lifebound.recurrent.options import RecurrentOptions
 from lifebound.recurrent.repairs import Repairs
 from lifebound_jobs.contract.environment import Environment
 from lifebound_jobs.contract.packet import Meta, Packet
+from lifebound_jobs.contract.problems import QuestionsError
 from lifebound_jobs.contract.schema import Advice, Provenance
 from lifebound_jobs.kinds.kind import Outcome, Work
 from lifebound_jobs.kinds.recurrent.inputs import Inputs, inputs_of
@@ -22,6 +23,8 @@ from lifebound_jobs.kinds.recurrent.result import Clock, RecurrentGroup, Recurre
 from lifebound_jobs.kinds.sharding import Context, Span, is_small, spans
 from lifebound_jobs.tables.layouts.lives import Lives, lives_of
 from lifebound_jobs.tables.loading import load
+from lifebound_jobs.tables.records import Records
+from lifebound_jobs.tables.spec import DataSpec
 
 _ALL_CURVE_POINTS = 20_000
 _FEWEST_CURVE_POINTS = 12
@@ -55,7 +58,7 @@ class Prepared(NamedTuple):
 def read(request: RecurrentRequest, environment: Environment) -> Prepared:
     options = request.options()
     environment.limits.require("replicates", request.replicates, field="replicates")
-    lives = lives_of(load(request.data, environment), environment, history=request.history, unit=request.unit)
+    lives = lives_of(_loaded(request.data, environment), environment, history=request.history, unit=request.unit)
     groups = lives.groups(request.group_by)
     environment.limits.require("groups", len(groups), field="group_by")
     inputs = inputs_of(lives, groups, request)
@@ -66,6 +69,17 @@ def read(request: RecurrentRequest, environment: Environment) -> Prepared:
     work = sum(each.replicates * len(rows.end) for each, rows in zip(analyses, inputs.records, strict=True) if each)
     environment.limits.require("work", work * 10, field="replicates")
     return Prepared(lives, [group.key for group in groups], inputs, options, analyses)
+
+
+def _loaded(data: DataSpec, environment: Environment) -> Records:
+    """Where the reader asks whether an asset's rising times are its ages, this kind of job is the answer."""
+    try:
+        return load(data, environment)
+    except QuestionsError as error:
+        choices = [choice for question in error.questions for choice in question.choices]
+        if not any((choice.field, choice.value) == ("data.ages", "cumulative") for choice in choices):
+            raise
+    return load(data.model_copy(update={"ages": "cumulative"}), environment)
 
 
 def _analysis_or_none(repairs: Repairs, options: RecurrentOptions, *, refuse: bool) -> RecurrentAnalysis | None:

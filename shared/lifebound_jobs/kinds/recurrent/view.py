@@ -136,8 +136,7 @@ def _plots(result: RecurrentResult) -> Iterator[Plot]:
 
 
 def _group_plots(result: RecurrentResult) -> Iterator[Plot]:
-    ranked = wording.ranked(result)
-    drawn = sorted((group for group, _ in ranked if group.observed_curve), key=lambda group: -group.failures)
+    drawn = sorted((group for group in result.groups if group.observed_curve), key=lambda group: -group.failures)
     if not drawn:
         return
     which = f"the {plots.MOST_CURVES} groups with the most failures" if len(drawn) > plots.MOST_CURVES else "each group"
@@ -148,7 +147,7 @@ def _group_plots(result: RecurrentResult) -> Iterator[Plot]:
         result.model != "nonparametric"
     )
     yield Plot("mean_failures", "Mean cumulative failures", text, partial(draw, cost=False))
-    if means := [(group.name(), mean) for group, mean in ranked if mean and mean.estimate is not None]:
+    if means := [(group.name(), mean) for group, mean in wording.comparable(result)]:
         text = f"The mean failures of one asset by {with_unit(means[0][1].time, result.unit)}, the highest first."
         yield Plot("groups", "Groups compared", text, partial(plots.draw_ranking, means=means, unit=result.unit))
     if any(group.cost_curve for group in drawn[: plots.MOST_CURVES]):

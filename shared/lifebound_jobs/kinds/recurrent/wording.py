@@ -108,10 +108,14 @@ def ranked(result: RecurrentResult) -> list[tuple[RecurrentGroup, MeanAt | None]
     return sorted(pairs, key=lambda pair: 1 if pair[1] is None or pair[1].estimate is None else -pair[1].estimate)
 
 
-def _of_groups(result: RecurrentResult) -> str:
-    """A group that was not observed at all ages has only part of its mean, and is not compared."""
+def comparable(result: RecurrentResult) -> list[tuple[RecurrentGroup, MeanAt]]:
+    """A group that was not observed at all ages has only part of its mean, and is left out."""
     known = [(group, mean) for group, mean in ranked(result) if mean and mean.estimate is not None]
-    whole = [pair for pair in known if all(each.code != "ages_not_observed" for each in pair[0].warnings)]
+    return [pair for pair in known if all(each.code != "ages_not_observed" for each in pair[0].warnings)]
+
+
+def _of_groups(result: RecurrentResult) -> str:
+    whole = comparable(result)
     sentences = ["No group has a mean for all the ages asked."]
     if whole:
         (worst, most), (best, least) = whole[0], whole[-1]

@@ -10,7 +10,7 @@ _METHOD = [declared(RecurrentRequest, name) for name in ("age_from", "bounds", "
 ANALYSIS = Analysis(
     "recurrent",
     "How often do repaired assets fail, and what does a repair restore?",
-    ("history",),
+    ("history", "life"),
     (
         Section("Model and groups", (*_ASKED, GROUP_BY, UNIT, CONFIDENCE, SIDES)),
         Section("Method", (*_METHOD, SEED), folded=True),
