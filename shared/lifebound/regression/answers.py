@@ -12,6 +12,11 @@ SIGNIFICANCE = 0.05
 """A check fails when its p-value is below this."""
 
 
+def figures(found: Estimate) -> tuple[float | None, float | None, float | None, float | None, float | None]:
+    """To make one of the kinds of ``Estimate`` that also say what they are of."""
+    return found.estimate, found.lower, found.upper, found.lower_error, found.upper_error
+
+
 @dataclass(frozen=True, slots=True, kw_only=True)
 class BLife(Estimate):
     fraction_failed: float

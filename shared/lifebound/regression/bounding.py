@@ -2,19 +2,22 @@
 
 import math
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import asdict
 from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.special import ndtri
 
 from lifebound.compiled.streams import stream_key
 from lifebound.errors import InputError
 from lifebound.inference.calibration import Calibration, Part
 from lifebound.inference.critical import SPARSE_SHARE, tallied
+from lifebound.inference.model import Quantity
 from lifebound.life.options import FitOptions
 from lifebound.life.precision import replicates_for
-from lifebound.regression.answers import Answers, BLife, BoundsMethod, Reliability, Spread
+from lifebound.regression.answers import Answers, BLife, BoundsMethod, Reliability, Spread, figures
+from lifebound.regression.dependence import dependence_in
 from lifebound.regression.model import Fitted, Target
 from lifebound.regression.options import MOST_CALIBRATED_FAILURES
 from lifebound.regression.simulation import Simulator, can_simulate
@@ -30,17 +33,22 @@ MOST_JOINT_ROOTS = 50_000_000
 _REPLICATES_AT_A_TIME = 2**14
 
 
-def targets_of(build: Callable[[Bound], object]) -> list[Target]:
-    """The figures that ``build`` will ask for, found by letting it ask."""
-    asked: dict[Target, Estimate] = {}
-    build(lambda target: asked.setdefault(target, Estimate(None)))
-    return list(asked)
+class _Key(NamedTuple):
+    """Targets with the same key have the same bounds, each shown in its own way."""
+
+    fit: Fitted
+    quantity: Quantity
+    family: Hashable
+
+
+def _key(target: Target) -> _Key:
+    return _Key(target.fit, target.quantity, target.family)
 
 
 def answers(bound: Bound, fit: Fitted, x: Floats, options: FitOptions, cell: int = 0) -> Answers:
     return Answers(
-        b_lives=tuple(BLife(**asdict(bound(fit.b_life(x, p, cell))), fraction_failed=p) for p in options.b_lives),
-        reliability=tuple(Reliability(**asdict(bound(fit.reliability(x, t, cell))), time=t) for t in options.times),
+        b_lives=tuple(BLife(*figures(bound(fit.b_life(x, p, cell))), fraction_failed=p) for p in options.b_lives),
+        reliability=tuple(Reliability(*figures(bound(fit.reliability(x, t, cell))), time=t) for t in options.times),
         mean_life=bound(fit.mean_life(x, cell)),
     )
 
@@ -54,34 +62,42 @@ def spread(bound: Bound, fit: Fitted, cell: int = 0) -> Spread:
 
 
 class Bounding:
-    """``run`` any ranges of the ``replicates``, then ``finish``. ``options`` must have a seed."""
+    """``run`` any ranges of the ``replicates`` and ``finish``; then ``bound`` gives any of the figures.
+
+    ``ask`` calls its argument for every figure that is wanted. ``options`` must have a seed.
+    """
 
     def __init__(
-        self, targets: Sequence[Target], options: FitOptions, families: Mapping[Hashable, Family] | None = None
+        self,
+        fits: Sequence[Fitted],
+        ask: Callable[[Bound], object],
+        options: FitOptions,
+        families: Mapping[Hashable, Family] | None = None,
     ) -> None:
         self.options, self._families = options, families or {}
-        self._targets: dict[Fitted, list[Target]] = {}
-        for target in targets:
-            if math.isfinite(target.fit.profile.estimate(target.quantity)):
-                self._targets.setdefault(target.fit, []).append(target)
-        self._calibrations: dict[Fitted, Calibration] = {}
+        self.dependence = {fit: dependence_in(fit) for fit in fits}
         self.method: BoundsMethod = "fisher" if options.bounds == "fisher" else "likelihood_ratio"
-        self._warnings: list[Advice] = []
-        if options.bounds in (None, "calibrated") and (reason := self._set_up_calibration()):
-            message = f"These are likelihood-ratio bounds, not calibrated ones: {reason}."
-            self._warnings.append(Advice("bounds_fallback", message))
+        self._asked: dict[Target, Estimate] = {}
+        self._keys: dict[Fitted, list[_Key]] = {}
+        self._calibrations: dict[Fitted, Calibration] = {}
+        self._found: dict[_Key, Estimate] = {}
+        self._fallback = self._set_up_calibration(fits, ask) if options.bounds in (None, "calibrated") else None
 
-    def _set_up_calibration(self) -> str | None:
+    def _set_up_calibration(self, fits: Sequence[Fitted], ask: Callable[[Bound], object]) -> str | None:
         """Or else give the reason against it."""
-        if any(fit.rows.failure_count > MOST_CALIBRATED_FAILURES for fit in self._targets):
+        if any(fit.rows.failure_count > MOST_CALIBRATED_FAILURES for fit in fits):
             return f"with more than {MOST_CALIBRATED_FAILURES:,} failures, calibration changes little"
-        if not all(can_simulate(fit.rows) for fit in self._targets):
+        if not all(can_simulate(fit.rows) for fit in fits):
             return "the units were not inspected together, so their inspections cannot be simulated"
-        for fit, targets in self._targets.items():
-            simulate, key = Simulator(fit), stream_key(int(self.options.seed or 0))
-            quantities = [target.quantity for target in targets]
+        ask(lambda target: self._asked.setdefault(target, Estimate(None)))
+        for key in dict.fromkeys(map(_key, self._asked)):
+            if math.isfinite(key.fit.profile.estimate(key.quantity)):
+                self._keys.setdefault(key.fit, []).append(key)
+        for fit, keys in self._keys.items():
+            simulate, stream = Simulator(fit), stream_key(int(self.options.seed or 0))
+            quantities = [key.quantity for key in keys]
             self._calibrations[fit] = Calibration(
-                fit.profile, simulate, quantities, tail=self.options.tail, key=key, rows=simulate.rows
+                fit.profile, simulate, quantities, tail=self.options.tail, key=stream, rows=simulate.rows
             )
         if self.options.bounds is None and self.seconds > MOST_SECONDS:
             self._calibrations = {}
@@ -98,19 +114,19 @@ class Bounding:
     def replicates(self) -> int:
         if not self._calibrations:
             return 0
-        count = replicates_for(self.seconds, self.options, lambda pilot: self._worst_error([self.run(0, pilot)]))
-        if count * sum(len(self._joint(fit)) for fit in self._targets) > MOST_JOINT_ROOTS:
+        count = replicates_for(self.seconds, self.options, self._pilot_error)
+        if count * sum(len(self._joint(fit)) for fit in self._calibrations) > MOST_JOINT_ROOTS:
             message = "So many replicates of so many pairs take too much memory. Ask for fewer of either."
             raise InputError("too_many_replicates", message, field="replicates")
         return count
 
     def _joint(self, fit: Fitted) -> list[int]:
-        """The places of the targets whose roots are needed replicate by replicate."""
-        families = [self._families.get(target.family) for target in self._targets[fit]]
+        """The places of the quantities whose roots are needed replicate by replicate."""
+        families = [self._families.get(key.family) for key in self._keys[fit]]
         return [place for place, family in enumerate(families) if family and family.groups > 2]
 
     def run(self, start: int, stop: int) -> Part:
-        part = {}
+        part: dict[str, NDArray[Any]] = {}
         for number, (fit, calibration) in enumerate(self._calibrations.items()):
             roots, failures = calibration.roots(start, stop)
             joint = [calibration.targets.index(calibration.quantities[place]) for place in self._joint(fit)]
@@ -122,47 +138,69 @@ class Bounding:
         for start in range(0, self.replicates, _REPLICATES_AT_A_TIME):
             yield self.run(start, min(start + _REPLICATES_AT_A_TIME, self.replicates))
 
-    def finish(self, parts: Iterable[Part]) -> tuple[Bound, list[Advice]]:
-        found, warnings = self._estimates(list(parts)), list(self._warnings)
-        if self.options.precision and (reached := _worst_error(found)) > self.options.precision:
+    def finish(self, parts: Iterable[Part]) -> None:
+        parts = list(parts)
+        for number, fit in enumerate(self._calibrations):
+            self._found |= zip(self._keys[fit], self._calibrated(fit, number, parts), strict=True)
+
+    def bound(self, target: Target) -> Estimate:
+        if (key := _key(target)) not in self._found:
+            self._found[key] = self._uncalibrated(key)
+        return self._shown(target, self._found[key])
+
+    def warnings(self) -> Iterator[Advice]:
+        if any(self.dependence.values()):
+            yield Advice(
+                "lives_alike_on_asset",
+                "Lives on the same asset resemble each other, so they tell less than independent lives would. The "
+                "bounds and the tests of lives allow for it. The log-rank test and the checks do not.",
+            )
+        if self._fallback:
+            yield Advice(
+                "bounds_fallback", f"These are likelihood-ratio bounds, not calibrated ones: {self._fallback}."
+            )
+        if self._calibrations and self.options.precision and (reached := self._worst_error()) > self.options.precision:
             message = f"The least steady bound has a Monte Carlo error of {reached:.2%}. Give more as replicates."
-            warnings.append(Advice("precision_missed", message))
-        return lambda target: found.get(target) or self._at_an_end(target), warnings
+            yield Advice("precision_missed", message)
 
-    def _worst_error(self, parts: Sequence[Part]) -> float:
-        return _worst_error(self._estimates(parts))
+    def _widening(self, key: _Key) -> float:
+        dependence = self.dependence[key.fit]
+        return dependence.widening(key.quantity) if dependence else 1.0
 
-    def _at_an_end(self, target: Target) -> Estimate:
-        """Such as an infinite mean, or the reliability at age zero."""
-        value = target.fit.profile.estimate(target.quantity)
-        return self._shown(target, Estimate(value, value, value))
-
-    def _estimates(self, parts: Sequence[Part]) -> dict[Target, Estimate]:
-        found = {}
-        for number, (fit, targets) in enumerate(self._targets.items()):
-            bounds = self._calibrated(fit, number, parts) if self._calibrations else self._uncalibrated(fit)
-            found |= {target: self._shown(target, each) for target, each in zip(targets, bounds, strict=True)}
-        return found
-
-    def _uncalibrated(self, fit: Fitted) -> Iterator[Estimate]:
-        profile, single = fit.profile, -float(ndtri(self.options.tail))
-        for target in self._targets[fit]:
-            family, estimate = self._families.get(target.family), profile.estimate(target.quantity)
-            roots = np.array([-1.0, 1.0]) * (family.critical if family else single)
-            if self.method == "fisher":
-                yield Estimate(estimate, *(estimate + roots * profile.standard_error(target.quantity)))
-            else:
-                yield Estimate(estimate, *profile.limits([target.quantity] * 2, roots))
+    def _uncalibrated(self, key: _Key) -> Estimate:
+        profile, family = key.fit.profile, self._families.get(key.family)
+        if not math.isfinite(estimate := profile.estimate(key.quantity)):
+            # Such as an infinite mean, or the reliability at age zero.
+            return Estimate(estimate, estimate, estimate)
+        critical = family.critical if family else -float(ndtri(self.options.tail))
+        roots = np.array([-critical, critical]) * self._widening(key)
+        if self.method == "fisher":
+            return Estimate(estimate, *(estimate + roots * profile.standard_error(key.quantity)).tolist())
+        return Estimate(estimate, *profile.limits([key.quantity] * 2, roots).tolist())
 
     def _calibrated(self, fit: Fitted, number: int, parts: Sequence[Part]) -> list[Estimate]:
         calibration, own = self._calibrations[fit], [{"roots": part[f"roots {number}"]} for part in parts]
         critical, joint = calibration.critical_values(own), np.array(self._joint(fit))
         roots = np.hstack([part[f"joint {number}"] for part in parts])
         for name, family in self._families.items():
-            if any(members := [self._targets[fit][place].family == name for place in joint]):
+            if any(members := [self._keys[fit][place].family == name for place in joint]):
                 sparse = calibration.sparse_share(own) > SPARSE_SHARE
                 critical[joint[members]] = widened(critical[joint[members]], roots[members], family, sparse=sparse)
-        return calibration.bounds_at(critical)
+        return calibration.bounds_at(critical * np.array([[self._widening(key)] for key in self._keys[fit]]))
+
+    def _pilot_error(self, replicates: int) -> float:
+        self.finish([self.run(0, replicates)])
+        return self._worst_error()
+
+    def _worst_error(self) -> float:
+        """As a share of the bound; for a reliability as it is; and for a coefficient, which may be 0, of its reach."""
+        errors = [0.0]
+        for target, each in ((target, self.bound(target)) for target in self._asked):
+            for bound, error in ((each.lower, each.lower_error), (each.upper, each.upper_error)):
+                if bound and error:
+                    reach = max(abs(bound), abs(bound - (each.estimate or 0)))
+                    errors.append(error / {"exp": bound, "survival": 1.0, "as_is": reach}[target.shown])
+        return max(errors)
 
     def _shown(self, target: Target, found: Estimate) -> Estimate:
         def figure(value: float | None) -> float | None:
@@ -177,14 +215,3 @@ class Bounding:
         lower = (None, None) if self.options.sides == "upper" else lower
         upper = (None, None) if self.options.sides == "lower" else upper
         return Estimate(figure(found.estimate), lower[0], upper[0], lower[1], upper[1])
-
-
-def _worst_error(found: Mapping[Target, Estimate]) -> float:
-    """As a share of the bound; for a reliability as it is; and for a coefficient, which may be 0, of its reach."""
-    errors = [0.0]
-    for target, each in found.items():
-        for bound, error in ((each.lower, each.lower_error), (each.upper, each.upper_error)):
-            if bound and error:
-                sizes = {"exp": bound, "survival": 1.0, "as_is": max(abs(bound), abs(bound - (each.estimate or 0)))}
-                errors.append(error / sizes[target.shown])
-    return max(errors)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import asdict, replace
+from dataclasses import replace
 from functools import cached_property
 from itertools import combinations
 from typing import Any
@@ -15,8 +15,8 @@ from lifebound.inference.calibration import Part
 from lifebound.life.fitting import seeded
 from lifebound.life.options import FitOptions
 from lifebound.regression import advice
-from lifebound.regression.answers import BLife, BoundsMethod, Distribution
-from lifebound.regression.bounding import Bound, Bounding, answers, spread, targets_of
+from lifebound.regression.answers import BLife, BoundsMethod, Distribution, figures
+from lifebound.regression.bounding import Bound, Bounding, answers, spread
 from lifebound.regression.grouped import Grouped, grouped
 from lifebound.regression.groups import GroupFits
 from lifebound.regression.log_rank import log_rank
@@ -138,17 +138,18 @@ class Comparing:
 
     @cached_property
     def bounding(self) -> Bounding:
-        return Bounding(targets_of(self._figures), self.options, self._families)
+        return Bounding([self.fits.common, *filter(None, [self.separate])], self._figures, self.options, self._families)
 
     def finish(self, parts: Iterable[Part]) -> GroupComparison:
-        (bound, warnings), fits, options = self.bounding.finish(parts), self.fits, self.options
+        self.bounding.finish(parts)
+        fits, options = self.fits, self.options
         comparison = GroupComparison(
             distribution=checked_distribution(options),
             bounds=self.bounding.method,
             confidence=options.confidence,
             sides=options.sides,
             by=self.by,
-            **self._figures(bound, with_open_ends=True),
+            **self._figures(self.bounding.bound, with_open_ends=True),
             shape_assumed=bool(options.fixed_shape),
             shapes_differ=self.separate is not None,
             log_likelihoods=LogLikelihoods(
@@ -164,7 +165,7 @@ class Comparing:
             warnings=(),
             _comparing=self,
         )
-        found: list[Advice] = [*advice.on_comparison(comparison, float(self.rows.age.max())), *warnings]
+        found: list[Advice] = [*advice.on_comparison(comparison, float(self.rows.age.max())), *self.bounding.warnings()]
         return replace(comparison, warnings=tuple(found))
 
     def fit_of(self, group: int) -> tuple[Fitted, int] | None:
@@ -210,7 +211,7 @@ class Comparing:
             one, other = (int(self.fits.shaped[:group].sum()) for group in (first, second))
             for share in self._shares:
                 found = bound(fit.b_life_ratio(one, other, share)._replace(family=share))
-                ratios.append(BLife(**asdict(found), fraction_failed=share))
+                ratios.append(BLife(*figures(found), fraction_failed=share))
             crossing = _crossing_age(fit, one, other)
         failed_at = self.rows.upper[self.rows.failed & np.isin(self.rows.cell, [first, second])]
         crosses = crossing is not None and failed_at.min() < crossing < failed_at.max()

@@ -2,13 +2,13 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import asdict
 
 import numpy as np
 
 from lifebound.life.options import FitOptions
-from lifebound.regression.answers import LikelihoodRatioTest
+from lifebound.regression.answers import LikelihoodRatioTest, figures
 from lifebound.regression.bounding import Bound
+from lifebound.regression.dependence import Dependence
 from lifebound.regression.design import Coding
 from lifebound.regression.groups import location_test
 from lifebound.regression.model import Fitted
@@ -18,11 +18,14 @@ from lifebound.regression.sample import Sample
 _DEGREES = 10.0
 
 
-def term_test(sample: Sample, fit: Fitted, coding: Coding, options: FitOptions) -> LikelihoodRatioTest:
+def term_test(
+    sample: Sample, fit: Fitted, coding: Coding, options: FitOptions, dependence: Dependence | None
+) -> LikelihoodRatioTest:
     held = sample.design.basis[coding.places]
     free = np.linalg.svd(held)[2][len(held) :].T
     without = Fitted(sample.rows, sample.design.matrix @ free, options)
-    return location_test(fit.log_likelihood - without.log_likelihood, len(held), fit)
+    design_effect = dependence.design_effect(held) if dependence else 1.0
+    return location_test(fit.log_likelihood - without.log_likelihood, len(held), fit, design_effect)
 
 
 def effect(bound: Bound, sample: Sample, fit: Fitted, coding: Coding, test: LikelihoodRatioTest) -> Effect:
@@ -58,4 +61,4 @@ def _ratios(bound: Bound, sample: Sample, fit: Fitted, coding: Coding, plain: bo
         steps = [(low, low + 10.0 ** math.floor(math.log10(high - low)), "any_equal_step")]
     for start, end, holds_for in steps:
         first, second = (sample.at(sample.conditions(0) | {coding.term.column: value}) for value in (start, end))
-        yield LifeRatio(**asdict(bound(fit.contrast(second - first))), start=start, end=end, holds_for=holds_for)
+        yield LifeRatio(*figures(bound(fit.contrast(second - first))), start=start, end=end, holds_for=holds_for)

@@ -13,6 +13,7 @@ from lifebound.regression.terms import Floats
 
 _TOLERANCE = 1e-7
 _BATCH = 2000
+_GLANCE = 200
 
 
 def require_maximum(rows: Rows, design: Design, *, known_shape: bool) -> None:
@@ -80,7 +81,7 @@ def has_maximum(rows: Rows, matrix: Floats, *, known_shape: bool) -> bool:
 def endless_direction(rows: Rows, matrix: Floats, *, known_shape: bool) -> Floats | None:
     """A direction of γ, and then of τ unless the shape is known, along which the likelihood never falls."""
     exact = rows.lower == rows.upper
-    log_ages = np.log(rows.age[:: 1 + len(exact) // _BATCH])
+    log_ages = np.log(rows.take(np.arange(0, len(exact), 1 + len(exact) // _GLANCE)).age)
     centre, scale = log_ages.mean(), log_ages.std() + 1e-3
 
     def change_of_z(chosen: Flags, times: Floats, most: int | None = None) -> Floats:
@@ -119,7 +120,7 @@ def _harmless_direction(gains: Floats) -> Floats | None:
         return flat[:, 0]
     active, goal = gains[:: 1 + len(gains) // _BATCH], -gains.mean(axis=0)
     while True:
-        direction: Floats = linprog(goal, A_ub=-active, b_ub=np.zeros(len(active)), bounds=(-1, 1)).x
+        direction = np.asarray(linprog(goal, A_ub=-active, b_ub=np.zeros(len(active)), bounds=(-1, 1)).x, dtype=float)
         gain = gains @ direction
         violated = np.flatnonzero(gain < -10 * _TOLERANCE)
         if not len(violated):

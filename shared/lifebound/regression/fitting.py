@@ -1,7 +1,7 @@
 """Fit life to covariates: what does stress do to life?"""
 
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import asdict, replace
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -10,8 +10,8 @@ from lifebound.inference.calibration import Part
 from lifebound.life.fitting import seeded
 from lifebound.life.options import FitOptions
 from lifebound.regression import advice
-from lifebound.regression.answers import BoundsMethod, Distribution, LikelihoodRatioTest
-from lifebound.regression.bounding import Bound, Bounding, answers, spread, targets_of
+from lifebound.regression.answers import BoundsMethod, Distribution, LikelihoodRatioTest, figures
+from lifebound.regression.bounding import Bound, Bounding, answers, spread
 from lifebound.regression.checks import checks_of
 from lifebound.regression.conditions import checked_conditions, is_new_combination, outside
 from lifebound.regression.design import check_terms
@@ -21,8 +21,10 @@ from lifebound.regression.model import Fitted
 from lifebound.regression.options import checked, checked_distribution
 from lifebound.regression.results import (
     AccelerationFactor,
+    Checks,
     Coefficient,
     Conditions,
+    Effect,
     Extrapolation,
     Prediction,
     RegressionFit,
@@ -30,6 +32,7 @@ from lifebound.regression.results import (
 from lifebound.regression.rows import columns_of, rows_of
 from lifebound.regression.sample import Sample, sample_of
 from lifebound.regression.terms import Term
+from lifebound.results import Advice
 
 _UNTESTED = LikelihoodRatioTest(0.0, 0, 1.0)
 
@@ -57,6 +60,7 @@ def fit_regression(
     data : data frame or mapping of columns
         ``time``, and ``failed`` (true or false) or ``status`` (``failure`` or ``suspension``); ``count``, ``lower``,
         ``upper`` and ``entry`` where they apply, as in ``LifeData.from_columns``; and each term's column.
+        With an ``asset`` column, the bounds allow for lives on one asset that resemble each other.
     terms : sequence of Term
         At most 30, with at most 50 levels in a category and 100 coefficients in all.
     distribution : {"weibull", "lognormal", "loglogistic", "exponential"}, default "weibull"
@@ -137,48 +141,60 @@ class Regression:
 
     @cached_property
     def bounding(self) -> Bounding:
-        untested = [_UNTESTED] * len(self.sample.design.codings)
-        return Bounding(targets_of(lambda bound: self._figures(bound, untested)), self.options)
+        return Bounding([self.fit], self._ask, self.options)
+
+    def _ask(self, bound: Bound) -> None:
+        self._figures(bound)
+        for coding in self.sample.design.codings:
+            effect(bound, self.sample, self.fit, coding, _UNTESTED)
 
     def finish(self, parts: Iterable[Part]) -> RegressionFit:
-        (bound, warnings), sample, options = self.bounding.finish(parts), self.sample, self.options
-        tests = [term_test(sample, self.fit, coding, options) for coding in sample.design.codings]
-        fit = RegressionFit(
+        self.bounding.finish(parts)
+        rows, options = self.sample.rows, self.options
+        return RegressionFit(
             distribution=checked_distribution(options),
             bounds=self.bounding.method,
             confidence=options.confidence,
             sides=options.sides,
-            units=int(sample.rows.units.sum()),
-            failures=sample.rows.failure_count,
-            **self._figures(bound, tests),
+            units=int(rows.units.sum()),
+            failures=rows.failure_count,
+            **self._figures(self.bounding.bound),
             shape_assumed=bool(options.fixed_shape),
             log_likelihood=self.fit.log_likelihood,
-            checks=checks_of(sample, self.fit, options),
             replicates=self.bounding.replicates or None,
             seed=options.seed if self.bounding.replicates else None,
-            warnings=(),
             _regression=self,
         )
-        return replace(fit, warnings=(*advice.on_regression(fit), *warnings))
+
+    def effects(self) -> Iterator[Effect]:
+        for coding in self.sample.design.codings:
+            test = term_test(self.sample, self.fit, coding, self.options, self.bounding.dependence[self.fit])
+            yield effect(self.bounding.bound, self.sample, self.fit, coding, test)
+
+    def checks(self) -> Checks:
+        return checks_of(self.sample, self.fit, self.options)
+
+    def warnings(self, fit: RegressionFit) -> tuple[Advice, ...]:
+        return (*advice.on_regression(fit), *self.bounding.warnings())
 
     def predict(self, conditions: Mapping[str, float | str]) -> Prediction:
         """On the same simulated samples as the fit's own bounds."""
         (at,) = checked_conditions(self.sample, [conditions])
-        same = {"bounds": self.bounding.method, "replicates": self.bounding.replicates or None, "precision": None}
-        bounding = Bounding(targets_of(lambda bound: self._prediction(bound, at)), replace(self.options, **same))
-        return self._prediction(bounding.finish(bounding.parts())[0], at)
+        method, replicates = self.bounding.method, self.bounding.replicates or None
+        options = replace(self.options, bounds=method, replicates=replicates, precision=None)
+        bounding = Bounding([self.fit], lambda bound: self._prediction(bound, at), options)
+        bounding.finish(bounding.parts())
+        return self._prediction(bounding.bound, at)
 
-    def _figures(self, bound: Bound, tests: Sequence[LikelihoodRatioTest]) -> dict[str, Any]:
+    def _figures(self, bound: Bound) -> dict[str, Any]:
         fit, design = self.fit, self.sample.design
         coefficients = (
-            Coefficient(**asdict(bound(fit.contrast(x, "as_is", 0.0 if place else fit.centre))), name=name)
+            Coefficient(*figures(bound(fit.contrast(x, "as_is", 0.0 if place else fit.centre))), name=name)
             for place, (name, x) in enumerate(zip(design.names, design.basis, strict=True))
         )
-        effects = (effect(bound, self.sample, fit, *pair) for pair in zip(design.codings, tests, strict=True))
         return {
             "coefficients": tuple(coefficients),
             "parameters": spread(bound, fit),
-            "effects": tuple(effects),
             "predictions": tuple(self._prediction(bound, conditions) for conditions in self.at),
         }
 
@@ -189,7 +205,7 @@ class Regression:
         # Without levels, the factor is to the harshest conditions in the data.
         cells = range(len(fit.matrix)) if sample.has_levels else [int(fit.offsets.argmin())]
         factors = (
-            AccelerationFactor(**asdict(bound(fit.contrast(x - fit.matrix[cell]))), conditions=sample.conditions(cell))
+            AccelerationFactor(*figures(bound(fit.contrast(x - fit.matrix[cell]))), conditions=sample.conditions(cell))
             for cell in cells
             if sample.conditions(cell) != conditions
         )

@@ -1,12 +1,14 @@
 """Groups fitted pooled, with a common shape and apart, and the likelihood-ratio tests between those fits."""
 
 from functools import cached_property
+from itertools import combinations
 
 import numpy as np
 from scipy.special import chdtrc
 
 from lifebound.life.options import FitOptions
 from lifebound.regression.answers import LikelihoodRatioTest
+from lifebound.regression.dependence import Dependence, dependence_in
 from lifebound.regression.existence import has_maximum, open_ends, require_common_shape
 from lifebound.regression.model import Fitted
 from lifebound.regression.rows import Flags, Rows
@@ -14,14 +16,14 @@ from lifebound.regression.rows import Flags, Rows
 FEWEST_FOR_A_SHAPE = 2
 
 
-def location_test(gain: float, freedom: int, larger: Fitted) -> LikelihoodRatioTest:
+def location_test(gain: float, freedom: int, larger: Fitted, design_effect: float = 1.0) -> LikelihoodRatioTest:
     """Of a model against a ``larger`` one with more coefficients, whose log-likelihood is higher by ``gain``.
 
     Bartlett's factor is that of the normal linear model, with the failures as its observations.
     """
     failures = larger.rows.failure_count
     factor = 1.0 if larger.known_shape else failures / max(failures - larger.width - 1 + freedom / 2, 0.5)
-    return _test(gain, freedom, max(factor, 1.0))
+    return _test(gain, freedom, max(factor, 1.0) * design_effect)
 
 
 def _test(gain: float, freedom: int, factor: float) -> LikelihoodRatioTest:
@@ -50,6 +52,10 @@ class GroupFits:
         return fit if (fit := Fitted(rows, matrix, self.options)).is_regular else None
 
     @cached_property
+    def dependence(self) -> Dependence | None:
+        return dependence_in(self.common)
+
+    @cached_property
     def pooled(self) -> Fitted | None:
         return self._alone(self.rows)
 
@@ -70,14 +76,16 @@ class GroupFits:
     def shaped(self) -> Flags:
         """The groups that can show a shape of their own."""
         fitted = np.array([fit is not None for fit in self.own])
-        return fitted & (self.rows.failures() >= FEWEST_FOR_A_SHAPE) & (not self.options.fixed_shape)
+        return np.asarray(fitted & (self.rows.failures() >= FEWEST_FOR_A_SHAPE) & (not self.options.fixed_shape))
 
     @cached_property
     def equal_lives(self) -> LikelihoodRatioTest | None:
         if self.pooled is None or len(self.estimable) < 2:
             return None
         gain = self.common.log_likelihood - self.pooled.log_likelihood
-        return location_test(gain, len(self.estimable) - 1, self.common)
+        differences = [one - other for one, other in combinations(self.common.matrix, 2)]
+        effect = self.dependence.design_effect(differences) if self.dependence and differences else 1.0
+        return location_test(gain, len(self.estimable) - 1, self.common, effect)
 
     @cached_property
     def equal_shapes(self) -> LikelihoodRatioTest | None:

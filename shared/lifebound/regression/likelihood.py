@@ -9,9 +9,12 @@ are the length of x, and then for each cell its x, its slope's place among the p
 
 import math
 
+import numpy as np
+
 from lifebound.compiled.jit import lean
 from lifebound.distributions.kernels import CompiledLaw, log_between, log_density, log_mean, log_survival
 from lifebound.inference.model import Sample
+from lifebound.regression.rows import Integers
 from lifebound.regression.terms import Floats
 
 KNOWN_SLOPE = -1
@@ -25,23 +28,24 @@ LOG_LIFE, VARIATE, LOG_MEAN, LOG_SLOPE, LOG_RATIO = range(5)
 def log_likelihood(sample: Sample, point: Floats, gradient: Floats, hessian: Floats) -> float:
     """The derivatives in z are summed over a run of rows in one cell, and only then spread over the parameters."""
     table, constants, law = sample.table, sample.constants, sample.law
-    width, size = int(constants[0]), table.shape[0]
-    total, row = 0.0, 0
+    # Unsigned indices spare the test for a negative one, which costs as much as the arithmetic.
+    width, size, one = np.uint64(constants[0]), np.uint64(table.shape[0]), np.uint64(1)
+    total, row = 0.0, np.uint64(0)
     known, slope, log_slope, inverse = KNOWN_SLOPE, 1.0, 0.0, 1.0
     while row < size:
         cell = table[row, 0]
-        first = 1 + int(cell) * (width + 2)
+        first = one + np.uint64(cell) * (width + one + one)
         place = int(constants[first + width])
         if place != known:
             known, slope = place, 1.0 if place == KNOWN_SLOPE else point[place]
             log_slope, inverse = math.log(slope), 1 / slope
-        origin = constants[first + width + 1]
+        origin = constants[first + width + one]
         for index in range(width):
             origin -= constants[first + index] * point[index]
         exact = g = gy = h = hy = hyy = 0.0
         while row < size and table[row, 0] == cell:
             units, low, high, entry = table[row, 1], table[row, 2], table[row, 3], table[row, 4]
-            row += 1
+            row += one
             y = low
             if low == high:
                 value, first_derivative, second_derivative = log_density(law, origin + slope * y)
@@ -76,15 +80,23 @@ def log_likelihood(sample: Sample, point: Floats, gradient: Floats, hessian: Flo
             x = constants[first + index]
             if x != 0.0:
                 gradient[index] -= g * x
-                for other in range(index + 1):
+                for other in range(index + one):
                     hessian[index, other] += h * x * constants[first + other]
                 if place != KNOWN_SLOPE:
-                    hessian[place, index] -= hy * x
+                    hessian[np.uint64(place), index] -= hy * x
         if place != KNOWN_SLOPE:
             total += exact * log_slope
             gradient[place] += gy + exact * inverse
             hessian[place, place] += hyy - exact * inverse * inverse
     return total
+
+
+@lean
+def cluster_scores(sample: Sample, ends: Integers, point: Floats, scores: Floats, spare: Floats) -> None:
+    """Each row of ``scores`` gets the gradient from one run of the table's rows."""
+    for cluster in range(len(ends)):
+        rows = sample.table[ends[cluster - 1] if cluster else 0 : ends[cluster]]
+        log_likelihood(Sample(rows, sample.constants, sample.law), point, scores[cluster], spare)
 
 
 @lean

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from lifebound.distributions.registry import distribution
 from lifebound.errors import InputError
-from lifebound.inference.maximum import maximise
+from lifebound.inference.maximum import Peak, maximise
 from lifebound.inference.model import Model, Quantity
 from lifebound.inference.profile import Profile
 from lifebound.life.options import FitOptions
@@ -19,6 +19,7 @@ from lifebound.regression.rows import Rows
 from lifebound.regression.terms import Floats
 
 _SLOPES, _FURTHEST = (1e-6, 1e6), 1e9
+_MANY_ROWS, _THINNING = 5000, 13
 _FLAT = 1e-7
 """A peak with less curvature than this is a ridge that runs off to infinity."""
 
@@ -56,7 +57,7 @@ class Fitted:
         self.centre = float(log_age.mean())
         self.scale, start = self._start(log_age - self.centre)
         self.model = self._model(self.table(rows), self._constants(), len(start))
-        self.peak = maximise(self.model, start)
+        self.peak = self._maximum(start)
         exact = rows.units * (rows.lower == rows.upper)
         self.log_likelihood = self.peak.value - float(exact @ log_age + exact.sum() * math.log(self.scale))
 
@@ -64,7 +65,8 @@ class Fitted:
         """Least squares on the ages, moved up until exponential lives would give as many failures as were seen."""
         rows, matrix = self.rows, self.matrix
         sizes, sums = np.bincount(rows.cell), np.bincount(rows.cell, log_age)
-        fitted = np.linalg.solve((matrix.T * sizes) @ matrix, matrix.T @ np.column_stack([sums, sizes]))
+        weighted = matrix if len(matrix) == len(log_age) else matrix * sizes[:, None]
+        fitted = np.linalg.solve(weighted.T @ matrix, np.column_stack([sums @ matrix, weighted.sum(axis=0)]))
         residual = log_age - (matrix @ fitted[:, 0])[rows.cell]
         spread = math.sqrt(residual @ residual / len(residual))
         scale = 1 / self.known_shape if self.known_shape else spread if spread > 1e-6 else 1.0
@@ -73,6 +75,18 @@ class Fitted:
         slopes = np.ones(0 if self.known_shape else len(matrix) if self.own_shapes else 1)
         return scale, np.concatenate([fitted[:, 0] / scale + rise * fitted[:, 1], slopes])
 
+    def _maximum(self, start: Floats) -> Peak:
+        """On many rows, the peak of a small part of them saves half the steps.
+
+        If that part fixes every parameter, the whole likelihood is so nearly quadratic that the search can stop early.
+        """
+        table, constants, _ = self.model.sample
+        if len(table) >= _MANY_ROWS:
+            part = maximise(self._model(table[::_THINNING], constants, len(start)), start, tolerance=1.0)
+            if part.converged and (part.covariance().diagonal() < 0.02).all():
+                return maximise(self.model, part.point, tolerance=1e-3)
+        return maximise(self.model, start)
+
     def standardised(self, time: ArrayLike) -> Floats:
         """The y of the likelihood's table."""
         with np.errstate(divide="ignore"):
@@ -80,8 +94,7 @@ class Fitted:
 
     def table(self, rows: Rows) -> Floats:
         entry = self.standardised(rows.entry) if rows.entry.any() else np.full(len(rows.cell), -np.inf)
-        lower = self.standardised(rows.lower)
-        upper = self.standardised(rows.upper) if rows.has_intervals else np.where(rows.failed, lower, np.inf)
+        lower, upper = self.standardised(rows.lower), self.standardised(rows.upper)
         return np.column_stack([rows.cell, rows.units, lower, upper, entry])
 
     def _constants(self) -> Floats:

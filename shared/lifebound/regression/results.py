@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import TYPE_CHECKING, Literal
 
 from lifebound.confidence import Sides
@@ -135,6 +136,7 @@ class RegressionFit(Result):
     """
 
     _kind = "regression"
+    _derived = ("effects", "checks", "warnings")
 
     distribution: Distribution
     bounds: BoundsMethod
@@ -146,13 +148,25 @@ class RegressionFit(Result):
     parameters: Spread
     shape_assumed: bool
     log_likelihood: float
-    effects: tuple[Effect, ...]
     predictions: tuple[Prediction, ...]
-    checks: Checks
     replicates: int | None
     seed: int | None
-    warnings: tuple[Advice, ...]
     _regression: "Regression" = field(repr=False, compare=False)
+
+    @cached_property
+    def effects(self) -> tuple[Effect, ...]:
+        """Worked out on first use, since each term's test takes another fit."""
+        return tuple(self._regression.effects())
+
+    @cached_property
+    def checks(self) -> Checks:
+        """Worked out on first use."""
+        return self._regression.checks()
+
+    @cached_property
+    def warnings(self) -> tuple[Advice, ...]:
+        """Worked out on first use."""
+        return self._regression.warnings(self)
 
     def predict(self, conditions: Mapping[str, float | str]) -> Prediction:
         """The B-lives, reliabilities and mean life at further conditions, bounded as the fit's own are.

@@ -24,13 +24,16 @@ class Rows(NamedTuple):
     entry: Floats
     units: Integers
     cell: Integers
+    asset: Integers
+    """The same number for lives on the same asset, or 0."""
 
     @classmethod
     def of_groups(cls, groups: Sequence[LifeData]) -> Self:
         """A cell for each group."""
         columns = ([each.lower, each.upper, each.entry, each.count] for each in groups)
         lower, upper, entry, units = map(np.concatenate, zip(*columns, strict=True))
-        return cls(lower, upper, entry, units, np.repeat(np.arange(len(groups)), [len(each.count) for each in groups]))
+        cell = np.repeat(np.arange(len(groups)), [len(each.count) for each in groups])
+        return cls(lower, upper, entry, units, cell, np.zeros_like(cell))
 
     @property
     def failed(self) -> Flags:
@@ -79,8 +82,8 @@ class Rows(NamedTuple):
 
     def merged(self) -> "Rows":
         """Sorted, with equal rows made one, so that no simulation depends on how the table was written."""
-        rows = self.take(np.lexsort((self.entry, self.upper, self.lower, self.cell)))
-        keys = np.stack([rows.lower, rows.upper, rows.entry, rows.cell])
+        rows = self.take(np.lexsort((self.asset, self.entry, self.upper, self.lower, self.cell)))
+        keys = np.stack([rows.lower, rows.upper, rows.entry, rows.cell, rows.asset])
         starts = np.flatnonzero(np.append(True, (keys[:, 1:] != keys[:, :-1]).any(axis=0)))
         return rows.take(starts)._replace(units=np.add.reduceat(rows.units, starts))
 
@@ -112,7 +115,16 @@ def rows_of(table: Mapping[str, Any]) -> Rows:
     lower, upper, entry, units = checked_rows(**columns)
     if not units.any():
         raise InputError("no_data", "There are no lives to analyse.", field="data")
-    return Rows(lower, upper, entry, units, np.arange(len(lower)))
+    return Rows(lower, upper, entry, units, np.arange(len(lower)), _assets(table, len(lower)))
+
+
+def _assets(table: Mapping[str, Any], size: int) -> Integers:
+    names = [level_name(cell) for cell in table["asset"]] if "asset" in table else None
+    if names is None:
+        return np.zeros(size, dtype=np.int64)
+    if len(names) != size:
+        raise InputError("invalid_value", f"asset has {len(names):,} values for {size:,} rows.", field="asset")
+    return np.unique(["", *names], return_inverse=True)[1][1:]
 
 
 def columns_of(table: Mapping[str, Any], names: Sequence[str], field: str) -> dict[str, Any]:

@@ -168,7 +168,7 @@ def stretch_covariates(
 def _first_rows(codes: Integers | NDArray[np.int32], size: int) -> Integers:
     rows = np.full(size, -1)
     present, first = np.unique(codes, return_index=True)
-    rows[present] = first
+    rows[present.astype(np.int64)] = first
     return rows
 
 

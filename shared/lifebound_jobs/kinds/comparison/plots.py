@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 MOST_RATIOS = 15
+_NEAR_ONE = (0.1, 0.2, 0.3, 0.5, 0.7, 1, 1.5, 2, 3, 5, 7, 10)
 
 
 def draw_ratios(axes: "Axes", result: ComparisonResult) -> None:
@@ -34,3 +35,5 @@ def draw_ratios(axes: "Axes", result: ComparisonResult) -> None:
     axes.set_xlabel(f"Ratio, with {bounds_label(result)}")
     axes.set_yticks(range(len(ratios)), [legend_name(name, 34) for name, _ in ratios])
     label_logs(axes.xaxis, low, high)
+    if high / low < 10:
+        axes.set_xticks([tick for tick in _NEAR_ONE if low <= tick <= high])

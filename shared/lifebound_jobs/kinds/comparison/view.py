@@ -3,13 +3,12 @@
 from collections.abc import Iterator
 from functools import partial
 
-from lifebound.distributions.registry import distribution
 from lifebound_jobs.contract.schema import Cell
 from lifebound_jobs.kinds.comparison import wording
 from lifebound_jobs.kinds.comparison.plots import draw_ratios
 from lifebound_jobs.kinds.comparison.result import ComparedGroup, ComparisonResult
 from lifebound_jobs.kinds.regression.plots import draw_lines, spread_caption
-from lifebound_jobs.kinds.regression.view import BOUNDED, answer_rows, cells, data_summary
+from lifebound_jobs.kinds.regression.view import BOUNDED, answer_rows, cells, data_summary, paper_name
 from lifebound_jobs.kinds.regression.wording import (
     bounds_label,
     counts,
@@ -19,7 +18,7 @@ from lifebound_jobs.kinds.regression.wording import (
     spread_of,
 )
 from lifebound_jobs.presentation.captions import captioned
-from lifebound_jobs.presentation.formats import b_name, number
+from lifebound_jobs.presentation.formats import number
 from lifebound_jobs.presentation.view import Column, Plot, Table, View
 
 
@@ -40,16 +39,15 @@ def present(result: ComparisonResult) -> View:
 
 def _ratios(result: ComparisonResult) -> Table:
     rows = [
-        (pair.second, pair.first, life, *cells(ratio), differs_from_one(ratio))
+        (life, pair.second, pair.first, *cells(ratio), differs_from_one(ratio))
         for pair in result.pairs
-        for life, ratio in [(b_name(each.fraction_failed), each) for each in pair.b_life_ratios]
-        or [("every B-life", pair.life_ratio)]
+        for life, ratio in wording.standing_ratios(pair)
     ]
     together = ", for all pairs together" * (len(result.pairs) > 1)
     return Table(
         "ratios",
         "Life ratios",
-        [Column("Life of"), Column("Over that of"), Column("At"), Column("Ratio"), *BOUNDED[1:], Column("Differs")],
+        [Column("Quantity"), Column("Of"), Column("Over"), Column("Ratio"), *BOUNDED[1:], Column("Differs")],
         rows,
         f"{bounds_label(result)}{together}.",
     )
@@ -96,7 +94,7 @@ def _tests(result: ComparisonResult) -> Table:
 def _plots(result: ComparisonResult) -> Iterator[Plot]:
     yield Plot(
         "probability",
-        f"{distribution(result.distribution).paper} probability plot by group",
+        f"{paper_name(result)} probability plot by group",
         "The share failed against age in each group, with its failures and units in the legend. A line further to "
         "the right is a longer life. Each group's points should follow its line.",
         partial(draw_lines, result=result),

@@ -13,11 +13,15 @@ from lifebound_jobs.presentation.view import Check
 MOST_NAMED = 3
 
 
-def named_ratios(pair: Pair) -> list[tuple[str, Estimate]]:
+def standing_ratios(pair: Pair) -> list[tuple[str, Estimate]]:
     """The ratios that stand for the pair: by B-life where the shapes differ."""
-    by_life = [(b_name(each.fraction_failed), each) for each in pair.b_life_ratios]
-    ratios: list[tuple[str, Estimate]] = [*by_life] or [("Life", pair.life_ratio)]
-    return [(f"{name} of {pair.second} over {pair.first}", ratio) for name, ratio in ratios]
+    if pair.b_life_ratios:
+        return [(b_name(each.fraction_failed), each) for each in pair.b_life_ratios]
+    return [("Life", pair.life_ratio)]
+
+
+def named_ratios(pair: Pair) -> list[tuple[str, Estimate]]:
+    return [(f"{name} of {pair.second} over {pair.first}", ratio) for name, ratio in standing_ratios(pair)]
 
 
 def conclusion(result: ComparisonResult) -> str:

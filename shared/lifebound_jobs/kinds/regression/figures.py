@@ -89,7 +89,8 @@ def residuals(regression: Regression) -> Residuals:
 
 def stress_curves(regression: Regression) -> list[StressCurve]:
     """The other columns are held at the first prediction's values, or else at those of the middle failure."""
-    sample, first = regression.sample, {}
+    sample = regression.sample
+    first: dict[str, Coding] = {}
     for coding in sample.design.codings:
         first.setdefault(coding.term.column, coding)
     failing = np.flatnonzero(sample.rows.failures())

@@ -1,5 +1,6 @@
 """The library's fit as a job's result."""
 
+from dataclasses import fields
 from typing import Any
 
 from lifebound.regression.results import RegressionFit
@@ -15,6 +16,8 @@ def result_of(fit: RegressionFit, context: Context) -> RegressionResult:
     return RegressionResult.of(
         context.echo,
         **fields_of(fit, context),
+        effects=fit.effects,
+        checks=fit.checks,
         longest_time=float(regression.sample.rows.age.max()),
         lines=figures.lines(regression),
         has_levels=regression.sample.has_levels,
@@ -31,7 +34,7 @@ def fields_of(fit: RegressionFit | GroupComparison, context: Context) -> dict[st
         replicates=fit.replicates,
         **context.source,
     )
-    own = {name: value for name, value in vars(fit).items() if not name.startswith("_")}
+    own = {field.name: getattr(fit, field.name) for field in fields(fit) if not field.name.startswith("_")}
     return own | {"warnings": [*context.warnings, *fit.warnings], "provenance": provenance, "reading": context.reading}
 
 

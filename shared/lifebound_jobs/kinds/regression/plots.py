@@ -65,6 +65,10 @@ def draw_lines(axes: "Axes", result: ModelResult) -> None:
     times = [time for line in lines for time in line.points.time] or [result.longest_time]
     shares = [share for line in lines for share in line.points.fraction_failed]
     first, last = min(times) / 2, max(*times, result.longest_time) * 2
+    # The line of a level with no failure is brought into view, if it is not too far out.
+    lowest = float(paper.variate(min(shares, default=0.1)))
+    reached = [line.location + line.sigma * lowest for line in lines if line.location is not None]
+    last = max(last, min(2 * float(_ages(max(reached))), 100 * last))
     set_up_paper(axes, first, last, shares, result.unit, paper)
     ages, handles = np.geomspace(first, last, 50), []
     for line, color, marker, dashes in zip(lines, cycle(_COLORS), cycle(_MARKERS), cycle(_DASHES), strict=False):
@@ -95,7 +99,7 @@ def draw_life_stress(axes: "Axes", result: RegressionResult, curve: StressCurve)
         lives, name = _ages(np.array(curve.location) + sigma * paper.variate(share)), b_name(share)
         if curve.levels:
             places = np.array(curve.values)
-            axes.hlines(lives, places - 0.3, places + 0.3, color=BLUE, linestyle=dashes, label=name)  # type: ignore[arg-type]
+            axes.hlines(lives, places - 0.3, places + 0.3, color=BLUE, linestyle=dashes, label=name)
         else:
             axes.plot(curve.values, lives, color=BLUE, linestyle=dashes, label=name)
     _draw_predictions(axes, result, curve)

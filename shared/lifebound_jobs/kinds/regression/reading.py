@@ -38,7 +38,8 @@ def read_lives(
         lives.life_data()  # It explains a history whose failures came at unknown ages.
     ends = {name: getattr(lives, name) for name in ("time", "failed", "count", "lower", "upper", "entry")}
     lower, upper, entry, units = checked_rows(**ends)
-    return lives, Rows(lower, upper, entry, units, np.arange(len(units)))
+    asset = lives.asset.codes.astype(np.int64) if lives.asset else np.zeros_like(units)
+    return lives, Rows(lower, upper, entry, units, np.arange(len(units)), asset)
 
 
 def pooling_warnings(lives: Lives, columns: Sequence[str]) -> Iterator[Advice]:

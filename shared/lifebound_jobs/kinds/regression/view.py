@@ -18,11 +18,11 @@ BOUNDED = (Column("Estimate"), Column("Lower"), Column("Upper"))
 
 def present(result: RegressionResult) -> View:
     coefficients = ", ".join(f"{each.name} {number(each.estimate or 0)}" for each in result.coefficients[:6])
-    model = f"{wording.model_name(result)}: {plots.spread_caption(result)}; {coefficients}"
+    model = f"{wording.model_name(result)}, {plots.spread_caption(result)}; {wording.counts(result)}"
     return View(
         title=f"Life against stress: {wording.model_name(result)}",
         conclusion=wording.conclusion(result),
-        plots=captioned(_plots(result), model[0].upper() + model[1:], wording.counts(result)),
+        plots=captioned(_plots(result), model[0].upper() + model[1:], f"On ln(life): {coefficients}"),
         tables=[table for table in _tables(result) if table.rows],
         data_summary=data_summary(result),
         method=list(wording.method(result)),
@@ -33,6 +33,11 @@ def present(result: RegressionResult) -> View:
 def data_summary(result: ModelResult) -> list[tuple[str, str]]:
     lives = f"{wording.counts(result)}; the longest {with_unit(result.longest_time, result.unit)}"
     return summary_lines(result.reading) or [("Lives", lives)]
+
+
+def paper_name(result: ModelResult) -> str:
+    paper = distribution(result.distribution).paper
+    return paper[0].upper() + paper[1:]
 
 
 def cells(figure: Estimate) -> tuple[Cell, Cell, Cell]:
@@ -103,7 +108,7 @@ def _tables(result: RegressionResult) -> Iterator[Table]:
 
 
 def _plots(result: RegressionResult) -> Iterator[Plot]:
-    paper = distribution(result.distribution).paper
+    paper = paper_name(result)
     for place, curve in enumerate(result.stress_curves):
         moved = " Each unit's age is moved along the fit to the other columns' values shown." * bool(curve.held)
         yield Plot(
