@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     from lifebound_jobs.contract.schema import Estimate
     from lifebound_jobs.kinds.failure_rate.result import RateRecord
     from lifebound_jobs.kinds.fleet.result import ForecastRecord, ReplacementRecord, UnitAtRisk
-    from lifebound_jobs.kinds.life.result import LifeRecord
+    from lifebound_jobs.kinds.life.result import BLife, LifeRecord
     from lifebound_jobs.kinds.qualification.result import VerdictRecord
 
 
@@ -28,7 +28,11 @@ class Conclusions:
     shape: Estimate | None = None
     """Of the hazard of repaired assets, where there is no ``life``. Above 1 they wear out."""
     failures: int = 0
-    """Behind ``shape``."""
+    """Behind ``shape``, ``b_lives`` and ``ratios``."""
+    b_lives: Sequence[BLife] = ()
+    """To hold against requirements, where there is no ``life``."""
+    ratios: Mapping[str, Estimate] = field(default_factory=dict)
+    """Claims such as "B lasts longer than A", each with the ratio of lives that is above 1 if it is true."""
     figures: Mapping[str, Estimate] = field(default_factory=dict)
     """Further figures to follow over the runs, by their names."""
 
