@@ -50,6 +50,9 @@ class FileOptions:
     survivors: Annotated[
         str | None, _reading("--survivors", "COUNT[@AGE]", "Units with no row that had not failed.")
     ] = None
+    fill_down: Annotated[
+        Pairs, _reading("--fill-down", "HEADING", "An empty cell repeats the one above; '' for no column.")
+    ] = None
     group_column: Annotated[Pairs, _reading("--group-column", "HEADING", "A column that holds one group's lives.")] = (
         None
     )
@@ -67,25 +70,30 @@ class FileOptions:
             return next(reversed(own(texts, shared=shared)), None)
 
         separator = last(self.separator)
+        filled = {"fill_down": [name for name in names if name]} if (names := own(self.fill_down)) else {}
         count, _, age = (self.survivors or "").partition("@")
-        return _place(file) | given(
-            columns={name: heading or None for name, heading in pairs(own(self.column), "--column")},
-            values=_values(own(self.value)),
-            constants=dict(pairs(own(self.constant), "--constant")),
-            keep=_lists(own(self.keep), "--keep"),
-            drop=_lists(own(self.drop), "--drop"),
-            bad_rows="skip" if self.skip_bad_rows else None,
-            date_order=last(self.date_order),
-            timezone=last(self.timezone),
-            decimal=last(self.decimal),
-            separator="\t" if separator in ("tab", r"\t") else separator,
-            encoding=last(self.encoding),
-            sheet=last(self.sheet, shared=False),
-            header_row=last(self.header_row, shared=False),
-            ages=last(self.ages),
-            timing=last(self.timing),
-            survivors=given(count=count, time=age or None) if main and count else None,
-            group_columns=own(self.group_column),
+        return (
+            _place(file)
+            | given(
+                columns={name: heading or None for name, heading in pairs(own(self.column), "--column")},
+                values=_values(own(self.value)),
+                constants=dict(pairs(own(self.constant), "--constant")),
+                keep=_lists(own(self.keep), "--keep"),
+                drop=_lists(own(self.drop), "--drop"),
+                bad_rows="skip" if self.skip_bad_rows else None,
+                date_order=last(self.date_order),
+                timezone=last(self.timezone),
+                decimal=last(self.decimal),
+                separator="\t" if separator in ("tab", r"\t") else separator,
+                encoding=last(self.encoding),
+                sheet=last(self.sheet, shared=False),
+                header_row=last(self.header_row, shared=False),
+                ages=last(self.ages),
+                timing=last(self.timing),
+                survivors=given(count=count, time=age or None) if main and count else None,
+                group_columns=own(self.group_column),
+            )
+            | filled
         )
 
 

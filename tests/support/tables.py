@@ -41,11 +41,13 @@ def warning_codes(read):
     return {warning.code for warning in read.origin.warnings}
 
 
-def workbook(**sheets):
+def workbook(merged=(), **sheets):
     buffer = io.BytesIO()
     with xlsxwriter.Workbook(buffer, {"in_memory": True, "default_date_format": "dd/mm/yyyy hh:mm"}) as book:
         for name, rows in sheets.items():
             sheet = book.add_worksheet(name)
+            for cells in merged:
+                sheet.merge_range(cells, "")
             for number, row in rows.items() if isinstance(rows, dict) else enumerate(rows):
                 sheet.write_row(number, 0, row)
     return buffer.getvalue()

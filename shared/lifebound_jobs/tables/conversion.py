@@ -21,6 +21,11 @@ from lifebound_jobs.tables.selection import filtered_by_user, named, select_rows
 from lifebound_jobs.tables.source import Source
 from lifebound_jobs.tables.values.dates import parse_dates
 from lifebound_jobs.tables.values.numbers import decimal_mark, parse_numbers
+from lifebound_jobs.tables.values.units import HOUR, unit_in
+
+_MANY = 0.2
+_LEAVE_CELLS_READ = ("ambiguous_count", "malformed_row", "incomplete_rows")
+"""With only these questions open, the rows can be looked at for more."""
 
 
 def convert(roles: Roles, source: Source) -> Records:
@@ -30,7 +35,7 @@ def convert(roles: Roles, source: Source) -> Records:
         kept = select_rows(roles, source)
         conversion = _Conversion(roles, source, kept)
         records = conversion.records(_withdrawn(roles, kept))
-        if not source.doubts:
+        if conversion.is_read:
             _keep_period(roles, kept, source)
             records = reshape(records, conversion.event_words)
     source.settle()
@@ -79,6 +84,10 @@ class _Conversion:
         self.units = np.ones(len(self.readable))
         self.event_words: Words | None = None
 
+    @property
+    def is_read(self) -> bool:
+        return all(doubt.code in _LEAVE_CELLS_READ for doubt in self.source.doubts)
+
     def records(self, withdrawn: frozenset[tuple[str, str]]) -> Records:
         constants = {str(role): text for role, text in self.source.options.constants.items()}
         point = self._decimal_mark()
@@ -93,12 +102,13 @@ class _Conversion:
         numbers |= self._all_dates()
         if self.layout in ("life", "units"):
             self._leave_out(self.ignored, "ignored status")
-        if self.layout == "units" and "installed" in numbers and not self.source.doubts:
+        if self.layout == "units" and "installed" in numbers and self.is_read:
             message = "gives no date of installation, so the unit's age is unknown. Mend it"
             self.reject(np.isnan(numbers["installed"]), "installed", "invalid_date", "no installation date", message)
-        if self.layout in ("history", "register") and not self.source.doubts:
+        if self.layout in ("history", "register") and self.is_read:
+            self._ask_if_many(labels["asset"].codes == 0, "asset", labels.get("event"))
             self._leave_out(labels["asset"].codes == 0, "no asset", "rows_without_asset")
-        if self.layout == "history" and not self.source.doubts:
+        if self.layout == "history" and self.is_read:
             labels["event"] = self._events(labels.get("event"), numbers)
         used = {heading for role, heading in self.headings.items() if role != "id"}
         others = {heading: self._renamed(heading) for heading in self.columns if heading not in used}
@@ -131,8 +141,29 @@ class _Conversion:
             idle = undated & ~np.isnan(numbers["installed"])
             numbers["date"] = np.where(idle, numbers["installed"], numbers["date"])
             events = events.changed(idle, "installed")
+        if "event" in self.headings or "event" in self.source.options.constants:
+            self._ask_if_many(np.isnan(numbers[clock]), clock, events)
         self._leave_out(np.isnan(numbers[clock]), f"no {clock}", "rows_without_date")
         return events
+
+    def _ask_if_many(self, empty: Flags, role: str, events: Labels | None) -> None:
+        """Every log has the odd order with no asset or no date. Many such failures would change the answer."""
+        failures = events.are("failure") if events else np.full(len(empty), self.layout == "history")
+        lost, source = empty & failures & self.readable, self.source
+        if lost.sum() < max(2, _MANY * failures.sum()) or source.options.bad_rows == "skip" or source.path == "source":
+            return
+        heading = self.headings[role]
+        source.ask(
+            "incomplete_rows",
+            f"{lost.sum():,} of the {failures.sum():,} failures have no {role}.",
+            rows=self.table.rows[lost],
+            column=heading,
+            option="fill_down",
+            choices=[
+                source.choice("An empty cell repeats the one above it", "fill_down", [heading]),
+                source.choice("These failures do not belong in the analysis", "bad_rows", "skip"),
+            ],
+        )
 
     def _renamed(self, heading: str) -> Column:
         column = self.columns[heading]
@@ -174,6 +205,9 @@ class _Conversion:
         if role == "status" and ("failed_on" in self.headings or "upper" in self.headings):
             # Another column says how such a life ended.
             unknown &= ~column.where(lambda text: not text)
+        elif self.layout == "units":
+            ends = [self.columns[self.headings[end]] for end in ("removed_on", "last_seen") if end in self.headings]
+            unknown &= np.logical_or.reduce([each.where(bool) for each in (column, *ends)])
         if words.are_codes:
             message = f"The heading does not say which of {listed(words.unknown)} is a failure."
             about = {"rows": self.table.rows[:1], "column": column.heading, "option": f"values.{role}"}
@@ -220,6 +254,8 @@ class _Conversion:
                 in_percent = "%" in column.heading or "percent" in column.heading.lower()
                 if role in ("duty", "fraction_failed") and in_percent and not column.where(lambda x: "%" in x).any():
                     numbers[role] /= 100
+        if "downtime" in numbers and (named_unit := unit_in(self.headings["downtime"])) and not self.source.dataset:
+            numbers["downtime"] *= named_unit.size / HOUR
         counts = numbers.get("count") if self.layout != "history" else None
         if counts is not None and len(rows := self.table.rows[np.isnan(counts) & self.readable]):
             message = f"{counted(len(rows), 'row')} had no count (the first is row {rows[0]}): taken as one unit."
@@ -241,7 +277,8 @@ class _Conversion:
 
     def _dates(self, role: str) -> Floats:
         column = self._column(role)
-        times = self._column("time_of_day") if role == "date" and "time_of_day" in self.headings else None
+        hour = {"date": "time_of_day", "restored_on": "restored_time"}.get(role, "")
+        times = self._column(hour) if hour in self.headings else None
         moments, faulty = parse_dates(column, self.table.rows, self.source, times)
         if role in ("failed_on", "removed_on", "last_seen", "restored_on") and faulty.any():
             faulty &= ~column.where(lambda text: bool(ideas_of(text) & Idea.UNFAILED) or text == "*")

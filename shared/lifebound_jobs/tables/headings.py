@@ -19,12 +19,12 @@ _HEADINGS = {
         survival time, temps, duree de vie, temps de fonctionnement, temps avant defaillance, zeit, lebensdauer,
         ausfallzeit, laufzeit, standzeit, times, t, tiempo, vida, vida util, tiempo hasta el fallo, tempo, vita, tempo
         al guasto, tempo ate a falha, tempo de vida, tijd, levensduur, faaltijd, standtijd; hours, hrs, operating hours,
-        running hours, run hours, runtime, operating time, cycles, kilocycles, days, weeks, months, years, minutes, km,
-        miles, mileage, kilometres, kilometers, distance, heures, heures de fonctionnement, jours, mois, kilometrage,
-        stunden, betriebsstunden, betriebszeit, zyklen, lastwechsel, tage, monate, kilometer, laufleistung, horas, horas
-        de funcionamiento, horas de operacion, dias, meses, ciclos, ore, ore di funzionamento, giorni, mesi, cicli,
-        horas de operacao, uren, draaiuren, bedrijfsuren, dagen, maanden, cycli; age, duration, duree, dauer, alter,
-        edad, duracion, eta, durata, idade, duracao, leeftijd, duur""",
+        running hours, run hours, power on hours, smart 9 raw, runtime, operating time, cycles, kilocycles, days, weeks,
+        months, years, minutes, km, miles, mileage, kilometres, kilometers, distance, heures, heures de fonctionnement,
+        jours, mois, kilometrage, stunden, betriebsstunden, betriebszeit, zyklen, lastwechsel, tage, monate, kilometer,
+        laufleistung, horas, horas de funcionamiento, horas de operacion, dias, meses, ciclos, ore, ore di
+        funzionamento, giorni, mesi, cicli, horas de operacao, uren, draaiuren, bedrijfsuren, dagen, maanden, cycli;
+        age, duration, duree, dauer, alter, edad, duracion, eta, durata, idade, duracao, leeftijd, duur""",
     "status": f"""status; state, state f or s, f or s, f s, failure suspension, outcome, statut, etat, zustand,
         estado, stato, situacao, toestand;
         {FAILED_FLAGS}, {SUSPENDED_FLAGS}; event, event type, evenement, ereignis, censor, censoring, cens, zensierung,
@@ -35,10 +35,11 @@ _HEADINGS = {
         quantite, effectif, anzahl, menge, haufigkeit, stuckzahl, unit count, nombre d unites, nb d unites, nombre de
         pieces, anzahl einheiten, anzahl teile, cantidad, frecuencia, quantita, frequenza, quantidade, frequencia,
         aantal, frequentie""",
-    "lower": """lower; lower time, lower bound, last inspected, last inspection, interval start, left, borne inferieure,
-        borne inf, untergrenze, untere grenze""",
-    "upper": """upper; upper time, upper bound, interval end, right, borne superieure, borne sup, obergrenze, obere
-        grenze""",
+    "lower": """lower; lower time, lower bound, last good, last ok, last seen working, last seen ok, previous
+        inspection, last inspected, last inspection, interval start, left, borne inferieure, borne inf, untergrenze,
+        untere grenze""",
+    "upper": """upper; upper time, upper bound, first bad, found failed, first seen failed, current inspection, interval
+        end, right, borne superieure, borne sup, obergrenze, obere grenze""",
     "entry": """entry; entry time, entry age, age at entry, left truncation, truncation, entree, age d entree, eintritt,
         eintrittsalter""",
     "mode": """mode; failure mode, problem code, mode de defaillance, mode de panne, ausfallart, fehlerart,

@@ -64,14 +64,14 @@ _WORDS = {
     Idea.RUNNING: """running, working, operating, in service, in use, active, alive, en service, en marche, in betrieb,
         en servicio, funcionando, en funcionamiento, in servizio, funzionant*, in funzione, em servico, em operacao,
         in bedrijf, in dienst, werkend*""",
-    Idea.SURVIVED: """surviv*, superviv*, sobreviv*, sopravv*, uberleb*, ueberleb*, overle*, unfailed, unbroken,
-        uncracked, intact*, intakt*, ok, good, pass, passed, success*""",
+    Idea.SURVIVED: """surviv*, survec*, superviv*, sobreviv*, sopravv*, uberleb*, ueberleb*, overle*, unfailed,
+        unbroken, uncracked, intact*, intakt*, ok, good, pass, passed, success*""",
     Idea.REMAINING: """remain*, rest, other, others, restant*, resto, autres, ubrig*, restlich*, verbleib*, rimanent*,
         demas, demais, overige, resterend*""",
     Idea.COUNT: """count, counts, qty, quantit*, quantidade*, qte, qtd, qtde, qta, freq, frequen*, frecuencia*,
         cantidad*, *anzahl*, stuckzahl, stueckzahl, menge, haufigkeit, aantal*, nb, nbre, effectif*, how many, conteo,
-        contagem, conteggio, multiplicity, (?:number|num|no|nr|n|nombre|numero) (?:of|de|d|di|in|at|with)(?! seri|
-        matric), ^(?:number|num|no|n|numero) (?!de |di |d |seri|matric)[a-z]+""",
+        contagem, conteggio, multiplicity, population, (?:group|lot|batch) size, (?:number|num|no|nr|n|nombre|numero)
+        (?:of|de|d|di|in|at|with)(?! seri| matric), ^(?:number|num|no|n|numero) (?!de |di |d |seri|matric)[a-z]+""",
     Idea.THINGS: """unit, units, item, items, event, events, part, parts, piece*, pcs, specimens, samples, observations,
         obs, cases, devices, components, systems, records, occurrences, subjects, assets, machines, bearings, pumps,
         valves, motors, engines, drives, fans, tubes, lamps, vehicles, state, group, unites, einheiten, teile, stuck,
@@ -95,18 +95,19 @@ _WORDS = {
     Idea.SHIPPED: """ship*, sold, sale, sales, purchas*, deliver*, vente*, vendu*, livr*, expedi*, verkauf*, *liefer*,
         venta*, vendid*, enviad*, entrega*, vendit*, vendut*, spedit*, consegna*, verkocht, verkoop*, geleverd""",
     Idea.MADE: "manufactur*, mfg, built, build, produc*, fabrica*, fabbrica*, *herstell*, baudatum",
-    Idea.START: """start*, tstart, begin*, *beginn, first, from, min, since, time 1, t 1, t 0, debut, von, anfang,
-        inicio, inicial, desde, inizio, iniziale, dal, van, vanaf, aanvang""",
-    Idea.END: """end, ended, ending, stop, tstop, finish*, ^to, until, max, time 2, t 2, fin, final, *ende, bis, hasta,
-        fine, finale, fim, ate, eind*, ^tot""",
+    Idea.START: """start*, tstart, begin*, *beginn, first, from, min, since, ^(?:date|hours|time|age|km) (?:in|on)$,
+        time 1, t 1, t 0, debut, von, anfang, inicio, inicial, desde, inizio, iniziale, dal, van, vanaf, aanvang""",
+    Idea.END: """end, ended, ending, stop, tstop, finish*, terminat*, ^(?:date|hours|time|age|km) (?:out|off)$, ^to,
+        until, max, time 2, t 2, fin, final, *ende, bis, hasta, fine, finale, fim, ate, eind*, ^tot""",
     Idea.LAST: """last, latest, as of, current, dernier*, letzte*, zuletzt, ultim[oa], laatst*, censor* date,
         suspension date""",
     Idea.LOWER: "lower, left, inferi*, untere, untergrenze, ondergrens",
     Idea.UPPER: "upper, right, superi*, obere, obergrenze, bovengrens",
     Idea.ENTRY: "entry, entered, truncat*, entree, eintritt*, entrada, ingresso",
-    Idea.REMOVED: """remov*, retir*, decommission*, scrap*, dispos*, uninstall*, replaced, replacement, out of service,
-        depose*, retrait, reforme*, ausbau*, ausgebaut*, ausserbetrieb*, baja, desmont*, rimo[sz]*, dismission*,
-        smontaggio, remocao, verwijder*, buiten gebruik, uitbouw*""",
+    Idea.REMOVED: """remov*, retir*, decommission*, scrap*, dispos*, uninstall*, moved, relocat*, transfer*, upgrad*,
+        obsolet*, replaced, replacement, out of service, depose*, retrait, reforme*, ausbau*, ausgebaut*,
+        ausserbetrieb*, baja, desmont*, rimo[sz]*, dismission*, smontaggio, remocao, verwijder*, buiten gebruik,
+        uitbouw*""",
     Idea.REPAIR: """repair*, restor*, fixed, fix, ttr, mttr, labor, labour, back in *, return* to *, up, restart*,
         resolved, repar*, remise en *, retabli*, *instandsetzung*, wiederinbetrieb*, behoben, ripara*, ripristin*,
         restablec*, restabelec*, conserto, herstel, hersteld, herstel[dt]*""",
@@ -131,20 +132,18 @@ _WORDS = {
         treatment, brand, make, manufacturer, version, location, region, customer, gruppe, charge, grupo, gruppo, groep,
         lote, lotto, fournisseur, lieferant, proveedor, fornitore, fornecedor, leverancier""",
     Idea.MEASURE: """temp, temperatu*, celsius, kelvin, fahrenheit, deg*, volt*, kv, stress*, pseudostress, strain,
-        load, force, pressure, speed, rpm, hz, humid*, rh, torque, stroke, power, amplitude, ksi, mpa, psi, diameter,
-        length, width, thickness, (?<!sample )size, mass, cost*, price, percent*, rate, ratio, capacity, priority,
-        drehzahl, *spannung, druck, kosten, vitesse, tension, pression, contrainte, cout, velocid*, velocita, carga,
-        carico, presion, pressao, pressione, toerental, belasting""",
+        load, force, pressure, speed, rpm, hz, humid*, rh, torque, stroke, power(?! on), amplitude, ksi, mpa, psi,
+        diameter, length, width, thickness, (?<!sample )(?<!group )(?<!lot )(?<!batch )size, mass, cost*, price,
+        percent*, rate, ratio, capacity, priority, drehzahl, *spannung, druck, kosten, vitesse, tension, pression,
+        contrainte, cout, velocid*, velocita, carga, carico, presion, pressao, pressione, toerental, belasting""",
     Idea.REMARK: "remark*, comment*, note, notes, descri*, text, bemerkung*, remarque*, observa[cz]*, opmerking*",
 }
 _PATTERNS = {
     idea: re.compile(rf"\b(?:{'|'.join(' '.join(word.split()).replace('*', '[a-z]*') for word in words.split(','))})\b")
     for idea, words in _WORDS.items()
 }
-_NEGATED = re.compile(
-    rf"\b(?:not|non|without|no(?! failed| failures$)|sans|nicht|ohne|kein[a-z]*|sin|senza|nao|sem|niet|zonder|geen) "
-    rf"{_PATTERNS[Idea.FAIL].pattern}"
-)
+_NOT = "not yet|not|never|non|without|no(?! failed| failures$)|sans|nicht|ohne|kein[a-z]*|sin|senza|nao|sem|niet|geen"
+_NEGATED = re.compile(rf"\b(?:{_NOT}) {_PATTERNS[Idea.FAIL].pattern}")
 _JOINTS = re.compile(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[A-Za-z])(?=\d)|(?<=\d)(?=[A-Za-z])")
 _LONGEST = 200
 

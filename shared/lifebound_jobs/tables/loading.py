@@ -2,13 +2,14 @@
 
 import base64
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
+from contextlib import suppress
 
 from lifebound.errors import InputError
 from lifebound_jobs.contract.environment import Environment
 from lifebound_jobs.contract.limits import Limits
 from lifebound_jobs.contract.problems import QuestionsError
-from lifebound_jobs.tables.cells import Table, text_of
+from lifebound_jobs.tables.cells import Table, text_of, texts_of
 from lifebound_jobs.tables.conversion import convert
 from lifebound_jobs.tables.corrections import corrected
 from lifebound_jobs.tables.formats.decoding import decode
@@ -21,43 +22,84 @@ from lifebound_jobs.tables.recognition import recognise
 from lifebound_jobs.tables.records import Records, joined
 from lifebound_jobs.tables.roles import ROLES
 from lifebound_jobs.tables.source import Source
-from lifebound_jobs.tables.spec import DataSpec, ReadOptions, TableSpec
+from lifebound_jobs.tables.spec import DataSpec, HistoryOptions, ReadOptions, TableSpec
 from lifebound_jobs.tables.stored import from_stored
 
 _JSON = re.compile(r'[\s\x1e]*(\{\s*["}]|\[\s*[\[\]{"\d])')
 _MARKUP = re.compile(r"\s*<(\?xml|!doctype|html|head|meta|body|table|style|div|!--)", re.I)
 
 
-def load(spec: TableSpec, environment: Environment, path: str = "data", layout: Layout | None = None) -> Records:
-    """``path`` is where the spec stands in the request. Without ``layout`` the table shows which it has."""
+def load(
+    spec: TableSpec,
+    environment: Environment,
+    path: str = "data",
+    layout: Layout | None = None,
+    *,
+    history: HistoryOptions | None = None,
+) -> Records:
+    """``path`` is where the spec stands in the request. Without ``layout`` the table shows which it has.
+
+    A refusal also has the questions about the further tables, and about the register of ``history``.
+    """
     try:
-        first = read_records(spec, environment, path, layout)
+        return with_rows(with_further_tables(read_records(spec, environment, path, layout), spec, environment))
     except QuestionsError as error:
-        raise QuestionsError.joined([error, *_doubts_of_further_tables(spec, environment, path, layout)]) from None
-    return with_rows(with_further_tables(first, spec, environment))
+        raise with_further_doubts(error, spec, environment, history, path, layout) from None
 
 
-def _doubts_of_further_tables(
-    spec: TableSpec, environment: Environment, path: str, layout: Layout | None, first: int = 0
-) -> Iterator[InputError]:
-    for position, more in enumerate(spec.also[first:] if isinstance(spec, DataSpec) else [], first):
-        try:
-            read_records(more, environment, f"{path}.also.{position}", layout)
-        except QuestionsError as error:
-            yield error
+def with_further_doubts(
+    error: QuestionsError,
+    spec: TableSpec,
+    environment: Environment,
+    history: HistoryOptions | None,
+    path: str = "data",
+    layout: Layout | None = None,
+) -> InputError:
+    further = spec.also if isinstance(spec, DataSpec) else []
+    tables: list[tuple[TableSpec, str, Layout | None]]
+    tables = [(more, f"{path}.also.{position}", layout) for position, more in enumerate(further)]
+    if history and history.assets:
+        tables.append((history.assets, "history.assets", "register"))
+    doubts: list[InputError] = [error]
+    for more, place, kind in tables:
+        # What is wrong with a table whose kind is not known yet may be no fault once it is.
+        with suppress(InputError):
+            try:
+                read_records(more, environment, place, kind)
+            except QuestionsError as doubt:
+                doubts.append(doubt)
+    return QuestionsError.joined(doubts)
 
 
 def with_further_tables(first: Records, spec: TableSpec, environment: Environment) -> Records:
     parts, path = [first], first.sources[0].path
     for position, more in enumerate(spec.also if isinstance(spec, DataSpec) else []):
-        try:
-            parts.append(read_records(more, environment, f"{path}.also.{position}", first.layout))
-        except QuestionsError as error:
-            later = _doubts_of_further_tables(spec, environment, path, first.layout, position + 1)
-            raise QuestionsError.joined([error, *later]) from None
+        parts.append(read_records(more, environment, f"{path}.also.{position}", first.layout))
+    if len(parts) > 1:
+        _ask_of_unnamed_parts(parts)
     records = joined(parts)
     check_zones(records.sources)
     return records
+
+
+def _ask_of_unnamed_parts(tables: Sequence[Records]) -> None:
+    """One file names its parts under a known heading, and another has the same names under one that is not."""
+    parts = {name.casefold() for table in tables for name in table.label("part").names}
+    for table in tables if len(parts) > 1 else ():
+        source = table.sources[0]
+        for heading, column in table.others.items() if "part" not in (*table.labels, *source.options.columns) else ():
+            names = {text.casefold() for text in texts_of(column.values[:200])} - {""}
+            if 2 * len(names & parts) > len(names):
+                raise source.question(
+                    "ambiguous_column",
+                    "This column holds the names of another table's parts.",
+                    column=heading,
+                    option="columns.part",
+                    choices=[
+                        source.choice("It is the part", "columns", {"part": heading}),
+                        source.choice("These rows concern no part", "columns", {"part": None}),
+                    ],
+                )
 
 
 def with_rows(records: Records) -> Records:

@@ -10,7 +10,16 @@ from lifebound_jobs.tables.cells import Column, Labels, listed, quoted, texts_of
 from lifebound_jobs.tables.ideas import Idea, ideas_of
 from lifebound_jobs.tables.selection import translator
 from lifebound_jobs.tables.source import Source
-from lifebound_jobs.tables.values.words import MEANINGS, NO, SITE_CODES, YES, known_words, meaning_of, word_key
+from lifebound_jobs.tables.values.words import (
+    MEANINGS,
+    NO,
+    SITE_CODES,
+    YES,
+    cause_meanings,
+    known_words,
+    meaning_of,
+    word_key,
+)
 
 _WORDS_SHOWN = 40
 _MOST_OFFERED = 4
@@ -31,11 +40,9 @@ class Words:
         given = {word: meaning_given(role, to, source, "values") for word, to in own.items()}
         self.translate, known = translator(given, column, source, "values"), known_words(role, column)
         if of_causes:
-            known = {word: meaning for word, meaning in known.items() if len(word) > 1 or _has_no_codes(column)}
+            known = cause_meanings(column)
         texts = texts_of(column.values)
         meanings = [self.translate(text) or known.get(word_key(text), "") for text in texts]
-        if of_causes:
-            meanings = [meaning or _of_a_cause(text) for text, meaning in zip(texts, meanings, strict=True)]
         self.understood = {text: meaning for text, meaning in zip(texts, meanings, strict=True) if meaning}
         self.unknown = list(dict.fromkeys(text for text in texts if text not in self.understood))
         self.labels = Labels.of(meanings, column.codes)
@@ -98,6 +105,10 @@ class Words:
         senses = {"failure": "It is a failure", "suspension": "The unit had not failed"}
         if self.role == "event":
             senses = {"failure": "It is a failure", "replaced": "It is a planned renewal", "ignore": "It is neither"}
+            if ideas_of(word) & (Idea.RUNNING | Idea.REPAIR):
+                senses = {"restored": "It ends the downtime of the failure before it"} | senses
+        elif ideas_of(word) & (Idea.FAIL | Idea.INSPECTED | Idea.LOWER):
+            senses["left_censored"] = "The unit had failed at some earlier time"
         return [self.source.choice(sense, "values", {self.role: {word: to}}) for to, sense in senses.items()]
 
     def each_unknown(self, rows: Flags) -> Iterator[tuple[str, Flags, str]]:
@@ -108,16 +119,3 @@ class Words:
         for code in codes[:_MOST_OFFERED]:
             rest = [texts.names[other] for other in codes[_MOST_OFFERED:]] if code == codes[:_MOST_OFFERED][-1] else []
             yield texts.names[code], rows & (texts.codes == code), f" Nor are {listed(rest, 12)}." if rest else ""
-
-
-def _has_no_codes(column: Column) -> bool:
-    """Among the modes A, B and C, a C is no censoring."""
-    return sum(len(text) == 1 for text in set(texts_of(column.values))) == 1
-
-
-def _of_a_cause(text: str) -> str:
-    """A cause such as "planned change" may be no failure, and is asked about."""
-    if word_key(text) == "none":
-        return "suspension"
-    doubtful = ideas_of(text) & (Idea.UNFAILED | Idea.PLANNED | Idea.REMOVED) or not any(map(str.isalnum, text))
-    return "" if doubtful else "failure"

@@ -30,8 +30,22 @@ def measure(columns: Mapping[str, Column], point: str, status: Labels, source: S
     headed = {
         role: unit_in(f"{columns[role].heading} ({source.units.get(columns[role].heading, '')})") for role in ages
     }
+    if told := source.options.constants.get("time_unit"):
+        if (unit := unit_named(told)) is None:
+            raise source.refusal("invalid_value", "{option} is no unit that is known.", option="constants.time_unit")
+        headed = dict.fromkeys(ages, unit)
+    elif (
+        "time" in ages
+        and not headed["time"]
+        and "time_unit" not in columns
+        and _lacks_units(ages["time"], columns["time"], source)
+    ):
+        headed["time"] = ages["time"].units[0]
     in_rows = _units_in_rows(columns.get("time_unit"))
-    named = [*filter(None, headed.values())] or [*(unit for each in ages.values() for unit in each.units), *in_rows[0]]
+    named: list[Unit | None] = [*filter(None, headed.values())] or [
+        *(unit for each in ages.values() for unit in each.units),
+        *in_rows[0],
+    ]
     target = _target([unit for unit in named if unit], headed=any(headed.values()))
     measured.unit = target.name if target else source.unit
     for role, own in ages.items():
@@ -51,6 +65,24 @@ def measure(columns: Mapping[str, Column], point: str, status: Labels, source: S
     for role in ages.keys() - {"time"}:
         measured.faults.append((role, ages[role].mark > (Mark.SURVIVED if role != "entry" else Mark.NONE), ""))
     return measured
+
+
+def _lacks_units(ages: Ages, column: Column, source: Source) -> bool:
+    """In 500, 3 days, 700, the bare numbers are hardly days."""
+    named, bare = ages.age[ages.unit >= 0], ages.age[(ages.unit < 0) & (ages.age > 0)]
+    if not len(named) or not len(bare):
+        return False
+    if len(ages.units) == 1 and (
+        len(named) > len(bare) or ages.units[0].name == "hours" or ages.units[0].measures != "time"
+    ):
+        return False
+    names = dict.fromkeys(
+        [*("hours" for unit in ages.units if unit.measures == "time"), *(unit.name for unit in ages.units)]
+    )
+    choices = [source.choice(f"The others are in {name}", "constants", {"time_unit": name}) for name in names]
+    message = f"Some ages are in {' or '.join(unit.name for unit in ages.units)}, and the others name no unit."
+    source.ask("ambiguous_unit", message, column=column.heading, option="constants.time_unit", choices=choices)
+    return True
 
 
 def _units_in_rows(column: Column | None) -> tuple[list[Unit | None], Column | None]:

@@ -8,14 +8,14 @@ from pydantic import Field
 
 from lifebound.errors import InputError
 from lifebound_jobs.contract.environment import Environment
-from lifebound_jobs.contract.problems import Problem, problem_from
+from lifebound_jobs.contract.problems import Problem, QuestionsError, problem_from
 from lifebound_jobs.contract.schema import Advice, Name, Options, Record
 from lifebound_jobs.tables.accounting import Account, origin_of
 from lifebound_jobs.tables.cells import Column, Table, text_of
 from lifebound_jobs.tables.conversion import convert
 from lifebound_jobs.tables.layouts.lives import Lives, lives_of
 from lifebound_jobs.tables.layouts.rates import points_of, rates_of
-from lifebound_jobs.tables.loading import open_table, source_of, with_further_tables, with_rows
+from lifebound_jobs.tables.loading import open_table, source_of, with_further_doubts, with_further_tables, with_rows
 from lifebound_jobs.tables.reading import FileReading, Layout, Origin, Reading
 from lifebound_jobs.tables.recognition import recognise
 from lifebound_jobs.tables.records import WORD_ROLES, Records
@@ -98,6 +98,8 @@ def look(request: PreviewRequest, environment: Environment) -> Look:
     except InputError as error:
         if error.code.startswith(("limit_", "dataset_")):
             raise
+        if isinstance(error, QuestionsError):
+            error = with_further_doubts(error, spec, environment, request.history)
         preview.problem, preview.warnings = problem_from(error), source.warnings
         return Look(preview, error=error)
     preview.reading, preview.warnings = origin.reading, origin.warnings

@@ -20,7 +20,7 @@ ROLES: dict[Layout, tuple[Role, ...]] = {
     ),
     "history": (
         *("asset", "date", "event", "part", "mode", "time_of_day", "fallback_date"),
-        *("meter", "installed", "retired", "duty", "site", "id", "count", "restored_on", "downtime"),
+        *("meter", "installed", "retired", "duty", "site", "id", "count", "restored_on", "restored_time", "downtime"),
     ),
     "units": ("installed", "failed_on", "removed_on", "last_seen", "status", "asset", "part", "mode", "count", "duty"),
     "rates": ("asset", "failures", "exposure"),

@@ -33,6 +33,7 @@ Role = Literal[
     "exposure",
     "fraction_failed",
     "restored_on",
+    "restored_time",
     "downtime",
     "failed_on",
     "removed_on",
@@ -99,7 +100,7 @@ class ReadOptions(Options):
     """Lifebound's name for a column to your heading, where it is not recognised. Null turns a recognition off."""
     values: Annotated[dict[Name, Annotated[dict[Text, Text], Field(max_length=10_000)]], Field(max_length=50)] = {}
     """For a column, your words to their meanings: `{"event": {"PM01": "failure", "*": "ignore"}}`."""
-    constants: dict[Literal["status", "event", "asset", "part", "mode"], Name] = {}
+    constants: dict[Literal["status", "event", "asset", "part", "mode", "time_unit"], Name] = {}
     """What holds for every row, in place of a column: `{"event": "failure"}`."""
     keep: Patterns = {}
     """Read only the rows that have one of these values in each of these columns. `*` stands for any text."""
@@ -125,6 +126,8 @@ class ReadOptions(Options):
     """When a failure with one time happened: at that time, since the time before, or at any earlier time."""
     survivors: Survivors | None = None
     """Units with no row that had not failed: `{"count": 20, "time": 1000}`."""
+    fill_down: Annotated[list[Name], Field(max_length=50)] | None = None
+    """The columns in which an empty cell repeats the one above. By default, those that name each block only once."""
     group_columns: Annotated[list[Name], Field(max_length=500)] = []
     """Columns that each hold the lives of one group. Their headings become the column `group`."""
 

@@ -240,10 +240,10 @@ def _doubts(history: History, event: Integers, options: HistoryOptions) -> Itera
 
     first_stretch = np.flatnonzero(~same_as_previous(stretches.unit))
     if units_unknown := int(np.isnan(stretches.clock_born[first_stretch]).sum()):
-        lost = int(stretches.failures[np.isnan(stretches.clock_born)].sum())
+        failures = int(stretches.failures[np.isnan(stretches.clock_born)].sum())
         message = (
             f"The installation date of {counted(units_unknown, 'unit')} is unknown, so the life before each one's "
-            f"first event is left out of life fits, with {counted(lost, 'failure')}. For rates, these units are in "
+            f"first event is left out of life fits, with {counted(failures, 'failure')}. For rates, these units are in "
             "service from the start of observation. Give the dates in a register, with history.assets (--assets)."
         )
         yield Advice(code="unknown_installation", message=message)

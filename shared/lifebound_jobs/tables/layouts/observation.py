@@ -102,9 +102,10 @@ def is_long_silence(dates: Floats, end: float) -> bool:
 
 def end_of(log: Records, dates: Floats, options: HistoryOptions, warnings: list[Advice]) -> float:
     """The end of observation: as the job says, or else the dataset, or else the last date."""
-    last, end = _period(log, dates)[1], moment_of(options.observed_until, "history.observed_until", log)
+    last, told = _period(log, dates)[1], moment_of(options.observed_until, "history.observed_until", log)
     stored = [source.observed_until for source in log.sources if source.observed_until is not None]
-    if end is None and (end := min(stored, default=last)) == last:
+    end = min(stored, default=last) if told is None else told
+    if told is None and end == last:
         _ask_of_stray_date(log, dates, last)
         message = (
             f"Observation was taken to end with the log's last row, at {_in_words(last, log)}. If the assets ran on "

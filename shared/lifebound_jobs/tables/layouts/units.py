@@ -86,7 +86,11 @@ def unit_lives(records: Records, options: HistoryOptions, unit: str | None) -> U
     entry = np.bincount(
         life, (np.clip(start, installed, np.fmax(until, installed)) - installed) * pace * counts, len(life)
     )
-    numbers = {"time": time, "entry": entry, "count": records.number("count")}
+    numbers: dict[str, Floats] = {
+        "time": time.astype(float),
+        "entry": entry.astype(float),
+        "count": records.number("count"),
+    }
     if (first_day := failed & (time == 0)).any():
         numbers |= {"time": np.where(first_day, DAY * pace, time), "lower": np.where(first_day, 0, np.nan)}
         message = (

@@ -6,6 +6,8 @@ things ranks after those.
 
 from collections.abc import Callable, Iterable
 
+import numpy as np
+
 from lifebound_jobs.tables.headings import stem
 from lifebound_jobs.tables.ideas import Idea, ideas_of, words_of
 from lifebound_jobs.tables.reading import Layout
@@ -31,6 +33,9 @@ Rank = float | None
 def best(role: Role, columns: Iterable[Evidence], layout: Layout) -> list[Evidence]:
     """The columns that have the best claim."""
     claims = [(rank, column) for column in columns if (rank := claim(role, column, layout)) is not None]
+    if role == "time" and any(column.has_time_unit and column.numeric for _, column in claims):
+        # Beside a column of hours, a T is a temperature.
+        claims = [(rank, column) for rank, column in claims if column.heading != "T"]
     least = min((rank for rank, _ in claims), default=None)
     return [column for rank, column in claims if rank == least]
 
@@ -45,16 +50,20 @@ def claim(role: Role, column: Evidence, layout: Layout) -> Rank:
 
 def _words(role: str, column: Evidence) -> Rank:
     rank, share = column.ranks.get(role), column.share_known(role)
+    if role == "status" and share > 0.5 and column.meanings(role) & {"left_censored", "interval_censored"}:
+        # It says all that a column of failures and suspensions would, and more.
+        return -1 if column.ranks.get(role, 4) < 4 or column.says(Idea.SUSPENDED | Idea.STATUS) else _by_sides(column)
     if rank is not None:
         return rank + _UNSUITED * (share < 0.5 and rank > 0)
-    if share > 0.9 and "failure" in {meaning.removesuffix("_censored") for meaning in _failures(role, column)}:
+    if share > 0.9 and "failure" in column.meanings(role):
         return _UNSUITED + SUGGESTED if column.numeric else SUGGESTED
     coded = len(column.column.values) <= 4 and column.says(Idea.STATUS | Idea.SUSPENDED) and not column.dated
     return ONLY_CODED if role == "status" and coded and not column.has_time_unit else None
 
 
-def _failures(role: str, column: Evidence) -> set[str]:
-    return {"failure" if meaning.endswith("_censored") else meaning for meaning in column.meanings(role)}
+def _by_sides(column: Evidence) -> Rank:
+    """Left and right may as well be the sides of a vehicle."""
+    return None if {text.lower() for text in column.texts} <= {"left", "right", "l", "r"} else SUGGESTED
 
 
 def _is_age(column: Evidence) -> bool:
@@ -67,13 +76,16 @@ def _speaks_of_age(column: Evidence) -> bool:
 
 
 def _time(column: Evidence, layout: Layout) -> Rank:
-    rank = column.ranks.get("time")
+    rank: Rank = column.ranks.get("time")
     if rank is not None:
         if column.is_measure or column.says(Idea.REPAIR | Idea.DOWNTIME):
             return None
-        if stem(column.heading) == "t" and not column.has_time_unit:
-            rank = SUGGESTED + 1 if column.has_levels else 2
+        if column.heading == "T":
+            rank = 3 if column.has_levels else 2.7
         return rank + _UNSUITED * (not column.numeric)
+    if stem(column.heading) in ("n", "nf") and not column.is_measure and not column.has_levels:
+        # The cycles of a fatigue test.
+        return SUGGESTED + 1 if len(column.filled) and column.filled.min() >= 100 else None
     if not (_is_age(column) and _speaks_of_age(column)) or column.is_flag or "meter" in column.ranks:
         return None
     if {"lower", "upper", "entry", "failures"} & set(column.ranks) or _bound(column) not in (None, Idea.END):
@@ -110,12 +122,6 @@ def counts_units(column: Evidence) -> bool:
     return plain and (column.says(Idea.COUNT) or words in (["items"], ["pieces"], ["pcs"], ["unidades"], ["stuck"]))
 
 
-def is_a_setting(column: Evidence) -> bool:
-    """A speed or a frequency has a few round values, none of them small."""
-    filled = column.filled
-    return bool(len(filled)) and filled.min() >= 10 and (column.has_levels or bool((filled % 10 == 0).all()))
-
-
 def _count(column: Evidence, layout: Layout) -> Rank:
     rank = column.ranks.get("count")
     if rank == 0 and not column.is_measure:
@@ -129,8 +135,11 @@ def _count(column: Evidence, layout: Layout) -> Rank:
         return SUGGESTED if counts_units(column) and column.whole and not partial else None
     if stem(column.heading) == "n" and any(sign in column.heading for sign in "°º#"):
         return None
+    if not all(ideas_of(word) & _OF_A_COUNT or word in _LINKS for word in words_of(column.heading.partition("(")[2])):
+        return None
     if stem(column.heading).startswith(("fre", "hauf")) or stem(column.heading) == "n":
-        return rank if column.whole and not is_a_setting(column) else None
+        # Counts start small and vary. A speed or a frequency does neither.
+        return rank if column.whole and column.filled.min() < 10 and (column.is_flag or np.ptp(column.filled)) else None
     return rank
 
 
@@ -174,7 +183,7 @@ def _dated(ideas: Idea, unless: Idea) -> Callable[[Evidence, Layout], Rank]:
 
 
 def _last_seen(column: Evidence, layout: Layout) -> Rank:
-    if column.ranks.get("date") == 0:
+    if column.ranks.get("date", 2) <= 1 and not column.says(Idea.FAIL):
         return SUGGESTED + 1
     return _dated(Idea.LAST | Idea.END | Idea.INSPECTED, Idea.FAIL | Idea.REPAIR | Idea.REMOVED)(column, layout)
 

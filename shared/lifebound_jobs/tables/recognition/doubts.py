@@ -1,21 +1,20 @@
-"""The questions about columns: a role that none has, a time that may be no life, and counts that were passed over."""
+"""The questions about columns: a role that none has, and a time that may be no life."""
 
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
-from lifebound.histories.events import Floats
 from lifebound_jobs.contract.problems import Choice
 from lifebound_jobs.tables.cells import listed, quoted
 from lifebound_jobs.tables.headings import stem
 from lifebound_jobs.tables.ideas import Idea, words_of
 from lifebound_jobs.tables.reading import Layout
-from lifebound_jobs.tables.recognition.claims import counts_units, naming_rank
+from lifebound_jobs.tables.recognition.assignment import Assignment, as_groups
 from lifebound_jobs.tables.recognition.evidence import Evidence
-from lifebound_jobs.tables.recognition.layout import Columns, may_be_a_clock
 from lifebound_jobs.tables.source import Source
 from lifebound_jobs.tables.spec import Role
 from lifebound_jobs.tables.values.ages import has_marks
+from lifebound_jobs.tables.values.units import HOUR, unit_in
 
 Found = Mapping[Role, Evidence]
 
@@ -30,15 +29,15 @@ _NEEDED: dict[Layout, tuple[tuple[Role, ...], ...]] = {
 """One of each tuple."""
 _NUMERIC = ("time", "failures", "exposure", "fraction_failed")
 _DESCRIBES = Idea.MEASURE | Idea.GROUP | Idea.IDENTIFIER | Idea.SERIAL | Idea.ASSET
-_MAY_COUNT = frozenset({"number", "num", "numero", "nummer", "no", "weight", "weights", "wt", "wts", "w", "poids", "f"})
+_LONGEST_REPAIR = 48
+"""Hours, as a rule."""
 _MAY_BE_REPAIRS = frozenset({"duration", "duree", "dauer", "duracion", "durata", "duracao", "duur"})
 _MOST_CHOICES = 5
 
 
-def ask_for_missing(
-    layout: Layout, found: Found, free: Sequence[Evidence], unresolved: Collection[str], source: Source
-) -> None:
-    given = {*found, *source.options.constants, *unresolved}
+def ask_for_missing(roles: Assignment) -> None:
+    layout, found, free, source = roles.layout, roles.found, roles.free, roles.source
+    given = {*found, *source.options.constants, *roles.unresolved}
     if (
         layout == "history"
         and "date" in found
@@ -49,7 +48,7 @@ def ask_for_missing(
     needed = _NEEDED[layout]
     if layout == "life" and given & set(needed[0]) and _status_is_in_doubt(found, free):
         needed += (("status",),)
-    headings = [column.heading for column in (*found.values(), *free)]
+    headings = [column.heading for column in roles.columns.all]
     for role, *others in needed:
         if given & {role, *others}:
             continue
@@ -57,7 +56,7 @@ def ask_for_missing(
             source.ask("no_data", "This column is empty.", column=empty[0].heading)
             continue
         choices = list(_candidates(role, found, free, source))
-        message = f"No {role} column was recognised among {listed(list(dict.fromkeys(headings)), 30)}."
+        message = f"No {role} column was recognised among {listed(headings, 30)}."
         advice = "" if any(choice.field.endswith("columns") for choice in choices) else " If it has one, set {option}."
         source.ask("missing_column", message + advice, option=f"columns.{role}", choices=choices)
 
@@ -70,7 +69,8 @@ def _status_is_in_doubt(found: Found, free: Sequence[Evidence]) -> bool:
     time = found.get("time")
     if time and free and not time.says(Idea.FAIL | Idea.LIFE):
         # Ages or hours beside a model or a site may be those of a fleet that is still running.
-        of_a_test = any(column.is_measure or column.says(Idea.MEASURE) for column in free)
+        conditions = [column for column in free if not {"cost", "price"} & set(words_of(column.heading))]
+        of_a_test = any(column.is_measure or column.says(Idea.MEASURE) for column in conditions)
         if time.ranks.get("time") == 3 or not (of_a_test or all(column.numbers_the_rows for column in free)):
             return True
     return blank_modes or not all(_only_describes(column) for column in free)
@@ -101,99 +101,57 @@ def _candidates(role: Role, found: Found, free: Sequence[Evidence], source: Sour
             ("exposure", "Each row is an asset, with its failures and its time in use"),
         ):
             yield source.choice(reading, "columns", {"failures": column.heading, other: found["time"].heading})
-    for column in [column for column in suited if column not in tallies][:_MOST_CHOICES]:
+    coded = [each for each in suited if role != "status" or not each.numeric or each.filled.max(initial=0) < 10]
+    for column in [column for column in coded if column not in tallies][:_MOST_CHOICES]:
         yield source.choice(f"It is {quoted(column.heading)}", "columns", {role: column.heading})
-    if role == "asset":
+    if role == "time":
+        yield from as_groups(suited, source)
+    elif (
+        role == "status"
+        and "time" in found
+        and (rivals := [each for each in suited if each.says(Idea.UNFAILED) and each.numeric and not each.is_flag])
+    ):
+        pair = {"failure_time": found["time"].heading, "suspension_time": rivals[0].heading}
+        yield source.choice(
+            f"{quoted(rivals[0].heading)} holds the ages of other units, which had not failed", "columns", pair
+        )
+    elif role == "status" and (ends := [found[end] for end in ("removed_on", "last_seen") if end in found]):
+        yield source.choice(
+            f"Each date in {quoted(ends[0].heading)} is a failure", "columns", {"failed_on": ends[0].heading}
+        )
+    elif role == "asset":
         yield source.choice("All rows are of one asset", "constants", {"asset": "asset"})
     elif role == "event":
         yield source.choice("Every row is a failure", "constants", {"event": "failure"})
+        yield source.choice("Every row is a planned renewal", "constants", {"event": "replaced"})
     elif role == "status" and not tallies and not any(column.is_flag or column.meanings(role) for column in suited):
         yield source.choice("Every unit failed, and none survived", "constants", {"status": "failure"})
 
 
-def ask_of_time(found: Found, columns: Columns, source: Source) -> None:
+def ask_of_time(roles: Assignment) -> None:
     """In a dated list of failures, a number called time may be the time of day, or the length of the repair."""
-    time, status, date = found["time"], found.get("status"), columns.first("date", "history")
-    if date is None or time.says(Idea.LIFE | Idea.BETWEEN) or {"upper", "failures", "failed_on"} & set(found):
+    found, source = roles.found, roles.source
+    time, status, date = found["time"], found.get("status"), roles.columns.first("date", "history")
+    is_life = source.choice(f"{quoted(time.heading)} is the life", "columns", {"time": time.heading})
+    if date is None and time.reads_as_a_clock and any(text[0] == "0" for text in time.texts):
+        message = "These look like times of day, which are no lives. If another column holds the lives, set {option}."
+        source.ask("ambiguous_column", message, column=time.heading, option="columns.time", choices=[is_life])
+    if date is None or time.says(Idea.LIFE | Idea.BETWEEN) or {"upper", "failures"} & set(found):
         return
-    if (status and (status.meanings("status") - {"failure"})) or has_marks(time.column):
+    if (status and (status.meanings("status") - {"failure"})) or date.blank.any() or has_marks(time.column):
         return
-    asset = columns.first("asset", "history")
-    recurs = asset is not None and len(set(asset.column.values)) < len(asset.column.codes)
-    clock = "time_of_day" in time.ranks and not time.has_time_unit and may_be_a_clock(time) and len(time.filled) > 3
-    plain = len(words_of(time.heading.partition("(")[0])) == 1 and time.ranks.get("time") != 1
-    short = len(time.filled) > 0 and float(np.median(time.filled)) < 48 and (recurs or asset is None)
-    if not (clock or stem(time.heading) in _MAY_BE_REPAIRS or (short and plain)):
-        return
-    rival = "the time of day" if clock else "the length of a repair"
-    history = {"date": date.heading, "time_of_day": time.heading if clock else None}
-    source.ask(
-        "ambiguous_column",
-        f"Every row is a dated failure, so {quoted(time.heading)} may be {rival} and not the life.",
-        column=time.heading,
-        option="columns.time",
-        choices=[
-            source.choice("The lives run from one date to the next", "columns", history),
-            source.choice(f"{quoted(time.heading)} is the life", "columns", {"time": time.heading}),
-        ],
-    )
-
-
-def ask_of_counts(found: Found, free: Sequence[Evidence], source: Source) -> None:
-    suspects = [column for column in free if _may_count_units(column, found)]
-    if not suspects:
-        return
-    rows = len(suspects[0].column.codes)
-    choices = [
-        source.choice(
-            f"{quoted(column.heading)} counts the units in each row, which makes {_units(column):,} units",
-            "columns",
-            {"count": column.heading},
+    clock = time.says(Idea.TIME) and not time.has_time_unit and time.may_be_a_clock and len(time.filled) > 2
+    unit = unit_in(time.full_heading)
+    hours = float(np.median(time.filled)) * (unit.size / HOUR if unit else 1) if len(time.filled) else np.inf
+    short = hours < _LONGEST_REPAIR and (unit.measures == "time" if unit else not time.has_time_unit)
+    neutral = not {"to", "at", "until", "before"} & set(words_of(time.heading))
+    if clock or stem(time.heading) in _MAY_BE_REPAIRS or (short and neutral):
+        rival = "the time of day" if clock else "the length of a repair"
+        history = {"date": date.heading} | ({"time_of_day": time.heading} if clock else {"time_of_day": None})
+        source.ask(
+            "ambiguous_column",
+            f"Every row is a dated failure, so {quoted(time.heading)} may be {rival} and not the life.",
+            column=time.heading,
+            option="columns.time",
+            choices=[source.choice("The lives run from one date to the next", "columns", history), is_life],
         )
-        for column in suspects[:_MOST_CHOICES]
-    ]
-    choices.append(source.choice(f"Each row is one unit, which makes {rows:,}", "columns", {"count": None}))
-    message = f"{listed([column.heading for column in suspects])} may count the units in each row."
-    source.ask("ambiguous_count", message, column=suspects[0].heading, option="columns.count", choices=choices)
-
-
-def _units(column: Evidence) -> int:
-    return int(np.where(np.isfinite(column.figures), column.figures, 1).sum())
-
-
-def _may_count_units(column: Evidence, found: Found) -> bool:
-    if column.is_measure or column.has_time_unit or column.says(Idea.MEASURE | Idea.SERIAL | Idea.TIME | Idea.DATE):
-        return False
-    if not column.whole or column.filled.max() <= 1 or column.numbers_the_rows:
-        return False
-    if "count" in column.ranks:
-        return not any(sign in column.heading for sign in "°º#")
-    figures, filled = np.where(np.isfinite(column.figures), column.figures, 1), column.filled
-    if counts_units(column) and not column.says(Idea.CUMULATIVE):
-        return "installed" not in found or not column.says(Idea.FAIL)
-    distinct = len(np.unique(filled)) == len(figures)
-    if stem(column.heading) in _MAY_COUNT and not distinct and filled.min() == 1:
-        return True
-    if column.says(Idea.GROUP | Idea.IDENTIFIER | Idea.CAUSE) or naming_rank(column.heading) or "installed" in found:
-        return False
-    if "upper" in found or "lower" in found:
-        ends = np.array([found[role].column.codes for role in ("lower", "upper", "time", "status") if role in found])
-        grouped = len(figures) < 200 and np.unique(ends, axis=1).shape[1] == len(figures)
-        return bool(grouped and not column.has_levels) or _swells(figures, found)
-    return _swells(figures, found) or (
-        column.says(Idea.COUNT | Idea.THINGS) and filled.min() == 1 and not _recurs(found)
-    )
-
-
-def _recurs(found: Found) -> bool:
-    """Whether two rows have one time and one status, which a table with counts would have written once."""
-    keys = np.array([found[role].column.codes for role in ("time", "status") if role in found])
-    return not len(keys) or len(keys[0]) > 200 or np.unique(keys, axis=1).shape[1] < len(keys[0])
-
-
-def _swells(figures: Floats, found: Found) -> bool:
-    """Failures come in ones and twos, and survivors in crowds."""
-    if "status" in found and (survivors := found["status"].survivors()).any() and not survivors.all():
-        usual = float(np.median(figures[~survivors]))
-        return usual <= 10 and figures[survivors].max() >= max(3 * usual, figures[~survivors].max() + 1)
-    return bool((figures == 1).mean() >= 0.5 and figures.max() >= 5)

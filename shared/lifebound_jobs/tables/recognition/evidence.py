@@ -1,5 +1,6 @@
 """What a column's heading and cells show, each worked out once."""
 
+import re
 from collections.abc import Mapping
 from functools import cached_property
 
@@ -18,6 +19,8 @@ from lifebound_jobs.tables.values.words import known_words, word_key
 
 _MOST_PARSED = 20_000
 _SAMPLE = 50
+_PACKED = re.compile(r"(?:[01]?\d|2[0-3])\.?[0-5]\d(?:[0-5]\d)?")
+_CLOCK = re.compile(r"(?:[01]\d|2[0-3]):[0-5]\d(?::[0-5]\d)?|1?\d:[0-5]\d(?::[0-5]\d)? ?[ap]m", re.I)
 
 
 class Evidence:
@@ -73,7 +76,8 @@ class Evidence:
         if len(self.column.values) > _MOST_PARSED or not self.numeric:
             return np.full(len(self.column.codes), np.nan)
         point, comma = (parse_ages(self.column, mark).age for mark in ".,")
-        return np.fmax(point, comma) if (point[np.isfinite(point)] % 1 == 0).all() or np.isnan(point).any() else point
+        unread = np.isnan(point).sum() - np.isnan(comma).sum()
+        return np.fmax(point, comma) if unread == 0 else point if unread < 0 else comma
 
     @cached_property
     def filled(self) -> Floats:
@@ -100,8 +104,26 @@ class Evidence:
         return 2 * len(set(self.column.values)) <= len(self.column.codes) + 1
 
     @cached_property
+    def recurs(self) -> bool:
+        return len(set(self.column.values)) < len(self.column.codes)
+
+    @cached_property
     def names_units(self) -> bool:
         return bool(self.texts) and all(map(unit_named, self.texts))
+
+    @cached_property
+    def may_be_a_clock(self) -> bool:
+        """Whether each value could be a time of day written with no colon, as 830 and 1410 could."""
+        return bool(self.texts) and all(_PACKED.fullmatch(text) for text in self.texts)
+
+    @cached_property
+    def reads_as_a_clock(self) -> bool:
+        """08:30 and 0830 are times of day: no one writes an age with a leading zero."""
+        if self.has_time_unit or self.says(Idea.LIFE | Idea.DOWNTIME) or not self.texts:
+            return False
+        if self.may_be_a_clock:
+            return any(text[0] == "0" and len(text) in (4, 6) for text in self.texts)
+        return all(_CLOCK.fullmatch(text) for text in self.texts)
 
     def words(self, role: str) -> Mapping[str, str]:
         if role not in self._words:

@@ -9,6 +9,7 @@ from lifebound_jobs.tables.recognition.claims import SUGGESTED, best, claim
 from lifebound_jobs.tables.recognition.evidence import Evidence
 from lifebound_jobs.tables.source import Source
 from lifebound_jobs.tables.spec import Role
+from lifebound_jobs.tables.values.units import DAY, unit_in
 from lifebound_jobs.tables.values.words import meaning_of
 
 _TELLTALES: tuple[tuple[Layout, set[str]], ...] = (
@@ -36,7 +37,7 @@ class Columns:
 
 
 def layout_of(columns: Columns, source: Source) -> Layout:
-    told = {role for role, heading in source.options.columns.items() if heading} | set(source.options.constants)
+    told: set[str] = {*(role for role, heading in source.options.columns.items() if heading), *source.options.constants}
     if {"time", "failures"} <= told and "exposure" not in told:
         return "life"
     for layout, telltales in _TELLTALES:
@@ -54,14 +55,21 @@ def layout_of(columns: Columns, source: Source) -> Layout:
         return "rates"
     if not (columns.first("date", "history") or columns.first("meter", "history")):
         return "life"
-    if (time and time.numeric and not is_a_clock(time)) or columns.first("upper", "life"):
+    if (time and time.numeric and not time.reads_as_a_clock) or columns.first("upper", "life"):
         plainly_lives = time is None or "time" in told or time.ranks.get("time", SUGGESTED) <= _PLAIN_HEADING
         event = columns.first("event", "history")
         renewals = event.meanings("event") - {"failure", "ignore"} if event else set()
         suspensions = status and any(meaning_of("status", word) == "suspension" for word in status.texts)
+        suspensions = suspensions or (
+            "suspension" in meanings and _names_serials(columns) and time and time.has_time_unit
+        )
         if not _has_assets(columns, time) or (not renewals and (plainly_lives or suspensions)):
             return "life"
     return "history"
+
+
+def _names_serials(columns: Columns) -> bool:
+    return any(column.says(Idea.SERIAL) for column in columns.all)
 
 
 def _has_assets(columns: Columns, time: Evidence | None) -> bool:
@@ -70,20 +78,6 @@ def _has_assets(columns: Columns, time: Evidence | None) -> bool:
     if asset is None or "asset" in asset.ranks or "asset" in columns.named:
         return asset is not None
     return asset.has_levels and time is not None and time.ranks.get("time", SUGGESTED) > _PLAIN_HEADING + 1
-
-
-def is_a_clock(column: Evidence) -> bool:
-    """0830 is a time of day: no one writes an age with a leading zero."""
-    padded = any(text[0] == "0" and len(text) in (4, 6) for text in column.texts)
-    return "time_of_day" in column.ranks and padded and may_be_a_clock(column)
-
-
-def may_be_a_clock(column: Evidence) -> bool:
-    digits = [text.replace(".", "") for text in column.texts]
-    if not all(text.isascii() and text.isdigit() and 3 <= len(text) <= 6 for text in digits):
-        return False
-    clocks = [text.zfill(4 if len(text) < 5 else 6) for text in digits]
-    return all(clock[:2] < "24" and clock[2:4] < "60" and clock[4:] < "60" for clock in clocks)
 
 
 def _counts_failures(columns: Columns, time: Evidence | None) -> bool:
@@ -101,7 +95,7 @@ def _lists_units(columns: Columns, time: Evidence | None, status: Evidence | Non
     ends = [end for role in ("removed_on", "last_seen") if (end := columns.first(role, "units")) and end is not failed]
     if not installed or not (failed or ends):
         return False
-    if time and time.numeric and not time.blank.any() and time.ranks.get("time", SUGGESTED) != 3:
+    if time and time.numeric and not time.blank.any() and not _follows_from_dates(time):
         return False
     restored = columns.first("restored_on", "history")
     if columns.first("meter", "history") or (failed and restored and restored.says(Idea.REPAIR)):
@@ -112,21 +106,29 @@ def _lists_units(columns: Columns, time: Evidence | None, status: Evidence | Non
         return False
     ending = failed or ends[0]
     open_ended = survivors or bool(ending.blank.any())
-    if not open_ended and ((ending.ranks.get("date") == 0 and not failed) or (event and event.ranks.get("event") == 0)):
-        return False
     asset = columns.first("asset", "units")
+    logged = event and event.ranks.get("event") == 0 and not (asset and asset.says(Idea.SERIAL))
+    if not open_ended and (logged or ("date" in ending.ranks and not failed)):
+        return False
     if asset is None:
         return True
-    if (claim("installed", installed, "units") or 0) > SUGGESTED and not failed and asset.has_levels:
-        # An outage has a start and an end too.
-        return survivors and asset.says(Idea.SERIAL | Idea.ASSET)
-    return not _ends_twice(asset, installed, ending)
+    if (claim("installed", installed, "units") or 0) > SUGGESTED and not failed and not asset.says(Idea.SERIAL):
+        # An outage has a start and an end too. A life starts when the one before it ends.
+        chained = np.isin(installed.column.labels().texts(), ending.column.labels().names[1:]).mean() >= 0.3
+        planned = event and "replaced" in event.meanings("event")
+        if (asset.recurs or planned) and not chained:
+            return False
+    return not (asset.recurs and _ends_twice(asset, installed, ending))
+
+
+def _follows_from_dates(time: Evidence) -> bool:
+    """Hours and cycles come from a meter. Days and years were worked out from the dates, and go stale."""
+    unit = unit_in(time.full_heading)
+    return unit.measures == "time" and unit.size >= DAY if unit else time.ranks.get("time") == 3
 
 
 def _ends_twice(asset: Evidence, installed: Evidence, ending: Evidence) -> bool:
     """Whether one installation has several ends, as in a log that repeats the asset's date in each row."""
-    if len(set(asset.column.values)) == len(asset.column.codes):
-        return False
     rows = ~ending.blank & ~asset.blank
     keys = [each.column.labels().codes[rows] for each in (ending, installed, asset)]
     order = np.lexsort(keys)

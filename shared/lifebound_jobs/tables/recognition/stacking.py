@@ -64,6 +64,9 @@ def _by_outcome(columns: Columns) -> list[_Block]:
     failures = [column for column in times if column.says(Idea.FAIL) and not column.says(Idea.UNFAILED)]
     survivors = [column for column in times if not column.says(Idea.FAIL) and column not in left]
     told = {"failure_time", "suspension_time"} & set(columns.named)
+    letters = {column.heading.upper(): column for column in columns.all}
+    if set(letters) in ({"F", "S"}, {"F", "C"}) and all(map(_holds_times, columns.all)):
+        failures, survivors = [letters.pop("F")], list(letters.values())
     failed = columns.named.get("failure_time", failures[0] if len(failures) == 1 else None)
     survived = columns.named.get("suspension_time", survivors[0] if len(survivors) == 1 else None)
     if failed is None or survived is None:
@@ -115,6 +118,8 @@ def _by_group(table: Table, columns: Columns, source: Source) -> list[_Block]:
     if source.lacks_headings or columns.named.get("status"):
         return []
     rest = [column for column in columns.all if not column.numbers_the_rows]
+    if {column.heading.upper() for column in rest} >= {"L", "R"}:
+        return []
     times = [column for column in rest if _holds_times(column) and not _is_status(column)]
     blocks = [_Block(time, ~time.blank, _status_after(time, columns.all, times)) for time in times]
     statuses = [block.status for block in blocks if block.status]
@@ -156,7 +161,7 @@ def _are_alike(times: Sequence[Evidence]) -> bool:
     if shared and not any(column.says(Idea.TIME) or column.has_time_unit for column in times):
         return True
     sizes = [float(np.median(column.filled)) for column in times]
-    return max(sizes) < 5 * min(sizes) and not any(column.says(Idea.MEASURE | Idea.IDENTIFIER) for column in times)
+    return max(sizes) < 10 * min(sizes) and not any(column.says(Idea.MEASURE | Idea.IDENTIFIER) for column in times)
 
 
 def _stack(table: Table, blocks: Sequence[_Block], source: Source, *, grouped: bool) -> Roles:

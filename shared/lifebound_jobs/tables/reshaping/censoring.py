@@ -108,6 +108,8 @@ def _with_start_read(records: Records) -> Records:
     if worded or (suspended.any() and not watched.any() and not np.isnan(start[suspended]).all()):
         return records
     counting = {"stop", "tstop"} & set(words_of(records.headings[end_role])) and watched.any()
+    if asset := records.labels.get("asset"):
+        counting = counting or np.isin((asset.codes + 1j * end)[watched], asset.codes + 1j * np.nan_to_num(start)).any()
     if not (counting or (watched.any() and not np.nan_to_num(start).any())):
         ends = records.headings[end_role]
         source.ask(

@@ -5,13 +5,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from lifebound_jobs.tables.cells import Column, Labels, counted, quoted
+from lifebound_jobs.tables.cells import Column, Labels, counted, quoted, texts_of
 from lifebound_jobs.tables.ideas import Idea, ideas_of
 from lifebound_jobs.tables.records import Records
 from lifebound_jobs.tables.values.units import unit_named
 
 _NUMBER = re.compile(r"(?<![\w.,/:-])(\d{1,3}(?:[,. ]\d{3})+|\d{1,12})(?![\d/:-]|[.,]\d)")
 _AT = re.compile(r"\b(?:at|to|after|à|a|bei|nach|na|dopo|após) $", re.I)
+_IN_WORDS = re.compile(r"(\d{1,9}) ([^\d]{3,40})|[x×] ?(\d{1,9})")
 _OF_UNITS = Idea.THINGS | Idea.UNFAILED | Idea.REMAINING
 
 
@@ -32,8 +33,32 @@ def with_survivors(records: Records) -> Records:
             message = f"{quoted(text)} speaks of units that have no row. Without them, lives would look too short."
             advice = "" if number else " Give their number and age with {option}, as in 20@1000."
             source.ask("survivors_in_remark", message + advice, rows=[row], option="survivors", choices=choices)
-            break
+            return records
+    if "count" not in records.numbers and "count" not in source.options.columns:
+        _ask_of_counts_in_words(records)
     return records
+
+
+def _ask_of_counts_in_words(records: Records) -> None:
+    """As when a row's comment is "20 units"."""
+    source = records.sources[0]
+    for heading, column in records.others.items():
+        texts = texts_of(column.values) if len(column.values) < 200 else []
+        counts = {text: match[1] or match[3] for text in texts if (match := _IN_WORDS.fullmatch(text))}
+        counts = {text: count for text, count in counts.items() if text[0] in "x×" or ideas_of(text) & Idea.THINGS}
+        if counts and ideas_of(heading) & Idea.REMARK:
+            counted_so = {"columns": {"count": heading}, "values": {heading: dict.fromkeys(texts, "1") | counts}}
+            source.ask(
+                "ambiguous_count",
+                f"{quoted(next(iter(counts)))} may count the units in its row.",
+                rows=records.row[column.where(counts.__contains__)],
+                column=heading,
+                option="columns.count",
+                choices=[
+                    source.choice_of("It does", **counted_so),
+                    source.choice("Each row is one unit", "columns", {"count": None}),
+                ],
+            )
 
 
 def _survivors_in(text: str, units: int, suspended: int) -> tuple[int, float | None] | None:
@@ -50,7 +75,7 @@ def _survivors_in(text: str, units: int, suspended: int) -> tuple[int, float | N
             or (ideas_of(" ".join(before.split()[-2:])) & (_OF_UNITS | Idea.INSPECTED) and not 1900 < value < 2200)
         ):
             number = number or value
-    others = bool(ideas & Idea.REMAINING) and bool(ideas & (Idea.UNFAILED | Idea.THINGS))
+    others = bool(ideas & Idea.REMAINING) and bool(number or ideas & (Idea.UNFAILED | Idea.THINGS))
     of_all = bool(ideas & (Idea.INSPECTED | Idea.CUMULATIVE) or re.search(r"\bn ?=", text, re.I))
     if number and (of_all or not (others or ideas & Idea.UNFAILED)):
         return (number - units, time) if number > units and (of_all or not suspended) else None

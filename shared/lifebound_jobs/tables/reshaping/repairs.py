@@ -7,17 +7,23 @@ from lifebound.histories.events import NONE, Event, same_as_previous
 from lifebound_jobs.tables.cells import listed
 from lifebound_jobs.tables.meanings import Words
 from lifebound_jobs.tables.records import Records
-from lifebound_jobs.tables.values.words import FAILURES, REPAIRS
+from lifebound_jobs.tables.values.words import FAILURES, REPAIRS, REPLACEMENTS
 
-_SOON = 0.2
+_SOON = 0.25
 """Of the usual time between an asset's failures."""
 
 
 def with_restorations(log: Records, words: Words) -> Records:
-    used = [text for text in words.understood if words.is_usual(text, REPAIRS)]
-    if not used or not words.rows_with(FAILURES).any():
+    if not words.rows_with(FAILURES).any():
         return log
-    source, events, repair = log.sources[0], log.labels["event"], words.rows_with(REPAIRS)
+    return _read(_read(log, words, REPAIRS, asking=True), words, REPLACEMENTS, asking=False)
+
+
+def _read(log: Records, words: Words, vocabulary: frozenset[str], *, asking: bool) -> Records:
+    """A replacement that follows a failure starts a life either way, so it is never asked about."""
+    if not (used := [text for text in words.understood if words.is_usual(text, vocabulary)]):
+        return log
+    source, events, repair = log.sources[0], log.labels["event"], words.rows_with(vocabulary)
     event = np.array([Event[name.upper() or "IGNORE"].value for name in events.names])[events.codes]
     asset, part = log.labels["asset"].codes.astype(np.int64), log.label("part").codes.astype(np.int64) - 1
     time = log.numbers["date" if "date" in log.numbers else "meter"]
@@ -35,12 +41,12 @@ def with_restorations(log: Records, words: Words) -> Records:
     up = np.diff(time[rows], prepend=0)[follows & ~repair[rows]]
     usual = float(np.median(up)) if len(up) else float(np.ptp(time))
     strays = int((follows & repair[rows] & ~paired[rows]).sum())
-    if not strays and np.median(down) < usual:
+    if not strays and np.median(down) < usual * (0.5 if len(down) > 1 else _SOON) and (asking or len(down) > 1):
         meaning = "ignore" if (event == Event.RESTORED).any() else "restored"
         source.reading.words |= dict.fromkeys(used, meaning)
-        source.note(f"{listed(used)} always follows a failure, so it is that failure's repair and not another failure.")
+        source.note(f"{listed(used)} always follows a failure, so it ends that failure's downtime.")
         return log.with_columns(log.numbers, {"event": events.changed(repair, meaning)})
-    if not strays or ((down > 0) & (down < _SOON * usual)).sum() >= 0.3 * repair.sum():
+    if asking and (not strays or ((down > 0) & (down < _SOON * usual)).sum() >= 0.3 * repair.sum()):
         readings = {
             "restored": "It ends the downtime of the failure before it",
             "failure": "It is a failure of its own",

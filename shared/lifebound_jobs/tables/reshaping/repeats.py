@@ -16,11 +16,12 @@ _READINGS = {
     "cumulative": "It is the asset's age at each event, so lives run from one row to the next",
     "stints": "It is the length of each stint, and a unit's stints add up until it fails",
 }
-_BY_CHANCE = 0.05
+_STINTS = frozenset({"stint", "run", "spell", "installation", "fitment", "position", "einsatz"})
 
 
 def with_repeats_read(records: Records) -> Records:
-    source, reading = records.sources[0], records.sources[0].options.ages
+    source = records.sources[0]
+    reading: str | None = source.options.ages
     heading, asset = _assets(records)
     if reading == "separate" or "time" not in records.numbers:
         return records
@@ -60,14 +61,17 @@ def _reading(records: Records, heading: str, unit: Integers) -> str | None:
     steps = np.diff(time[order], prepend=0)[follows]
     rising = bool((steps >= 0).all() and (steps > 0).mean() >= 0.7)
     interrupted = bool((suspended[order] & np.roll(follows, -1)).any())
-    serial = bool(ideas_of(heading) & Idea.SERIAL)
+    numbered = {stem(name) for name in records.others} & _STINTS
+    serial = bool(ideas_of(heading) & Idea.SERIAL or numbered)
+    if "stint" in numbered and not rising and not source.dataset:
+        return "stints"
     if said & Idea.CUMULATIVE and (rising or not interrupted) and not source.dataset:
         return "cumulative"
     cumulative = _look_cumulative(records, unit, rising=rising) or (serial and rising)
     rivals = [rival for rival, may in (("cumulative", cumulative), ("stints", serial and interrupted)) if may]
     if not rivals:
         return None
-    rises = ", and rises each time" if "cumulative" in rivals else ""
+    rises = ", and rises each time" if rising else ""
     message = f"{quoted(records.headings['time'])} has several values for one {quoted(heading)}{rises}."
     if source.dataset:
         advice = f"They were taken as separate lives. If they are not, set {source.option('ages')}."
@@ -92,14 +96,15 @@ def _look_cumulative(records: Records, unit: Integers, *, rising: bool) -> bool:
     last, place = ~np.roll(follows, -1), np.arange(len(unit))
     rank = place - np.maximum.accumulate(np.where(follows, 0, place)) + 1
     closed = bool((suspended[by_age] == last).all())
-    if closed and np.log(rank[last]).sum() >= -np.log(2 * _BY_CHANCE):
+    if closed and np.log(rank[last]).sum() >= np.log(6 if rising else 20) - 1e-9:
         return True
     if not rising or ((np.diff(time) >= 0).all() and last.sum() > 1):
         return False
     if (suspended[by_age] & ~last).any() and last.sum() < 3:
         return False
     lives = ideas_of(records.headings["time"]) & Idea.LIFE and not closed
-    return bool(not lives and np.log(rank).sum() >= -np.log(5 * _BY_CHANCE if closed else _BY_CHANCE))
+    orders = 4 if closed else 8 if 1 < last.sum() == (rank == 2).sum() else 20
+    return bool(not lives and np.log(rank).sum() >= np.log(orders) - 1e-9)
 
 
 def _as_history(records: Records, heading: str, asset: Labels) -> Records:

@@ -8,11 +8,13 @@ import numpy as np
 
 from lifebound.histories.events import Flags, Floats, latest
 from lifebound_jobs.tables.cells import Labels, quoted
-from lifebound_jobs.tables.ideas import Idea, ideas_of
+from lifebound_jobs.tables.ideas import Idea, ideas_of, words_of
 from lifebound_jobs.tables.records import Records
 from lifebound_jobs.tables.roles import TALLY_ROLES
 from lifebound_jobs.tables.spec import Timing
 
+_VERDICTS = frozenset({"not", "non", "nicht", "sin", "ok", "good", "pass", "passed", "unfailed", "uncracked", "intact"})
+"""What an inspector says of a unit."""
 _NOTES: dict[Timing, str] = {
     "exact": "Each failure was taken at the time of its row.",
     "interval": "Each failure was taken to lie between the time of its row and the time before.",
@@ -27,7 +29,7 @@ def from_tallies(records: Records) -> Records:
     role = next((role for role in ("at_risk", "inspected", "survivors") if role in records.numbers), "failures")
     message = "These counts do not add up: more units fail or remain than there were."
     records.refuse_where((survivors < 0) | (failures < 0), "invalid_value", message, role)
-    start = {"exact": np.nan, "interval": rows.before(rows.time, 0), "left_censored": 0}[timing]
+    start = rows.before(rows.time, 0) * {"exact": np.nan, "interval": 1, "left_censored": 0}[timing]
     start = np.where(np.isnan(records.number("lower")) | rows.open_ended, start, records.number("lower"))
     source.note(_NOTES[timing if "lower" not in records.numbers else "interval"])
     source.reshaped = True
@@ -96,7 +98,8 @@ class _Tallies:
             return others, told or (
                 "left_censored" if inspections and others.all() else "interval" if inspections else "exact"
             )
-        if not (inspections or (totals == totals[0]).all()):
+        verdicts = bool(_VERDICTS & set(words_of(self.records.headings["survivors"])))
+        if not (inspections or verdicts or (totals == totals[0]).all()):
             self._ask(
                 f"The table does not show when the units in {quoted(self.records.headings['failures'])} failed.",
                 {"exact": "They failed at the time of their row", "left_censored": "They were found failed then"},

@@ -20,7 +20,7 @@ _WITH_UNIT = re.compile(r"(.*[\d.,]) ?([^\W\d_]+)\.?")
 class Mark(IntEnum):
     NONE = 0
     SURVIVED = 1
-    """``1500+``, ``1500*`` or ``>1500``."""
+    """``1500+``, ``1500*``, ``1500 S`` or ``>1500``."""
     BEFORE = 2
     """``<100`` or ``100-``."""
     BETWEEN = 3

@@ -83,6 +83,8 @@ _TIMES = [
     for pattern in (
         rf"(?:9999-99-99t)?{_CLOCK}",
         _PACKED_CLOCK,
+        # A spreadsheet drops the leading zero.
+        r"(?P<hour>9)(?P<minute>99)(?P<second>99)?",
         r"pt(?:(?P<hour>99?)h)?(?:(?P<minute>99?)m)?(?:(?P<second>99?)s)?",
     )
 ]

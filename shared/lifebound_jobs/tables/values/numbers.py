@@ -24,6 +24,7 @@ _SIGNS = str.maketrans("−’０１２３４５６７８９．，", "-'01234567
 _SUFFIX = re.compile(r" ?(%|h|hrs?|hours?|heures?|std\.?|d|days?|j|jours?|tage?|km|mi|miles|cycles?|zyklen)$", re.I)
 _HOURS = re.compile(r"(\d{1,9}):([0-5]\d)(?::([0-5]\d))?", re.ASCII)
 _MARKED = re.compile(r"([<>≤≥]=?|) ?(.*?[^\s+*-]) ?([+*-]?)")
+_LETTERED = re.compile(r"(.*\d) ?\(?([SF]|(?<=\()C)\)?")
 _WORD = re.compile(r" ?[^\W\d_]+\.?$")
 RANGE = re.compile(r"[(\[\]]? ?([\d.,]*\d) ?(?:[-–;]|\.\.|, | (?:to|à|a|bis|tot) ) ?([\d.,]*\d|[Ii]nf|∞) ?[)\]\[]?")
 _SAMPLE = 200
@@ -31,6 +32,8 @@ _SAMPLE = 200
 
 def without_marks(text: str) -> tuple[str, str]:
     """A figure, and the signs of censoring around it: ``>1500``, ``1500+``."""
+    if lettered := _LETTERED.fullmatch(text):
+        return lettered[1], "+" * (lettered[2] != "F")
     match = _MARKED.fullmatch(text)
     return (match[2], match[1] + match[3]) if match else (text, "")
 

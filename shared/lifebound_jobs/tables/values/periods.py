@@ -40,6 +40,15 @@ class Periods(NamedTuple):
 def periods_of(labels: Sequence[str]) -> Periods | None:
     if not labels or not all(0 < len(label) < 40 for label in labels):
         return None
+    # As in "Returns 2024-02", "Returns 2024-03".
+    word = labels[0].partition(" ")[0]
+    prefixed = word.isalpha() and all(label.startswith(f"{word} ") for label in labels) and fold(word) not in MONTHS
+    if (
+        prefixed
+        and (dated := periods_of([label[len(word) + 1 :] for label in labels]))
+        and dated.spelling != "numbered"
+    ):
+        return dated
     for read in (_months, _quarters, _weeks, _dates, _numbered):
         if periods := read(labels):
             return periods

@@ -40,7 +40,7 @@ _SPELLINGS = {
 _UNITS = {spelling: unit for unit, spellings in _SPELLINGS.items() for spelling in spellings.split()}
 _OTHER_WORDS_TOO = frozenset({"s", "d", "j", "y", "an", "mo", "mi", "tag", "std", "rev", "min", "ora", "hora"})
 _BRACKETED = re.compile(r"[(\[]([^()\[\]]*)[)\]]|/([^/]*)$")
-_SCALED = re.compile(r"\b(?:10+|k|x|per|thousands?|hundreds?|millions?|mio|mill?|milliers|tausend|tsd|e)\b")
+_SCALED = re.compile(r"\b(?:10+|k|per|thousands?|hundreds?|millions?|mio|mill?|milliers|tausend|tsd|e)\b")
 _MEASURES = re.compile(
     r"[°º℃℉].*|deg.*|[cfkva]|[km][vaw]|[kmg]?pa|[kp]si|bar|kn|n ?m|[km]?hz|rpm|(?:1|u|tr|r|rev)/(?:min|s)|min.{1,2}1"
     r"|kg|g|lbs?|[mcµ]m|%|€|\$",

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Mapping
 
-from lifebound_jobs.tables.cells import Column, fold, text_of
+from lifebound_jobs.tables.cells import Column, fold, is_missing, text_of, texts_of
 from lifebound_jobs.tables.headings import FAILED_FLAGS, SUSPENDED_FLAGS, folded_set, roles_of, stem
 from lifebound_jobs.tables.ideas import Idea, ideas_of, words_of
 
@@ -14,7 +14,8 @@ _FAILURE = """failure, failures, failed, fail, f, fault, breakdown, broken, brok
     falhado, avariado, avariada, quebra, quebrado, storing, defect, uitval, uitgevallen, gefaald, falen, kapot,
     fractured, fracture, cracked, died, death, tripped"""
 _REPAIR = """repair, repairs, reparation, reparatur, instandsetzung, depannage, reparacion, riparazione, reparacao,
-    reparo, reparatie, corrective repair"""
+    reparo, reparatie, corrective repair, corrective, corrective maintenance, corrective action, correctif, maintenance
+    corrective"""
 _WORDS = {
     "status": {
         "failure": f"{_FAILURE}, exact, uncensored, d, exact failure, exact time, event, complete",
@@ -43,10 +44,9 @@ _WORDS = {
         "ignore": "ignore",
     },
     "event": {
-        "failure": f"""{_FAILURE}, corrective, {_REPAIR}, corrective maintenance, emergency, correctif, curatif,
-            maintenance corrective, korrektiv, cm, em, m2, malfunction report, correctivo, mantenimiento correctivo,
-            correttiva, manutenzione correttiva, corretiva, manutencao corretiva, correctief, correctief onderhoud,
-            down, trip, outage start, failure start""",
+        "failure": f"""{_FAILURE}, {_REPAIR}, emergency, curatif, korrektiv, cm, em, m2, malfunction report, correctivo,
+            mantenimiento correctivo, correttiva, manutenzione correttiva, corretiva, manutencao corretiva, correctief,
+            correctief onderhoud, down, trip, outage start, failure start""",
         "replaced": """replaced, replacement, replace, renewed, renewal, overhaul, preventive, preventative,
             preventive replacement, preventive maintenance, planned replacement, preventif, maintenance preventive,
             remplacement, remplace, remplacee, remplacement preventif, ersetzt, austausch, ausgetauscht, tausch,
@@ -81,6 +81,7 @@ _WORDS = {
 }
 MEANINGS = {role: tuple(meanings) for role, meanings in _WORDS.items()}
 FAILURES, REPAIRS = folded_set(f"{_FAILURE}, down, trip"), folded_set(_REPAIR)
+REPLACEMENTS = folded_set("replaced, replacement, remplacement, remplace, austausch, ersetzt, sustitucion, vervangen")
 SITE_CODES = folded_set("cm, em, pm, m1, m2, m3")
 """Work and notification types as Maximo and SAP ship them. A site may use them otherwise."""
 
@@ -94,6 +95,7 @@ _KNOWN = {
 _WHOLE = re.compile(r"(\d+)[.,]0+")
 _LETTERS = {"l": "left_censored", "i": "interval_censored", "r": "suspension", "e": "failure"}
 _LEGEND = re.compile(r"(?<![\w-])([0-9]) ?[=:] ?([^\d,;/()\[\]]+)")
+_NO_FAILURE = re.compile(r"(?:not yet|never|has not) failed|still (?:ok|good|alive|intact|on test)|survived .*")
 _ASKING = frozenset(
     {"is", "has", "did", "was", "still", "flag", "indicator", "ind", "observed", "y", "n", "yn", "0", "1"}
 )
@@ -121,7 +123,7 @@ def known_words(role: str, column: Column) -> Mapping[str, str]:
     if role == "status" and keys & {"l", "i"} and len(keys) > 1 and keys <= {*_LETTERS, "f", "s", "c"}:
         return _KNOWN[role] | _LETTERS
     if not answers:
-        return _KNOWN[role]
+        return _KNOWN[role] | _phrases(column) if role == "status" else _KNOWN[role]
     if keys == {"s", "n"}:
         return {"s": answers["yes"], "n": answers["no"]}
     if keys <= {"t", "f"}:
@@ -130,6 +132,48 @@ def known_words(role: str, column: Column) -> Mapping[str, str]:
     # A lone letter could answer the heading as well as name a status: F is false, S is si.
     words = {word: meaning for word, meaning in _KNOWN[role].items() if len(word) > 1 or keys <= {"f", "s"}}
     return words | answers | ticks
+
+
+def cause_meanings(column: Column) -> dict[str, str]:
+    """A cause is a failure, unless it is a word for survivors. One that may be either, as "planned", has no meaning."""
+    texts, known = set(texts_of(column.values)), known_words("status", column)
+    letters = {text.lower() for text in texts if len(text) == 1}
+    meanings = {}
+    for text in texts:
+        if len(text) == 1 and len(letters) > 1:
+            # Among the modes A, B and C, a C is no censoring.
+            doubtful = text.lower() in {"0", "s", "c"} - {chr(ord(letter[0]) + 1) for letter in letters}
+        elif meaning := "suspension" if text.lower() == "none" else known.get(word_key(text)):
+            meanings[word_key(text)] = meaning
+            continue
+        else:
+            doubtful = text == "0" or bool(ideas_of(text) & (Idea.UNFAILED | Idea.PLANNED | Idea.REMOVED | Idea.END))
+        if not doubtful and not is_missing(text) and any(map(str.isalnum, text)):
+            meanings[word_key(text)] = "failure"
+    return meanings
+
+
+def _phrases(column: Column) -> dict[str, str]:
+    """Other ways to name a kind of censoring, such as "Censored (left)" or "not yet failed"."""
+    texts = {word_key(text): text for text in texts_of(column.values[:20]) if len(text) < 40}
+    meanings = {
+        key: meaning for key, text in texts.items() if key not in _KNOWN["status"] and (meaning := _phrase(text))
+    }
+    sides = {"right", "left", "interval", "rightcensored", "leftcensored"} & set(texts)
+    return meanings | ({"none": "failure"} if sides else {})
+
+
+def _phrase(text: str) -> str | None:
+    ideas, words = ideas_of(text), words_of(text)
+    if ideas & Idea.FAIL:
+        return "left_censored" if {"before", "avant", "vor", "antes", "prima"} & set(words) else None
+    if _NO_FAILURE.fullmatch(" ".join(words)):
+        return "suspension"
+    if not ideas & Idea.SUSPENDED or {"not", "non", "no", "nicht", "niet", "nao"} & set(words):
+        return None
+    if {"left", "gauche", "links", "izquierda", "sinistra", "esquerda"} & set(words):
+        return "left_censored"
+    return "interval_censored" if any(word.startswith("interval") for word in words) else "suspension"
 
 
 def _answers(role: str, heading: str) -> dict[str, str]:
