@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Literal
 
 import numpy as np
@@ -17,7 +17,7 @@ from lifebound.life.estimate import estimate
 from lifebound.life.fit import finite
 from lifebound.life.law import Law
 from lifebound.life.options import FitOptions
-from lifebound.results import Advice, Estimate
+from lifebound.results import Advice, Estimate, Result
 
 VARIATES = np.linspace(-30, 3.3, 223)
 """The lengths tried first, as ln(cumulative hazard) of the units that can fail: up to all but 2 in 10¹² of them."""
@@ -25,18 +25,46 @@ _DISTRIBUTIONS = ("weibull_limited", "weibull", "weibull3")
 
 
 @dataclass(frozen=True, slots=True)
-class BurnInTime:
+class BurnInTime(Result):
+    """The burn-in that a mission needs, as `burn_in_time` returns it.
+
+    Attributes
+    ----------
+    mission, reliability : float
+        As they were asked for.
+    reliability_without : float
+        The mission reliability with no burn-in.
+    time : Estimate
+        The shortest burn-in that reaches the target; ``None`` where none does.
+    share_lost : Estimate
+        The share of units that fail during that burn-in.
+    distribution : str
+        The distribution that the answer rests on.
+    parameters : mapping of str to float
+        Its shape, scale, threshold and fraction.
+    warnings : tuple of Advice
+        What to know before acting on the figures.
+
+    Examples
+    --------
+    >>> from lifebound import LifeData, burn_in_time
+    >>> units = LifeData([0.2, 0.5, 1, 3, 4, 9, 20, 45, 110], suspensions=[1000], suspension_counts=[900])
+    >>> round(burn_in_time(units, mission=500, reliability=0.998).reliability_without, 3)
+    0.99
+    """
+
+    _kind = "burn_in"
+
     mission: float
     reliability: float
     reliability_without: float
-    """The mission reliability with no burn-in."""
     time: Estimate
-    """The shortest burn-in b with R(b + mission)/R(b) at the target; ``None`` where none gets there."""
     share_lost: Estimate
-    """The share of units that fail during that burn-in."""
     distribution: str
     parameters: Mapping[str, float]
     warnings: tuple[Advice, ...]
+    _level: tuple[float, Sides] = field(default=(0.9, "two"), repr=False, compare=False)
+    """The confidence and the sides of the bounds."""
 
 
 def burn_in_time(
@@ -48,10 +76,34 @@ def burn_in_time(
     confidence: float = 0.9,
     sides: Sides = "two",
 ) -> BurnInTime:
-    """The shortest burn-in after which ``reliability`` of the units last a ``mission``.
+    """Find the shortest burn-in b after which the mission reliability, R(b + mission)/R(b), reaches a target.
 
-    Lives are fitted with ``distribution`` by likelihood, and give likelihood-ratio bounds. A ``BurnInFit`` lends its
-    corrected Weibull, and gives none.
+    Parameters
+    ----------
+    basis : LifeData or BurnInFit
+        Lives are fitted by maximum likelihood, and give likelihood-ratio bounds. A `BurnInFit` lends its corrected
+        Weibull distribution, and gives none.
+    mission : float
+        The mission's length.
+    reliability : float
+        The share of burned-in units that must last it.
+    distribution : {"weibull_limited", "weibull", "weibull3"}, default "weibull_limited"
+        To fit to the lives. In the default, only a weak fraction of the units can fail.
+    confidence : float, default 0.9
+        The confidence level of the bounds.
+    sides : {"two", "lower", "upper"}, default "two"
+        A confidence interval, or a bound on one side.
+
+    Returns
+    -------
+    BurnInTime
+
+    Examples
+    --------
+    >>> from lifebound import LifeData, burn_in_time
+    >>> units = LifeData([0.2, 0.5, 1, 3, 4, 9, 20, 45, 110], suspensions=[1000], suspension_counts=[900])
+    >>> round(burn_in_time(units, mission=500, reliability=0.998).time.upper)
+    102
     """
     _check(basis, mission, reliability, distribution)
     third = None
@@ -82,6 +134,7 @@ def burn_in_time(
         distribution=distribution,
         parameters={name: float(getattr(law, name)) for name in ("shape", "scale", "threshold", "fraction")},
         warnings=(*_advice(time, lost, mission, longest), *(() if times is None else _on_fit(time, third))),
+        _level=(confidence, sides),
     )
 
 
@@ -92,9 +145,9 @@ def _check(basis: object, mission: float, reliability: float, distribution: str)
         ("reliability", 0 < reliability < 1, "between 0 and 1 (0.999 for 99.9%)"),
         ("distribution", distribution in _DISTRIBUTIONS, f"one of {', '.join(_DISTRIBUTIONS)}"),
     )
-    for field, valid, rule in rules:
+    for name, valid, rule in rules:
         if not valid:
-            raise InputError("invalid_value", f"{field} must be {rule}.", field=field)
+            raise InputError("invalid_value", f"{name} must be {rule}.", field=name)
 
 
 def _first_to_reach(laws: Law, mission: float, reliability: float) -> tuple[Floats, Floats]:

@@ -38,9 +38,34 @@ def fit_burn_in(
     replicates: int = 2000,
     seed: int | None = None,
 ) -> BurnInFit:
-    """The δ that maximises the correlation of F(t) + δ on Weibull paper.
+    """Estimate the share δ that an earlier burn-in removed: F(t) + δ = 1 − exp(−(t/η)^β).
 
-    Give lives, which also give bounds, or ``points``, as (time, fraction failed) pairs.
+    δ is the value that makes the Weibull plot straightest (David 1984).
+
+    Parameters
+    ----------
+    data : LifeData, optional
+        Lives, counted from the start of the burn-in. They also give confidence bounds.
+    points : array_like of pairs, optional
+        In place of lives, three or more (time, fraction failed) pairs.
+    confidence : float, default 0.9
+        The confidence level of the bounds.
+    sides : {"two", "lower", "upper"}, default "two"
+        A confidence interval, or a bound on one side.
+    replicates : int, default 2000
+        How many samples to simulate for the bounds.
+    seed : int, optional
+        Makes the simulation repeatable.
+
+    Returns
+    -------
+    BurnInFit
+
+    Examples
+    --------
+    >>> from lifebound import fit_burn_in
+    >>> round(fit_burn_in(points=[(25, 0.0053), (50, 0.0156), (100, 0.03)]).delta.estimate, 4)
+    0.0199
     """
     outside = tails(confidence, sides)
     if points is not None and data is None:
@@ -50,7 +75,8 @@ def fit_burn_in(
     check_simulation(replicates, seed)
     require_enough(points_of_lives(data), "data")
     seed = secrets.randbelow(2**53) if seed is None else seed
-    return fit_lives(data, bootstrap.run_replicates(data, seed, 0, replicates), outside, seed)
+    fit = fit_lives(data, bootstrap.run_replicates(data, seed, 0, replicates), outside, seed)
+    return replace(fit, _level=(confidence, sides))
 
 
 def fit_points(points: Points) -> BurnInFit:

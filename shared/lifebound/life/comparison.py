@@ -18,7 +18,7 @@ from lifebound.life.fitting import seeded
 from lifebound.life.goodness import FitTest, fit_test
 from lifebound.life.options import FEWEST_REPLICATES, USUALLY_COMPARED, Distribution, FitOptions, check_data
 from lifebound.life.solver.existence import FITTED
-from lifebound.results import Advice
+from lifebound.results import Advice, Result
 
 OVERHEAD_SECONDS = 2e-4
 
@@ -42,11 +42,33 @@ class Candidate:
 
 
 @dataclass(frozen=True)
-class ModelComparison:
+class ModelComparison(Result):
+    """Distributions ranked by how well they suit the data, as `compare_models` returns them.
+
+    Attributes
+    ----------
+    candidates : tuple
+        The best first. Each has its ``distribution``, ``parameters``, ``log_likelihood``, ``aicc``, ``delta_aicc``
+        (above the best; within 2, the data hardly choose), Akaike's ``weight``, and the ``statistic`` and ``p_value``
+        of its goodness-of-fit test. What could not be worked out is ``None``, and ``problem`` says why.
+    replicates, seed : int
+        Of each test's simulation.
+
+    Examples
+    --------
+    >>> from lifebound import LifeData, compare_models
+    >>> valves = LifeData([600, 710, 875, 950, 1075, 1155, 1214, 1390, 1639, 1800, 2142], [500, 711, 1220, 1319, 2053])
+    >>> found = compare_models(valves, distributions=["weibull", "exponential"], replicates=99, seed=1)
+    >>> [(each.distribution, each.p_value < 0.05) for each in found.candidates]
+    [('weibull', False), ('exponential', True)]
+    """
+
+    _kind = "life"
+
     candidates: tuple[Candidate, ...]
-    """The best first."""
     replicates: int
     seed: int
+    _source: tuple[LifeData, FitOptions] | None = field(default=None, repr=False, compare=False)
 
 
 def compare_models(
@@ -56,7 +78,33 @@ def compare_models(
     replicates: int = 1000,
     seed: int | None = None,
 ) -> ModelComparison:
-    """Rank by AICc = −2ℓ + 2k + 2k(k + 1)/(n − k − 1), n being the units, and test each fit by simulation."""
+    """Rank distributions by AICc, and test how well each fits.
+
+    AICc = −2ℓ + 2k + 2k(k + 1)/(n − k − 1), with k parameters and n units. Each test's p-value comes from samples
+    that are simulated from the fit and censored as the data were.
+
+    Parameters
+    ----------
+    data : LifeData
+        The lives.
+    distributions : sequence of str or "all", optional
+        By default the three Weibull models, the lognormal and the exponential.
+    replicates : int, default 1000
+        How many samples to simulate for each test.
+    seed : int, optional
+        Makes the simulation repeatable.
+
+    Returns
+    -------
+    ModelComparison
+
+    Examples
+    --------
+    >>> from lifebound import LifeData, compare_models
+    >>> valves = LifeData([600, 710, 875, 950, 1075, 1155, 1214, 1390, 1639, 1800, 2142], [500, 711, 1220, 1319, 2053])
+    >>> compare_models(valves, replicates=50, seed=1).candidates[0].distribution
+    'lognormal'
+    """
     options = seeded(FitOptions(replicates=replicates, seed=seed))
     check_data(data, options)
     outcomes: dict[Distribution, Candidate | InputError] = {}
@@ -67,7 +115,7 @@ def compare_models(
             outcomes[each.distribution] = trial.finish([trial.run(0, trial.replicates)])
         except InputError as error:
             outcomes[each.distribution] = error
-    return ModelComparison(ranked(outcomes), replicates, int(options.seed or 0))
+    return ModelComparison(ranked(outcomes), replicates, int(options.seed or 0), (data, options))
 
 
 class Trial:

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from lifebound.errors import InputError
+from lifebound.life import frames
 
 Floats = NDArray[np.float64]
 
@@ -20,12 +21,39 @@ _COLUMNS = ("lower", "upper", "entry", "count", "mode")
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
 class LifeData:
-    """The lives of a set of units, each known to end between ``lower`` and ``upper``.
+    """The lives of a set of units: failures, and lives that are censored.
 
-    A failure has ``lower == upper``, a suspension has an infinite ``upper``, and a failure found at a first
-    inspection has a ``lower`` of zero. Equal rows are merged and all are sorted by time, failures first on a tie, so
-    no result depends on the order of the input or on whether it came with counts.
+    Each life is known to end between ``lower`` and ``upper``. A failure has ``lower == upper``. A suspension
+    (right-censored) has an infinite ``upper``. A failure found at an inspection is interval-censored, and at the first
+    inspection left-censored, with a ``lower`` of zero. Equal rows are merged and all are sorted, so no result depends
+    on the order of the input or on whether it came with counts.
 
+    Parameters
+    ----------
+    failures : array_like, optional
+        The ages at which units failed.
+    suspensions : array_like, optional
+        The ages that other units reached without failing.
+    intervals : array_like of pairs, optional
+        For each failure between inspections, the ages at which it was last seen working and found failed.
+    failure_counts, suspension_counts, interval_counts : array_like, optional
+        How many units each value stands for. The default is 1.
+
+    Attributes
+    ----------
+    lower, upper : ndarray
+        The ends of each row's life.
+    entry : ndarray
+        The age at which the unit came under observation (left truncation).
+    count : ndarray
+        The units in each row.
+    mode : ndarray
+        An index into ``modes``, or -1.
+    modes : tuple of str
+        The names of the failure modes.
+
+    Examples
+    --------
     >>> LifeData(failures=[600, 710, 875], suspensions=[500, 900], suspension_counts=[1, 12])
     LifeData(3 failures, 13 suspensions)
     """
@@ -33,10 +61,8 @@ class LifeData:
     lower: Floats
     upper: Floats
     entry: Floats
-    """The age at which the unit came under observation."""
     count: NDArray[np.int64]
     mode: NDArray[np.int64]
-    """An index into ``modes``, or -1."""
     modes: tuple[str, ...]
 
     def __init__(
@@ -49,7 +75,6 @@ class LifeData:
         suspension_counts: ArrayLike | None = None,
         interval_counts: ArrayLike | None = None,
     ) -> None:
-        """``intervals`` are (last seen working, found failed) pairs. ``from_columns`` also takes entries and modes."""
         failed, suspended = _times(failures, "failures"), _times(suspensions, "suspensions")
         lower, upper = _pairs(intervals)
         counts = (
@@ -77,8 +102,34 @@ class LifeData:
     ) -> Self:
         """From a table's columns, with ``None`` or NaN for an empty cell.
 
-        A row has a ``time``, or a failure between ``lower`` and ``upper``. ``failed`` is true unless given. An
-        error's ``field`` is the column and its ``row`` the position, from 1.
+        Parameters
+        ----------
+        time : array_like, optional
+            The age at which each unit failed or was suspended.
+        failed : array_like of bool, optional
+            False for a suspension. Every unit failed, unless this is given.
+        count : array_like, optional
+            How many units each row stands for.
+        lower, upper : array_like, optional
+            In place of a time, the inspections between which a unit failed.
+        entry : array_like, optional
+            The age at which each unit came under observation.
+        mode : sequence of str, optional
+            The cause of each failure.
+
+        Returns
+        -------
+        LifeData
+
+        Raises
+        ------
+        InputError
+            Its ``field`` is the column at fault, and its ``row`` the position, from 1.
+
+        Examples
+        --------
+        >>> LifeData.from_columns(time=[600, 710, 900], failed=[True, True, False], entry=[0, 100, 0])
+        LifeData(2 failures, 1 suspensions)
         """
         start, end, entered, counts = checked_rows(
             time=time, failed=failed, count=count, lower=lower, upper=upper, entry=entry
@@ -87,6 +138,56 @@ class LifeData:
         data = cls.__new__(cls)
         data._store(start, end, counts, entered, codes, names)
         return data
+
+    @classmethod
+    def from_frame(
+        cls,
+        frame: Any,
+        *,
+        time: str | None = None,
+        failed: str | None = None,
+        count: str | None = None,
+        lower: str | None = None,
+        upper: str | None = None,
+        entry: str | None = None,
+        mode: str | None = None,
+    ) -> Self:
+        """From a pandas or polars data frame.
+
+        Parameters
+        ----------
+        frame : DataFrame
+            A row for each life.
+        time, failed, count, lower, upper, entry, mode : str, optional
+            The names of the columns that `from_columns` takes. One that is not given is looked for under its own
+            name. If there are other columns, ``failed`` must be found: to forget it would count survivors as failures.
+
+        Returns
+        -------
+        LifeData
+
+        Examples
+        --------
+        >>> import pandas as pd
+        >>> frame = pd.DataFrame({"Hours": [600, 710, 900], "Broke": [True, True, False]})
+        >>> LifeData.from_frame(frame, time="Hours", failed="Broke")
+        LifeData(2 failures, 1 suspensions)
+        """
+        named = {
+            "time": time,
+            "failed": failed,
+            "count": count,
+            "lower": lower,
+            "upper": upper,
+            "entry": entry,
+            "mode": mode,
+        }
+        headings = frames.headings_of(frame, named)
+        try:
+            return cls.from_columns(**{role: frames.cells(frame, role, name) for role, name in headings.items()})
+        except InputError as error:
+            error.column = headings.get(error.field or "")
+            raise
 
     def _store(
         self,

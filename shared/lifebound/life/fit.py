@@ -1,7 +1,7 @@
 """A fitted life model."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 import numpy as np
@@ -9,18 +9,26 @@ from numpy.typing import ArrayLike
 
 from lifebound.confidence import Sides
 from lifebound.life.bounds.method import Bounds
-from lifebound.life.data import Floats
+from lifebound.life.data import Floats, LifeData
 from lifebound.life.diagnostics import Straightness, ThirdParameter
 from lifebound.life.law import Law, Quantity
-from lifebound.life.options import BoundsUsed, Distribution, FitMethod, checked_share, checked_time, checked_times
-from lifebound.results import Advice, Estimate
+from lifebound.life.options import (
+    BoundsUsed,
+    Distribution,
+    FitMethod,
+    FitOptions,
+    checked_share,
+    checked_time,
+    checked_times,
+)
+from lifebound.results import Advice, Estimate, Result
 
 Ageing = Literal["wear_out", "early_failures", "not_shown"]
 
 
 @dataclass(frozen=True, kw_only=True)
 class Parameters:
-    """Those that the model lacks are ``None``. ``mu`` and ``sigma`` are the mean and deviation of ln(time)."""
+    """Those that the model lacks are ``None``. ``mu`` and ``sigma`` are of ln(time) for the lognormal."""
 
     shape: Estimate | None = None
     scale: Estimate | None = None
@@ -48,11 +56,56 @@ class Band:
 
 
 @dataclass(frozen=True, kw_only=True)
-class LifeFit:
+class LifeFit(Result):
+    """A fitted life distribution, as `fit_life` returns it.
+
+    Attributes
+    ----------
+    distribution, fit, confidence, sides
+        As they were asked for.
+    bounds : str
+        The method used, which a warning explains if it is not the one asked for.
+    units, failures : int
+        In the data.
+    parameters
+        An `Estimate` for each of ``shape``, ``scale``, ``threshold``, ``fraction``, ``mu`` and ``sigma`` that the
+        distribution has, and ``None`` for the others.
+    shape_assumed : bool
+        Whether the shape was given and not estimated.
+    mean_life : Estimate
+        The mean time to failure.
+    b_lives, reliabilities : tuple of (float, Estimate)
+        Each share failed, and each time, that was asked for beforehand, with its answer.
+    log_likelihood : float
+        At the estimates.
+    correlation : float or None
+        Of the points on probability paper.
+    parameter_correlations : tuple
+        How the estimates err together, pair by pair.
+    ageing : {"wear_out", "early_failures", "not_shown"} or None
+        What the bounds on the shape show of the hazard: that it rises, falls, or neither. ``None`` if no shape tells.
+    straightness, third_parameter
+        The tests of the probability plot, and of a threshold or a limited fraction.
+    replicates, seed : int or None
+        Of the simulation, if there was one.
+    redrawn, at_floor : int or None
+        Resamples that could not be fitted and were drawn again, and those whose threshold stopped at its lowest value.
+    warnings : tuple of Advice
+        What to know before acting on the figures.
+
+    Examples
+    --------
+    >>> from lifebound import LifeData, fit_life
+    >>> fit = fit_life(LifeData([600, 710, 875, 950], suspensions=[500, 711]), seed=1)
+    >>> fit.failures, fit.bounds, round(fit.mean_life.estimate)
+    (4, 'calibrated', 801)
+    """
+
+    _kind = "life"
+
     distribution: Distribution
     fit: FitMethod
     bounds: BoundsUsed
-    """The method used, which a warning explains if it is not the one asked for."""
     confidence: float
     sides: Sides
     units: int
@@ -61,37 +114,86 @@ class LifeFit:
     shape_assumed: bool
     mean_life: Estimate
     b_lives: tuple[tuple[float, Estimate], ...]
-    """(share failed, life) for those asked for beforehand."""
     reliabilities: tuple[tuple[float, Estimate], ...]
-    """(time, reliability), likewise."""
     log_likelihood: float
     correlation: float | None
-    """Of the points on probability paper."""
     parameter_correlations: tuple[ParameterCorrelation, ...]
     ageing: Ageing | None
-    """What the bounds on a Weibull shape show: that it is above 1, below 1, or neither."""
     straightness: Straightness
     third_parameter: ThirdParameter | None
     replicates: int | None
     redrawn: int | None
-    """Resamples that could not be fitted, and were drawn again."""
     at_floor: int | None
-    """Replicates whose threshold stopped at its lowest allowed value."""
     seed: int | None
     warnings: tuple[Advice, ...]
     _law: Law = field(repr=False)
     _bounds: Bounds = field(repr=False, compare=False)
+    _source: tuple[LifeData, FitOptions] | None = field(default=None, repr=False, compare=False)
 
     def b_life(self, share: float) -> Estimate:
-        """The age by which ``share`` of the units have failed: 0.1 for B10."""
+        """The age by which a share of the units have failed.
+
+        Parameters
+        ----------
+        share : float
+            0.1 for B10.
+
+        Returns
+        -------
+        Estimate
+
+        Examples
+        --------
+        >>> from lifebound import LifeData, fit_life
+        >>> fit = fit_life(LifeData([600, 710, 875, 950], suspensions=[500, 711]), seed=1)
+        >>> round(fit.b_life(0.01).estimate)
+        459
+        """
         return self._estimate(Quantity("b_life", checked_share(share, "share")))
 
     def reliability(self, time: float) -> Estimate:
-        """The share of units that outlive ``time``."""
+        """The share of units that outlive an age.
+
+        Parameters
+        ----------
+        time : float
+            The age.
+
+        Returns
+        -------
+        Estimate
+
+        Examples
+        --------
+        >>> from lifebound import LifeData, fit_life
+        >>> fit = fit_life(LifeData([600, 710, 875, 950], suspensions=[500, 711]), seed=1)
+        >>> round(fit.reliability(600).estimate, 2)
+        0.93
+        """
         return self._estimate(Quantity("reliability", checked_time(time, "time")))
 
     def band(self, times: ArrayLike) -> Band:
-        """For drawing. To quote a figure use ``reliability``, which works its bounds out for that very time."""
+        """Reliability and its pointwise confidence band, for drawing.
+
+        To quote a figure use `reliability`, which works its bounds out for that very age.
+
+        Parameters
+        ----------
+        times : array_like
+            The ages, in any order.
+
+        Returns
+        -------
+        Band
+            The arrays ``time``, ``estimate``, ``lower`` and ``upper``. A side that was not asked for is ``None``.
+
+        Examples
+        --------
+        >>> from lifebound import LifeData, fit_life
+        >>> fit = fit_life(LifeData([600, 710, 875, 950], suspensions=[500, 711]), seed=1)
+        >>> fit.band([600, 900]).estimate.round(2).tolist()
+        [0.93, 0.23]
+        """
         time = checked_times(times)
         return sided_band(time, self._law.survival(time), both_sides(self, time), self.sides)
 
@@ -108,6 +210,11 @@ def both_sides(fit: LifeFit, times: Floats) -> Floats:
 
 def sided_band(time: Floats, estimate: Floats, bounds: Floats, sides: Sides) -> Band:
     return Band(time, estimate, None if sides == "upper" else bounds[0], None if sides == "lower" else bounds[1])
+
+
+def with_source(fit: LifeFit, data: LifeData, options: FitOptions) -> LifeFit:
+    """A fit that a user holds keeps what it came from, so that it can be printed and plotted."""
+    return replace(fit, _source=(data, options))
 
 
 def law_of(fit: LifeFit) -> Law:

@@ -18,7 +18,7 @@ from lifebound.life.bounds.resampled import ResampledBounds, Resampling
 from lifebound.life.data import LifeData
 from lifebound.life.diagnostics import straightness, third_parameter
 from lifebound.life.estimate import estimate
-from lifebound.life.fit import Ageing, LifeFit, ParameterCorrelation, Parameters, shown
+from lifebound.life.fit import Ageing, LifeFit, ParameterCorrelation, Parameters, shown, with_source
 from lifebound.life.law import Law, Quantity
 from lifebound.life.options import RESAMPLING, BoundsMethod, Distribution, FitMethod, FitOptions, check_data
 from lifebound.life.positions import Positions, plotting_positions
@@ -44,16 +44,58 @@ def fit_life(
     times: Sequence[float] = (),
     known_shape: float | None = None,
 ) -> LifeFit:
-    """Fit R(t) = exp(−((t − γ)/η)^β), or another ``distribution``, with confidence bounds.
+    """Fit a life distribution to censored data, with confidence bounds.
 
-    ``bounds`` is by default ``calibrated`` for a likelihood fit, ``percentile`` for a rank regression, and the
-    chi-square bound for a ``known_shape``. In place of ``replicates``, ``precision`` asks that no bound's Monte Carlo
-    error pass that share of it. Without a ``seed`` one is drawn, and kept in the result.
+    The default is the Weibull distribution, R(t) = exp(−(t/η)^β), with shape β and scale η.
 
-    ``b_lives`` and ``times`` are bounded at once, and the precision and the advice cover them. The result's ``b_life``
-    and ``reliability`` answer for any other value too.
+    Parameters
+    ----------
+    data : LifeData
+        The lives.
+    distribution : str, default "weibull"
+        Or ``weibull3`` (with a threshold), ``weibull_limited`` (only some units can fail), ``lognormal``,
+        ``exponential``, ``loglogistic``, ``normal``, ``gumbel`` or ``gamma``.
+    fit : {"mle", "rank_y_on_x", "rank_x_on_y"}, default "mle"
+        Maximum likelihood, or a regression on median ranks in either direction.
+    bounds : {"calibrated", "likelihood_ratio", "fisher", "percentile", "shortest", "bca"}, optional
+        By default ``calibrated`` for maximum likelihood, ``percentile`` for a rank regression, and the chi-square
+        bound for a known shape.
+    confidence : float, default 0.9
+        The confidence level of the bounds.
+    sides : {"two", "lower", "upper"}, default "two"
+        A confidence interval, or a bound on one side.
+    replicates : int, optional
+        How many samples to simulate for the bounds: 10,000 by default, or 2,000 where each is costly.
+    precision : float, optional
+        In place of ``replicates``, the greatest Monte Carlo error of any bound, as a share of it.
+    seed : int, optional
+        Makes the simulation repeatable. Without it one is drawn, and kept in the result.
+    b_lives : sequence of float, default (0.1,)
+        The shares failed whose ages are wanted: 0.1 for B10.
+    times : sequence of float, optional
+        The ages at which reliability is wanted. The precision and the warnings cover these and the ``b_lives``. The
+        result answers for any other value too.
+    known_shape : float, optional
+        A Weibull shape to assume (Weibayes). It gives bounds from few failures, or none.
 
-    Raises ``InputError`` if the data give no finite estimate, or the options do not go together.
+    Returns
+    -------
+    LifeFit
+
+    Raises
+    ------
+    InputError
+        If the data give no finite estimate, or the options do not go together.
+
+    Examples
+    --------
+    >>> from lifebound import LifeData, fit_life
+    >>> valves = LifeData([600, 710, 875, 950, 1075, 1155, 1214, 1390, 1639, 1800, 2142], [500, 711, 1220, 1319, 2053])
+    >>> fit = fit_life(valves, seed=1)
+    >>> round(fit.parameters.shape.estimate, 2), fit.ageing
+    (2.88, 'wear_out')
+    >>> round(fit.b_life(0.1).lower)
+    410
     """
     options = FitOptions(
         distribution=distribution,
@@ -68,7 +110,7 @@ def fit_life(
         times=times,
         known_shape=known_shape,
     )
-    return analysis_of(data, options, band=False).complete()
+    return with_source(analysis_of(data, options, band=False).complete(), data, options)
 
 
 def analysis_of(data: LifeData, options: FitOptions, key: str = "", band: bool = True) -> "Analysis":

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -11,11 +11,11 @@ from numpy.typing import ArrayLike
 from lifebound.confidence import Sides
 from lifebound.errors import InputError
 from lifebound.life.data import Floats, LifeData, of_mode
-from lifebound.life.fit import Band, LifeFit, both_sides, finite, law_of, sided_band
+from lifebound.life.fit import Band, LifeFit, both_sides, finite, law_of, sided_band, with_source
 from lifebound.life.fitting import Analysis, analysis_of, seeded
 from lifebound.life.law import Law
 from lifebound.life.options import FitOptions, check_modes, checked_share, checked_time, checked_times
-from lifebound.results import Advice, Estimate
+from lifebound.results import Advice, Estimate, Result
 
 LOG_TIME_RANGE = 700.0
 AREA_HAZARDS = (1e-4, 40.0)
@@ -100,26 +100,75 @@ class CombinedLife:
 
 
 @dataclass(frozen=True)
-class ModeFits:
+class ModeFits(Result):
+    """A fit for each failure mode, as `fit_modes` returns them. A mode is also found by its name: ``fits["seal"]``.
+
+    Attributes
+    ----------
+    modes : tuple
+        Each has its ``mode``, its count of ``failures``, and its ``fit`` (a `LifeFit`) or else the ``problem``.
+    combined : CombinedLife or None
+        The life of a unit that is open to every mode, with ``mean_life``, ``b_life``, ``reliability`` and ``band``.
+        ``None`` if some mode has no fit, since leaving it out would overstate life.
+
+    Examples
+    --------
+    >>> from lifebound import LifeData, fit_modes
+    >>> pumps = LifeData.from_columns(
+    ...     time=[90, 400, 1300, 1500, 1700, 1900, 2000],
+    ...     failed=[True, True, True, True, True, True, False],
+    ...     mode=["seal", "seal", "wear", "seal", "wear", "wear", None],
+    ... )
+    >>> fit_modes(pumps, seed=1)["wear"].fit.ageing
+    'wear_out'
+    """
+
+    _kind = "life"
+
     modes: tuple[ModeFit, ...]
     combined: CombinedLife | None
-    """``None`` if some mode has no fit, since leaving it out would overstate life."""
+    _source: tuple[LifeData, FitOptions] | None = field(default=None, repr=False, compare=False)
 
     def __getitem__(self, mode: str) -> ModeFit:
         return {each.mode: each for each in self.modes}[mode]
 
 
 def fit_modes(data: LifeData, **options: Any) -> ModeFits:
-    """Fit each of ``data.modes`` with the options of ``fit_life``, a failure by another mode being a suspension."""
+    """Fit each failure mode apart, and combine them as competing risks: R(t) = Π R_k(t).
+
+    For each mode, a failure by another is a censored life. The modes are taken to be independent.
+
+    Parameters
+    ----------
+    data : LifeData
+        Lives whose failures have a ``mode``.
+    **options
+        Those of `fit_life`.
+
+    Returns
+    -------
+    ModeFits
+
+    Examples
+    --------
+    >>> from lifebound import LifeData, fit_modes
+    >>> pumps = LifeData.from_columns(
+    ...     time=[90, 400, 1300, 1500, 1700, 1900, 2000],
+    ...     failed=[True, True, True, True, True, True, False],
+    ...     mode=["seal", "seal", "wear", "seal", "wear", "wear", None],
+    ... )
+    >>> round(fit_modes(pumps, seed=1).combined.reliability(1000).estimate, 2)
+    0.68
+    """
     chosen = seeded(FitOptions(**options))
     check_modes(data)
     fits: dict[str, LifeFit | InputError] = {}
     for mode in data.modes:
         try:
-            fits[mode] = mode_analysis(data, chosen, mode).complete()
+            fits[mode] = with_source(mode_analysis(data, chosen, mode).complete(), of_mode(data, mode), chosen)
         except InputError as error:
             fits[mode] = error
-    return combine(data, fits)
+    return replace(combine(data, fits), _source=(data, chosen))
 
 
 def mode_analysis(data: LifeData, options: FitOptions, mode: str) -> Analysis:

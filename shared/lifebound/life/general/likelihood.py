@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from copy import copy
 from typing import Any
 
 import numpy as np
@@ -45,6 +46,12 @@ class Likelihood:
         slopes = np.geomspace(3 * model.problem.lower[1], 0.3, 7) if lives[:, ENTRY].all() else []
         rivals = [[np.nan, slope] for slope in slopes]
         self.profile = Profile(model, maximise(model, [0.0, 1.0]), rivals=rivals, open_below=True)
+        self._flat_root = math.inf
+        """The root at which the confidence region takes in a slope of zero, and with it lives as short as any."""
+        if rivals and law.distribution.log_time:
+            flat = copy(model)
+            flat.problem = model.problem._replace(upper=np.array([np.inf, model.problem.lower[1]]))
+            self._flat_root = math.sqrt(2 * max(self.profile.peak.value - maximise(flat, [0.0, 0.0]).value, 0.0))
 
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self), (self._lives, self._law)
@@ -56,6 +63,8 @@ class Likelihood:
     def _limit(self, quantity: Quantity, root: float) -> float:
         if quantity.name == "reliability" and self._family.x(quantity.at) == -math.inf:
             return 1.0
+        if root < -self._flat_root and quantity.name != "sigma":
+            return self._natural(quantity, -math.inf)
         if quantity.name == "mean_life" and root > 0:
             # The mean has no upper bound if the shape may be so low that it is infinite.
             least_shape = self._limit(Quantity("shape"), -root)

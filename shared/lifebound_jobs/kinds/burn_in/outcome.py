@@ -40,7 +40,7 @@ def assemble(shared: Packet, parts: Iterable[Packet]) -> BurnInResult:
                 Advice(code=error.code, message=f"There is no burn-in time for the mission. {error.message}")
             )
     return BurnInResult.of(
-        echo | {field.name: getattr(fit, field.name) for field in fields(fit)},
+        echo | {field.name: getattr(fit, field.name) for field in fields(fit) if field.name != "_level"},
         units=data and data.units,
         failures=data and data.failure_count,
         burn_in=mission,

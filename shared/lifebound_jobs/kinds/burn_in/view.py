@@ -24,7 +24,7 @@ _EXPLANATIONS = {
 def present(result: BurnInResult) -> View:
     sentences = [_on_delta(result)]
     if result.burn_in:
-        sentences.insert(0, _on_mission(result.burn_in, result.unit))
+        sentences.insert(0, on_mission(result.burn_in, result.unit))
     points = [(point.time, point.fraction_failed) for point in result.points]
     size = counted(len(points), "point")
     if result.units and result.failures:
@@ -63,7 +63,7 @@ def _on_delta(result: BurnInResult) -> str:
     return f"{sentence} {_EXPLANATIONS[explanation]}"
 
 
-def _on_mission(mission: MissionRecord, unit: str | None) -> str:
+def on_mission(mission: MissionRecord, unit: str | None) -> str:
     target = f"a reliability of {percent(mission.reliability)} over {with_unit(mission.mission, unit)}"
     without = percent(mission.reliability_without)
     if mission.time.estimate is None:
@@ -90,18 +90,25 @@ def _plots(result: BurnInResult) -> Iterator[Plot]:
         partial(draw_explanations, result=result),
     )
     if result.burn_in:
-        yield Plot(
-            "mission",
-            "What a burn-in buys",
-            "The mission reliability of the units that pass, against the length of the burn-in.",
-            partial(draw_mission, mission=result.burn_in, unit=result.unit),
-        )
+        yield mission_plot(result.burn_in, result.unit)
+
+
+def mission_plot(mission: MissionRecord, unit: str | None) -> Plot:
+    return Plot(
+        "mission",
+        "What a burn-in buys",
+        "The mission reliability of the units that pass, against the length of the burn-in.",
+        partial(draw_mission, mission=mission, unit=unit),
+    )
+
+
+def mission_figures(mission: MissionRecord, unit: str | None) -> list[tuple[str, Estimate]]:
+    return [(heading("Burn-in for the mission", unit), mission.time), ("Share that it costs", mission.share_lost)]
 
 
 def _figures(result: BurnInResult) -> Iterator[tuple[str, Estimate | float | None]]:
-    if mission := result.burn_in:
-        yield heading("Burn-in for the mission", result.unit), mission.time
-        yield "Share that it costs", mission.share_lost
+    if result.burn_in:
+        yield from mission_figures(result.burn_in, result.unit)
     yield "Share removed, δ", result.delta
     yield "δ by the three-point rule", result.delta_three_point
     yield heading("Equivalent burn-in", result.unit), result.equivalent_time

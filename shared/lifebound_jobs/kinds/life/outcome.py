@@ -37,7 +37,7 @@ def assemble(study: Study, context: Context, traced: Trace, parts: Iterable[Pack
         replicates=fit.replicates,
         **context.source,
     )
-    fields = dict(LifeRecord.from_fit(fit)) | _summary(study.data)
+    fields = dict(LifeRecord.from_fit(fit)) | summary_of(study.data)
     fields["warnings"] = [
         *traced.influence_warnings,
         *context.warnings,
@@ -52,11 +52,8 @@ def assemble(study: Study, context: Context, traced: Trace, parts: Iterable[Pack
         points=figures.points_record(analysis.positions),
         classical_bands=figures.classical_record(analysis.positions, fit.units, options.tail),
         bootstrap=figures.spreads(fit, analysis),
-        modes=[
-            Mode.model_validate({**vars(each), "life": each.fit and LifeRecord.from_fit(each.fit)})
-            for each in modes.modes
-        ],
-        combined=modes.combined and _combined(modes.combined, options, times),
+        modes=mode_records(modes),
+        combined=modes.combined and combined_record(modes.combined, options, times),
         comparison=comparison,
         influence=traced.influence,
         failure_rows=traced.failure_rows,
@@ -66,7 +63,7 @@ def assemble(study: Study, context: Context, traced: Trace, parts: Iterable[Pack
     )
 
 
-def _summary(data: LifeData) -> dict[str, Any]:
+def summary_of(data: LifeData) -> dict[str, Any]:
     return {
         "longest_time": data.longest,
         "interval_failures": int(data.count[data.failed & (data.lower < data.upper)].sum()),
@@ -85,7 +82,13 @@ def _modes(study: Study, arriving: Iterator[Packet]) -> ModeFits:
     return combine(study.data, outcomes) if outcomes else ModeFits((), None)
 
 
-def _combined(life: CombinedLife, options: FitOptions, times: Floats) -> Combined:
+def mode_records(modes: ModeFits) -> list[Mode]:
+    return [
+        Mode.model_validate({**vars(each), "life": each.fit and LifeRecord.from_fit(each.fit)}) for each in modes.modes
+    ]
+
+
+def combined_record(life: CombinedLife, options: FitOptions, times: Floats) -> Combined:
     lives = [(share, life.b_life(share)) for share in options.b_lives]
     answers = listed(lives, [(time, life.reliability(time)) for time in options.times])
     return Combined.model_validate(

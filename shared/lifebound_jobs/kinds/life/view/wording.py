@@ -84,7 +84,7 @@ def conclusion(result: LifeResult) -> str:
                 ],
             )
         )
-    sentences = [_answer(result, result), _third_parameter(result), shape_meaning(result), _best_model(result)]
+    sentences = [_answer(result, result), _third_parameter(result), shape_meaning(result), best_model(result)]
     return " ".join(filter(None, sentences))
 
 
@@ -173,7 +173,7 @@ def _modes(result: LifeResult) -> Iterator[str]:
             yield f"Mode “{mode.mode}” ({failures}, shape {shape}) {meanings[mode.life.ageing]}."
 
 
-def _best_model(result: LifeResult) -> str:
+def best_model(result: LifeResult) -> str:
     close = [each.distribution for each in result.comparison if each.delta_aicc is not None and each.delta_aicc < 2]
     if not close:
         return ""
