@@ -16,6 +16,7 @@ COMMANDS = (
     "plan",
     "qualify",
     "demonstrate",
+    "sample-size",
     "burn-in",
     "rates",
     "fleet",

@@ -38,4 +38,6 @@ from .regression.terms import Term as Term
 from .regression.verdict import GroupComparison as GroupComparison
 from .results import Advice as Advice
 from .results import Estimate as Estimate
+from .sample_size.study import SampleSizeStudy as SampleSizeStudy
+from .sample_size.study import sample_size_study as sample_size_study
 from .version import __version__ as __version__

@@ -20,6 +20,7 @@ KIND_NAMES = (
     "plan",
     "plan_sweep",
     "demonstration",
+    "sample_size",
 )
 
 
