@@ -4,7 +4,7 @@ import textwrap
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 from weakref import WeakKeyDictionary
 
 from lifebound_jobs.presentation.style import MUTED
@@ -13,8 +13,10 @@ from lifebound_jobs.presentation.view import Plot
 if TYPE_CHECKING:
     from matplotlib.artist import Artist
     from matplotlib.axes import Axes
+    from matplotlib.backend_bases import RendererBase
+    from matplotlib.transforms import Bbox
 
-_LETTERS_AN_INCH = 15
+_LETTERS_AN_INCH = 19
 _MOST_LINES = 4
 _REMARKS: "WeakKeyDictionary[Artist, Sequence[str]]" = WeakKeyDictionary()
 
@@ -28,8 +30,16 @@ def _draw(draw: Callable[["Axes"], None], lines: Sequence[str], axes: "Axes") ->
     draw(axes)
     letters = int(axes.bbox.width / axes.figure.dpi * _LETTERS_AN_INCH)
     wrapped = [part for line in lines for part in textwrap.wrap(line, max(letters, 20), max_lines=_MOST_LINES)]
-    place = {"xy": (0, 0), "xycoords": (axes, axes.xaxis.label), "xytext": (0, -6), "textcoords": "offset points"}
-    axes.annotate("\n".join(wrapped), **place, va="top", fontsize=9, color=MUTED, annotation_clip=False)  # type: ignore[arg-type]
+    place: dict[str, Any] = {"xycoords": partial(_extent, axes), "textcoords": "offset points"}
+    axes.annotate("\n".join(wrapped), (0, 0), (0, -5), **place, va="top", fontsize=9, color=MUTED)
+
+
+def _extent(axes: "Axes", renderer: "RendererBase") -> "Bbox":
+    """Of the axes with their labels and their legend, which may stand below them."""
+    from matplotlib.transforms import Bbox
+
+    parts = (axes.xaxis, axes.yaxis, axes.get_legend())
+    return Bbox.union([axes.bbox, *(box for part in parts if part and (box := part.get_tightbbox(renderer)))])
 
 
 def remark_on(points: "Artist", remarks: Sequence[str]) -> None:

@@ -167,7 +167,8 @@ if (dataForm) {
   }
   document.addEventListener("paste", (event) => {
     const text = event.clipboardData.getData("text/plain");
-    if (event.target.matches?.("textarea, input:not([type])") || !text.trim().includes("\n")) return;
+    if (event.target.matches?.("textarea, input:not([type], .typed *)") || !text.trim().includes("\n")) return;
+    event.preventDefault();
     dataForm.elements.pasted.value = text;
     offer("paste");
   });

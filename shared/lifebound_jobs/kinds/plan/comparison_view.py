@@ -8,6 +8,7 @@ from lifebound_jobs.contract.schema import Cell
 from lifebound_jobs.kinds.plan.comparison_plots import SHORT_NAMES, draw_acceptance, draw_times
 from lifebound_jobs.kinds.plan.plots import draw_boundaries
 from lifebound_jobs.kinds.plan.result import PlanResult
+from lifebound_jobs.presentation.captions import captioned
 from lifebound_jobs.presentation.formats import heading, number, percent, with_unit
 from lifebound_jobs.presentation.view import Column, Plot, Table, View
 
@@ -16,7 +17,7 @@ def compare(plans: Sequence[PlanResult]) -> View:
     return View(
         title="Plans compared",
         conclusion=" ".join(filter(None, (*map(_risks_sentence, plans), _times_sentence(plans)))),
-        plots=_plots(plans),
+        plots=captioned(_plots(plans), _caption(plans[0])),
         tables=[_boundaries(plans)],
     )
 
@@ -56,6 +57,12 @@ def _times_sentence(plans: Sequence[PlanResult]) -> str:
     times = [f"{with_unit(plan.expected_time_at_design, plan.unit)} ({SHORT_NAMES[plan.type]})" for plan in plans]
     design = with_unit(plans[0].design_mtbf, plans[0].unit)
     return f"Equipment with the design MTBF of {design} is tested on average for {' or '.join(times)}."
+
+
+def _caption(plan: PlanResult) -> str:
+    risks = " and ".join(percent(risk) for risk in (plan.producer_risk, plan.consumer_risk) if risk)
+    target = with_unit(plan.target_mtbf, plan.unit)
+    return f"Target MTBF {target}, design {number(plan.design_mtbf)}; risks asked {risks}"
 
 
 def _plots(plans: Sequence[PlanResult]) -> list[Plot]:
