@@ -6,14 +6,14 @@ Prints the coverage tables of docs/regression.md and docs/comparison.md. The liv
 import argparse
 import sys
 import zlib
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import optimize, stats
 
 from lifebound import InputError, Term, compare_groups
 from lifebound.life.options import FitOptions
-from lifebound.regression.bounding import spread
+from lifebound.regression.bounding import Bounding
 from lifebound.regression.fitting import Regression
 from lifebound.regression.rows import rows_of
 from lifebound.regression.sample import sample_of
@@ -91,23 +91,20 @@ def missed(bounds, truth):
 
 
 def accelerated_test(cell, generator, seed):
-    """The stages of ``fit_regression``, without its tests and checks."""
+    """The stages of ``fit_regression``, for three of its figures."""
     table = cell.draw(ENERGY * (arrhenius(cell.levels) - arrhenius(USE)), generator)
     sample = sample_of(rows_of(table), [Term("level", "arrhenius")], table)
-    b10, found = np.exp(SIGMA * LAWS[cell.distribution].ppf(0.1)), []
+    options = FitOptions(distribution=cell.distribution, replicates=REPLICATES, seed=seed)
+    fit, found = Regression(sample, options).fit, []
+    truths = {
+        fit.b_life(sample.at({"level": USE}), 0.1): np.exp(SIGMA * LAWS[cell.distribution].ppf(0.1)),
+        fit.contrast(sample.design.basis[1], "as_is"): ENERGY,
+        fit.spread("shape"): 1 / SIGMA,
+    }
     for method in METHODS.values():
-        options = FitOptions(distribution=cell.distribution, bounds=method, replicates=REPLICATES, seed=seed)
-        regression = Regression(sample, options, [{"level": USE}])
-        regression.bounding.finish(regression.bounding.parts())
-        fit, bound = regression.fit, regression.bounding.bound
-        own = spread(bound, fit)
-        found.append(
-            [
-                missed(bound(fit.b_life(sample.at({"level": USE}), 0.1)), b10),
-                missed(bound(fit.contrast(sample.design.basis[1], "as_is")), ENERGY),
-                missed(own.sigma, SIGMA) if own.sigma else missed(own.shape, 1 / SIGMA),
-            ]
-        )
+        bounding = Bounding([fit], lambda bound: list(map(bound, truths)), replace(options, bounds=method))
+        bounding.finish(bounding.parts())
+        found.append([missed(bounding.bound(target), truth) for target, truth in truths.items()])
     return found
 
 

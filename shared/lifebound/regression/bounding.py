@@ -45,6 +45,16 @@ def _key(target: Target) -> _Key:
     return _Key(target.fit, target.quantity, target.family)
 
 
+def _allowance_for_refusals(leaning: Floats, tail: float) -> Floats:
+    """What to add to each quantity's two critical values, since only samples with a finite estimate are answered.
+
+    ``leaning`` is the share of samples that would be refused with the estimate above the truth, less the share with it
+    below. The samples that are left lean the other way, and the tail on that side must hold among them.
+    """
+    answered = np.maximum(1 - np.maximum(np.column_stack([-leaning, leaning]), 0), 0.05)
+    return np.asarray((ndtri(tail) - ndtri(tail * answered)) * [-1, 1])
+
+
 def answers(bound: Bound, fit: Fitted, x: Floats, options: FitOptions, cell: int = 0) -> Answers:
     return Answers(
         b_lives=tuple(BLife(*figures(bound(fit.b_life(x, p, cell))), fraction_failed=p) for p in options.b_lives),
@@ -130,7 +140,8 @@ class Bounding:
         for number, (fit, calibration) in enumerate(self._calibrations.items()):
             roots, failures = calibration.roots(start, stop)
             joint = [calibration.targets.index(calibration.quantities[place]) for place in self._joint(fit)]
-            part |= {f"roots {number}": tallied(roots, failures), f"joint {number}": roots[joint].astype(np.float32)}
+            part[f"roots {number}"], part[f"joint {number}"] = tallied(roots, failures), roots[joint].astype(np.float32)
+            part[f"refused {number}"] = np.append(np.nansum(np.sign(roots[:, failures < 2]), axis=1), stop - start)
         return part
 
     def parts(self) -> Iterator[Part]:
@@ -181,6 +192,9 @@ class Bounding:
     def _calibrated(self, fit: Fitted, number: int, parts: Sequence[Part]) -> list[Estimate]:
         calibration, own = self._calibrations[fit], [{"roots": part[f"roots {number}"]} for part in parts]
         critical, joint = calibration.critical_values(own), np.array(self._joint(fit))
+        if not self._families:
+            *leaning, replicates = np.sum([part[f"refused {number}"] for part in parts], axis=0)
+            critical[:, :2] += _allowance_for_refusals(np.array(leaning) / replicates, self.options.tail)
         roots = np.hstack([part[f"joint {number}"] for part in parts])
         for name, family in self._families.items():
             if any(members := [self._keys[fit][place].family == name for place in joint]):

@@ -16,12 +16,11 @@ from lifebound.regression.design import MOST_TERMS, Design, design_of
 from lifebound.regression.terms import HIGHEST_POWER, Levels, TemperatureUnit, Term, Transform, level_name
 from lifebound_jobs.contract.problems import invalid_request
 from lifebound_jobs.contract.schema import Name, Options
-from lifebound_jobs.tables.cells import Column, Labels, Table, listed, quoted
-from lifebound_jobs.tables.layouts.grouping import stretch_labels
+from lifebound_jobs.tables.cells import Column, Labels, listed, quoted
+from lifebound_jobs.tables.layouts.grouping import column_numbers, stretch_labels
 from lifebound_jobs.tables.layouts.history import History
 from lifebound_jobs.tables.layouts.lives import Lives
 from lifebound_jobs.tables.records import Records
-from lifebound_jobs.tables.values.numbers import decimal_mark, parse_numbers
 
 _UNITS_IN_HEADINGS: dict[TemperatureUnit, re.Pattern[str]] = {
     "kelvin": re.compile(r"kelvin|(^|[\W_]|deg)k\W*$", re.I),
@@ -215,25 +214,24 @@ def _covariates(
     values: dict[str, Floats | Levels] = {}
     for name, origin in origins.items():
         if name in numeric:
-            values[name] = np.append(_numbers(name, origin), np.nan)[origin.rows]
+            values[name] = np.append(_numbers(name, origin, field), np.nan)[origin.rows]
         else:
             labels = _labels(origin.column).unified()[0]
             values[name] = Levels(labels.names, np.append(labels.codes, 0)[origin.rows])
     return Covariates(tuple(spec.term() for spec in specs), values, origins, assets, field)
 
 
-def _numbers(name: str, origin: _Origin) -> Floats:
+def _numbers(name: str, origin: _Origin, field: str) -> Floats:
     records, column = origin.records, origin.column
     if not isinstance(column, Column):
         return column
-    source = records.sources[0]
-    point = decimal_mark([column], Table([column, *records.others.values()], records.row), source)
-    numbers, faulty = parse_numbers(column, point)
-    used = origin.rows[origin.rows >= 0]
-    if len(rows := used[faulty[used]]):
-        message = f"{quoted(column.cell(rows[0]))} is not a number. If it names a level, make the term a category."
-        raise _refusal(records, rows[0], name, "invalid_number", message)
-    return numbers
+    try:
+        return column_numbers([records], name, field)
+    except InputError as error:
+        if error.code != "invalid_number":
+            raise
+        message = f"{error.message} If it names a level, make the term a category."
+        raise InputError(error.code, message, field=field, row=error.row, column=error.column) from None
 
 
 def _refusal(records: Records, row: int, name: str, code: str, message: str, option: str | None = None) -> InputError:

@@ -3,9 +3,6 @@
 from collections.abc import Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING
 
-import numpy as np
-
-from lifebound.life.data import checked_rows
 from lifebound.regression.rows import Rows
 from lifebound_jobs.contract.environment import Environment
 from lifebound_jobs.contract.limits import Limits
@@ -13,6 +10,7 @@ from lifebound_jobs.contract.packet import Meta, Packet
 from lifebound_jobs.contract.schema import Advice
 from lifebound_jobs.kinds.kind import Work
 from lifebound_jobs.kinds.sharding import is_small, spans
+from lifebound_jobs.kinds.splits import rows_of_lives
 from lifebound_jobs.tables.layouts.lives import Lives, lives_of
 from lifebound_jobs.tables.loading import load
 from lifebound_jobs.tables.spec import DataSpec, HistoryOptions
@@ -36,10 +34,7 @@ def read_lives(
     lives = lives_of(load(data, environment), environment, history=history, unit=unit)
     if not lives.failed.any():
         lives.life_data()  # It explains a history whose failures came at unknown ages.
-    ends = {name: getattr(lives, name) for name in ("time", "failed", "count", "lower", "upper", "entry")}
-    lower, upper, entry, units = checked_rows(**ends)
-    asset = lives.asset.codes.astype(np.int64) if lives.asset else np.zeros_like(units)
-    return lives, Rows(lower, upper, entry, units, np.arange(len(units)), asset)
+    return lives, rows_of_lives(lives)
 
 
 def pooling_warnings(lives: Lives, columns: Sequence[str]) -> Iterator[Advice]:

@@ -14,6 +14,6 @@ SHAPES = Field(
 ANALYSIS = Analysis(
     "comparison",
     "Is B better than A?",
-    ("life", "history", "units"),
+    ("life", "history"),
     (Section("Groups", (BY, *MODEL, UNIT, CONFIDENCE, SIDES)), Section("Method", (SHAPES, *METHOD), folded=True)),
 )

@@ -24,6 +24,11 @@ CONDITIONS = Entry(
     lambda at: "\n".join("; ".join(f"{name} = {value}" for name, value in each.items()) for each in at),
 )
 
+_HOW = (
+    "One a line: a column, a colon, and arrhenius (a temperature in °C), log (a power law), linear or category. "
+    "stress:log^2 adds a square, and maker:category:Acme names the reference."
+)
+
 MODEL = (
     declared(ModelOptions, "distribution"),
     declared(ModelOptions, "b_lives"),
@@ -35,12 +40,12 @@ METHOD = (*(declared(ModelOptions, name) for name in CHOSEN if name not in _PLAC
 ANALYSIS = Analysis(
     "regression",
     "What does stress do to life?",
-    ("life", "history", "units"),
+    ("life", "history"),
     (
         Section(
             "What acts on life",
             (
-                Field("terms", "Terms", TERMS, "One a line.", placeholder="celsius:arrhenius", required=True),
+                Field("terms", "Terms", TERMS, _HOW, placeholder="celsius:arrhenius", required=True),
                 Field(
                     "at",
                     "Predict at",
