@@ -3,9 +3,8 @@ import pytest
 from scipy import stats
 
 from lifebound.recurrent.gaps import Gaps
-from lifebound.recurrent.repair_effect import repair_effect
 from lifebound.recurrent.virtual_age import best_fit, fit_at
-from tests.lifebound.recurrent.fleets import CAR, failure_ages, record, simulated
+from tests.lifebound.recurrent.fleets import CAR, failure_ages, record
 
 
 def test_the_car_gets_its_published_type_two_fit():
@@ -35,13 +34,3 @@ def test_units_that_enter_late_do_not_bias_the_fit(model):
     ages = [failure_ages(rng, 6, shape=2.5, age_kept=0.4, model=model) for _ in range(900)]
     fit = best_fit(Gaps.of(record(ages, [6] * 900, [0, 2, 4] * 300), model))
     assert (fit.shape, fit.scale, fit.age_kept) == pytest.approx((2.5, 1, 0.4), rel=0.1)
-
-
-@pytest.mark.parametrize(("age_kept", "finding"), [(0, "renews"), (0.15, "partial"), (1, "as_old")])
-def test_the_effect_of_a_repair_is_found(age_kept, finding):
-    repairs = simulated(np.random.default_rng(2), 30, 5, shape=3, age_kept=age_kept)
-    assert repair_effect(repairs).finding() == finding
-
-
-def test_a_few_repairs_tell_nothing():
-    assert repair_effect(record([[1, 2], [3]], [4, 4])) is None

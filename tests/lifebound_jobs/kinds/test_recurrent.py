@@ -12,6 +12,8 @@ from lifebound_jobs.kinds.registry import present
 from lifebound_jobs.reports.images import render
 from lifebound_jobs.runner import run_job
 from tests.lifebound.recurrent.fleets import CAR
+from tests.support.console import HOSTILE, Page, pdf_text
+from tests.support.service import work
 
 
 def day(number):
@@ -131,3 +133,21 @@ def test_the_command_takes_its_flags(tmp_path):
     result = json.loads(CliRunner().invoke(app, ["recurrent", str(log), *flags]).stdout)
     assert result["mean_failures"][1]["estimate"] == pytest.approx(18)
     assert (result["provenance"]["seed"], result["provenance"]["replicates"]) == (4, 100)
+
+
+LOG = "asset,meter,event,Site,Cost\n" + "".join(
+    f"{asset},{age},{'failure' if age else 'installed'},{site},{age / 10}\n"
+    for asset, site, step in (("A", "North", 100), ("B", "North", 130), ("C", "South", 300), ("D", "South", 250))
+    for age in range(0, 1001, step)
+)
+
+
+def test_repaired_assets_go_from_a_pasted_log_to_a_report(api, backend):
+    form = Page.at(api, "/").read({"source": "paste", "pasted": LOG}).read({"kind": "recurrent"})
+    page = form.run({"group_by": "Site", "times": "750", "labels.title": HOSTILE})
+    assert (page.job()["group_by"], page.job()["times"]) == (["Site"], [750])
+    work(backend)
+    page = Page.at(api, str(page.reply.url))
+    assert "North has 6 (" in page.text(".conclusion p")
+    report = next(link["href"] for link in page.html.select("main a") if link["href"].endswith(".pdf"))
+    assert "Mean cumulative cost" in pdf_text(api.get(report).content)

@@ -37,10 +37,11 @@ def conclusion(result: RecurrentResult) -> str:
 
 
 def leading_place(records: list[RecurrentRecord]) -> int:
-    """Among the ages asked, the greatest of those at which the most records have a mean."""
+    """Among the ages asked, the greatest of those at which the most records have a mean, and were observed."""
 
-    def rank(means: tuple[MeanAt, ...]) -> tuple[int, float]:
-        return sum(mean.estimate is not None for mean in means), means[0].time
+    def rank(means: tuple[MeanAt, ...]) -> tuple[int, bool, float]:
+        known = sum(mean.estimate is not None for mean in means)
+        return known, any(mean.observed for mean in means), means[0].time
 
     ranks = [rank(means) for means in zip(*(each.mean_failures for each in records), strict=True)]
     return ranks.index(max(ranks))

@@ -101,10 +101,10 @@ class Review:
 
     def _wear_out(self) -> Iterator[Change]:
         life, before = self.group.life, self.standing.shape
-        if life and life.shape_assumed:
-            return
-        shape = life.parameters.shape if life else self.group.shape
-        side = next_side(before, Side.of(shape, 1, life.replicates if life else None), 1, presumed_above=False)
+        shape, replicates = self.group.shape, None
+        if shape is None and life and not life.shape_assumed:
+            shape, replicates = life.parameters.shape, life.replicates
+        side = next_side(before, Side.of(shape, 1, replicates), 1, presumed_above=False)
         if side and side.above and not self.standing.wears_out:
             if not self._shown(shape, 1):
                 self._hold_back("wear-out")
