@@ -17,6 +17,7 @@ ChangeType = Literal[
     "requirement_missed",
     "requirement_met",
     "wear_out",
+    "difference_shown",
     "bad_actor",
     "replacement_due",
 ]
