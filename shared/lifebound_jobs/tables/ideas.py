@@ -103,7 +103,7 @@ _WORDS = {
         suspension date""",
     Idea.LOWER: "lower, left, inferi*, untere, untergrenze, ondergrens",
     Idea.UPPER: "upper, right, superi*, obere, obergrenze, bovengrens",
-    Idea.ENTRY: "entry, entered, truncat*, entree, eintritt*, entrada, ingresso",
+    Idea.ENTRY: "entry, entered, trunc*, truntime, entree, eintritt*, entrada, ingresso",
     Idea.REMOVED: """remov*, retir*, decommission*, scrap*, dispos*, uninstall*, moved, relocat*, transfer*, upgrad*,
         obsolet*, replaced, replacement, out of service, depose*, retrait, reforme*, ausbau*, ausgebaut*,
         ausserbetrieb*, baja, desmont*, rimo[sz]*, dismission*, smontaggio, remocao, verwijder*, buiten gebruik,

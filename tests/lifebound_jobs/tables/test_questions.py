@@ -39,6 +39,8 @@ RIVALS = {
     "Asset,Days,Status / A,1,F / A,4,F / A,9,S / B,2,F / B,9,S": ["1F 2F 3F 5S 7S", "1F 2F 4F 2*9S"],
     "Serial,Hours,Status / a,5,S / a,3,F / b,4,F": ["4F 8F", "3F 4F 5S"],
     "Time,Status / 500,F / 3 days,F / 700,S": ["72F 500F 700S", "3F 500F 700S"],
+    "T,E / 5,1 / 6,0": ["5F 6S", "5S 6F"],
+    "age,futime,death / 50,5,1 / 60,6,0": ["50F 60S", "5F 6S"],
     "hours,cycles,status / 5,50,F": ["5F", "50F"],
     "X,Y / 5,500 / 6,700": [None, None, "5F 6F 500F 700F"],
     "time;status / 5;F / 1.075;F": ["1.075F 5F", "5F 1075F"],

@@ -129,7 +129,11 @@ def _likeliest_separator(head: list[str], source: Source) -> str:
         body = [row for row in rows[position or 0 :] if row]
         if not body:
             return False, 0, 0
-        regular = sum(len(row) == len(body[0]) for row in body) / len(body)
+        # R leaves out the heading of its row numbers.
+        numbered = [
+            row[1:] if row[0] == str(number) and len(row) > len(body[0]) else row for number, row in enumerate(body)
+        ]
+        regular = sum(len(row) == len(body[0]) for row in numbered) / len(body)
         if separator == " ":
             return len(body[0]) > 1 and regular > 0.9 and (known > 1 or position is None), known - 1, regular
         return len(body[0]) > 1 and (known > 1 or regular > 0.5), known, regular

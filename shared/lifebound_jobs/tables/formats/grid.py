@@ -128,7 +128,11 @@ def find_header(head: Sequence[Row], options: ReadOptions) -> int | None:
         return periods
     # A title may be one known word, and a row of data may hold some; but headings span the table and come first.
     usual_width = sorted(scores[position][1] for position in filled)[len(filled) // 2]
-    wide = [position for position in filled if 2 * scores[position][1] > usual_width]
+    # R and pandas give the column of row numbers no heading.
+    unnumbered = {
+        position: list(head[position][:1]) == [""] and len(head[position]) == usual_width for position in filled
+    }
+    wide = [position for position in filled if 2 * (scores[position][1] + unnumbered[position]) > usual_width]
     wordy = [position for position in wide if not any(map(is_figure, head[position]))]
     best = max(wordy or wide, key=lambda position: scores[position])
     figures_above = sum(position < best and scores[position][1] >= usual_width for position in set(wide) - set(wordy))
@@ -165,6 +169,9 @@ def table_of(rows: Iterable[Row], source: Source) -> Table:
     else:
         header = head[position]
         source.reading.header_row = position + 1
+        below = [row for row in head[position + 1 :] if row]
+        numbered = all(len(row) == len(header) + 1 and row[0] == str(number) for number, row in enumerate(below, 1))
+        header = ["", *header] if numbered and len(below) > 2 else header
     start = 0 if position is None else position + 1
     titles = [
         (number, " ".join(filter(None, map(text_of, row)))) for number, row in enumerate(head[: position or 0], 1)

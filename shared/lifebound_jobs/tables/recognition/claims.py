@@ -15,6 +15,8 @@ from lifebound_jobs.tables.recognition.evidence import Evidence
 from lifebound_jobs.tables.spec import Role
 
 SUGGESTED = 10
+_VAGUE = 3
+"""The rank of "age" and "duration" as a time."""
 _UNSUITED = 100
 """Added where the cells do not suit a listed heading. It still serves if no other does, and its cells are refused."""
 ONLY_CODED = 2 * _UNSUITED
@@ -37,6 +39,9 @@ def best(role: Role, columns: Iterable[Evidence], layout: Layout) -> list[Eviden
         # Beside a column of hours, a T is a temperature.
         claims = [(rank, column) for rank, column in claims if column.heading != "T"]
     least = min((rank for rank, _ in claims), default=None)
+    if role == "time" and least == _VAGUE:
+        # An age may only describe the unit, so any other time is its rival.
+        return [column for rank, column in claims if rank == least or (rank == SUGGESTED and column.says(Idea.TIME))]
     return [column for rank, column in claims if rank == least]
 
 
@@ -81,7 +86,7 @@ def _time(column: Evidence, layout: Layout) -> Rank:
         if column.is_measure or column.says(Idea.REPAIR | Idea.DOWNTIME):
             return None
         if column.heading == "T":
-            rank = 3 if column.has_levels else 2.7
+            rank = _VAGUE if column.has_levels else 2.7
         return rank + _UNSUITED * (not column.numeric)
     if stem(column.heading) in ("n", "nf") and not column.is_measure and not column.has_levels:
         # The cycles of a fatigue test.

@@ -57,7 +57,7 @@ def ask_for_missing(roles: Assignment) -> None:
             continue
         choices = list(_candidates(role, found, free, source))
         message = f"No {role} column was recognised among {listed(headings, 30)}."
-        advice = "" if any(choice.field.endswith("columns") for choice in choices) else " If it has one, set {option}."
+        advice = "" if any("--column" in choice.flag for choice in choices) else " If it has one, set {option}."
         source.ask("missing_column", message + advice, option=f"columns.{role}", choices=choices)
 
 
@@ -84,47 +84,61 @@ def _only_describes(column: Evidence) -> bool:
 
 
 def _candidates(role: Role, found: Found, free: Sequence[Evidence], source: Source) -> Iterator[Choice]:
+    if role == "status":
+        yield from _statuses(found, free, source)
+        return
     if role in _NUMERIC:
-        suited = [column for column in free if column.numeric and not column.is_measure]
+        suited = [column for column in free if column.numeric and not (column.is_measure or column.numbers_the_rows)]
     elif role in ("date", "installed"):
         suited = [column for column in free if column.dated]
     elif role == "asset":
         suited = [column for column in free if not column.dated and (column.whole or not column.numeric)]
     else:
-        suited = [column for column in free if 1 < len(column.column.values) <= 12 and not _only_describes(column)]
-        suited = [column for column in suited if not column.numeric or len(column.column.values) <= 4]
-        suited += [found["mode"]] if "mode" in found and found["mode"].blank.any() else []
-    tallies = [column for column in free if role == "status" and column.says(Idea.FAIL) and column.whole]
-    for column in tallies[:1] if "time" in found else ():
-        for other, reading in (
-            ("time", f"{quoted(column.heading)} counts the units that failed at each time, and none survived"),
-            ("exposure", "Each row is an asset, with its failures and its time in use"),
-        ):
-            yield source.choice(reading, "columns", {"failures": column.heading, other: found["time"].heading})
-    coded = [each for each in suited if role != "status" or not each.numeric or each.filled.max(initial=0) < 10]
-    for column in [column for column in coded if column not in tallies][:_MOST_CHOICES]:
+        suited = _coded(free)
+    for column in suited[:_MOST_CHOICES]:
         yield source.choice(f"It is {quoted(column.heading)}", "columns", {role: column.heading})
     if role == "time":
         yield from as_groups(suited, source)
-    elif (
-        role == "status"
-        and "time" in found
-        and (rivals := [each for each in suited if each.says(Idea.UNFAILED) and each.numeric and not each.is_flag])
-    ):
-        pair = {"failure_time": found["time"].heading, "suspension_time": rivals[0].heading}
-        yield source.choice(
-            f"{quoted(rivals[0].heading)} holds the ages of other units, which had not failed", "columns", pair
-        )
-    elif role == "status" and (ends := [found[end] for end in ("removed_on", "last_seen") if end in found]):
-        yield source.choice(
-            f"Each date in {quoted(ends[0].heading)} is a failure", "columns", {"failed_on": ends[0].heading}
-        )
     elif role == "asset":
         yield source.choice("All rows are of one asset", "constants", {"asset": "asset"})
     elif role == "event":
         yield source.choice("Every row is a failure", "constants", {"event": "failure"})
         yield source.choice("Every row is a planned renewal", "constants", {"event": "replaced"})
-    elif role == "status" and not tallies and not any(column.is_flag or column.meanings(role) for column in suited):
+
+
+def _coded(columns: Sequence[Evidence]) -> list[Evidence]:
+    few = [column for column in columns if 1 < len(column.column.values) <= 12 and not _only_describes(column)]
+    return [column for column in few if not column.numeric or (column.whole and column.filled.max() < 10)]
+
+
+def _statuses(found: Found, free: Sequence[Evidence], source: Source) -> Iterator[Choice]:
+    """That every unit failed is offered only where no column may say otherwise."""
+    time = found["time"].heading if "time" in found else None
+    numbers = [column for column in free if column.numeric and not column.is_flag and time]
+    failures = next((column.heading for column in numbers if column.says(Idea.FAIL) and column.whole), None)
+    others = next((column.heading for column in numbers if column.says(Idea.UNFAILED)), None)
+    end = found.get("removed_on") or found.get("last_seen")
+    if failures:
+        reading = f"{quoted(failures)} counts the units that failed at each time, and none survived"
+        yield source.choice(reading, "columns", {"failures": failures, "time": time})
+        reading = "Each row is an asset, with its failures and its time in use"
+        yield source.choice(reading, "columns", {"failures": failures, "exposure": time})
+    elif others:
+        reading = f"{quoted(others)} holds the ages of other units, which had not failed"
+        yield source.choice(reading, "columns", {"failure_time": time, "suspension_time": others})
+    elif end:
+        yield source.choice(f"Each date in {quoted(end.heading)} is a failure", "columns", {"failed_on": end.heading})
+    coded = [column for column in _coded(free) if column.heading != failures][:_MOST_CHOICES]
+    for column in coded:
+        named = {"status": column.heading}
+        if not column.is_flag:
+            yield source.choice(f"It is {quoted(column.heading)}", "columns", named)
+        for failure, survivor in (("1", "0"), ("0", "1")) if column.is_flag else ():
+            reading = f"It is {quoted(column.heading)}, where {failure} is a failure"
+            yield source.choice_of(
+                reading, columns=named, values={"status": {failure: "failure", survivor: "suspension"}}
+            )
+    if not (failures or others or end or any(column.is_flag or column.meanings("status") for column in coded)):
         yield source.choice("Every unit failed, and none survived", "constants", {"status": "failure"})
 
 

@@ -118,7 +118,7 @@ def _by_group(table: Table, columns: Columns, source: Source) -> list[_Block]:
     if source.lacks_headings or columns.named.get("status"):
         return []
     rest = [column for column in columns.all if not column.numbers_the_rows]
-    if {column.heading.upper() for column in rest} >= {"L", "R"}:
+    if {column.heading.upper() for column in rest} in ({"L", "R"}, {"L", "U"}):
         return []
     times = [column for column in rest if _holds_times(column) and not _is_status(column)]
     blocks = [_Block(time, ~time.blank, _status_after(time, columns.all, times)) for time in times]

@@ -19,9 +19,17 @@ def settle_ends(roles: Assignment) -> None:
     """An end with no start is the time itself. A time before an end is where the interval starts."""
     found = roles.found
     sides = {stem(column.heading): column for column in roles.free if column.numeric}
-    if {"l", "r"} <= set(sides) and all(map(roles.is_open, ("time", "lower", "upper"))):
-        found["lower"], found["upper"] = sides["l"], sides["r"]
+    right = sides.get("r") or sides.get("u")
+    if "l" in sides and right and all(map(roles.is_open, ("time", "lower", "upper"))):
+        found["lower"], found["upper"] = sides["l"], right
         return
+    if (
+        roles.guessed("lower")
+        and roles.guessed("upper")
+        and (found["upper"].figures < found["lower"].figures).mean() > 0.2
+    ):
+        del found["lower"], found["upper"]
+    _refuse_right_truncation(roles)
     if "upper" in found and roles.is_open("lower") and "time" not in roles.settled:
         if "time" not in found and roles.guessed("upper"):
             found["time"] = found.pop("upper")
@@ -39,6 +47,23 @@ def settle_ends(roles: Assignment) -> None:
         span = found["upper"].figures - found["lower"].figures
         if "time" in roles.settled or not (abs(span - found["time"].figures) > 1).any():
             del found["lower"], found["upper"]
+    if all(map(roles.is_open, ("time", "lower", "upper"))):
+        _take_the_only_number(roles)
+
+
+def _take_the_only_number(roles: Assignment) -> None:
+    """In a bare list, or beside a status, whatever its heading; unless that says what else it is."""
+    numbers = [column for column in roles.free if column.numeric and not column.numbers_the_rows]
+    alone = len(roles.columns.all) == 1 or ("status" in roles.found and roles.found["status"].meanings("status"))
+    if alone and len(numbers) == 1 and not (numbers[0].ideas & ~Idea.FAIL or numbers[0].is_measure or numbers[0].ranks):
+        roles.found["time"] = numbers[0]
+
+
+def _refuse_right_truncation(roles: Assignment) -> None:
+    for column in roles.free if "entry" not in roles.settled else ():
+        if column.says(Idea.ENTRY) and "right" in map(str.lower, column.texts):
+            message = "These lives are truncated on the right: the longer ones are missing. Lifebound cannot fit that."
+            roles.source.ask("unsupported_truncation", message, column=column.heading)
 
 
 def settle_tallies(roles: Assignment) -> None:
@@ -110,6 +135,9 @@ def settle_status(roles: Assignment) -> None:
             return
     if roles.layout == "life" and "status" not in found:
         roles.assign("failed_on")
+        plain = "time" in found and found["time"].ranks.get("time") != 3
+        if roles.guessed("failed_on") and not (plain or found["failed_on"].blank.any()):
+            del found["failed_on"]
 
 
 def _is_needless(status: Evidence, roles: Assignment) -> bool:
