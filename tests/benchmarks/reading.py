@@ -1,10 +1,12 @@
-"""Processor time and peak memory to turn a history into lives, at two sizes.
+"""Processor time and peak memory to turn a million rows into lives, beside another checkout of Lifebound.
 
-Run with ``python -m tests.benchmarks.reading``. Each figure comes from a process of its own.
+Run with ``python -m tests.benchmarks.reading CHECKOUT``, where the checkout is of the first release. Each figure is the
+least of three runs, each in a process of its own. The run fails if reading takes more than 1.25 times the peer's time.
 """
 
 import base64
 import json
+import os
 import resource
 import subprocess
 import sys
@@ -14,8 +16,21 @@ from pathlib import Path
 
 import numpy as np
 
-LARGE, SMALL = 1_000_000, 100_000
-STYLES = {"ISO dates, UTF-8": "plain", "French, cp1252, daylight saving, an order number a row": "french"}
+ROWS, RUNS, MOST = 1_000_000, 3, 1.25
+STYLES = {
+    "History: ISO dates, UTF-8": "plain",
+    "History: French, cp1252, daylight saving, an order number a row": "french",
+    "Life table: a serial number a row": "lives",
+}
+
+
+def write_lives(path, rows):
+    rng = np.random.default_rng(1)
+    times, failed = np.round(9000 * rng.weibull(2, rows) + 1, 2).tolist(), (rng.random(rows) < 0.3).tolist()
+    with path.open("w") as file:
+        file.write("serial,model,part,hours,status\n")
+        for row in range(rows):
+            file.write(f"S{row:07},M{row % 2500},P{row % 4},{times[row]},{'failed' if failed[row] else 'running'}\n")
 
 
 def write_history(path, rows, style):
@@ -45,8 +60,12 @@ def write_history(path, rows, style):
 
 
 def measure(path, style):
-    from lifebound_jobs.contract.environment import Environment
-    from lifebound_jobs.tables.layouts.lives import lives_of
+    try:
+        from lifebound_jobs.contract.environment import Environment
+        from lifebound_jobs.tables.layouts.lives import lives_of
+    except ImportError:  # where the first release has them
+        from lifebound_jobs.environment import Environment
+        from lifebound_jobs.tables.lives import lives_of
     from lifebound_jobs.tables.loading import load
     from lifebound_jobs.tables.spec import DataSpec
 
@@ -63,31 +82,38 @@ def measure(path, style):
     print(json.dumps([read - started, time.process_time() - read, megabytes]))
 
 
-def in_a_process(*arguments):
-    return subprocess.check_output([sys.executable, "-m", "tests.benchmarks.reading", *map(str, arguments)])
+def measured(checkout, path, style):
+    environment = os.environ | {"PYTHONPATH": str(Path(checkout, "shared"))}
+    command = [sys.executable, "-P", __file__, "measure", str(path), style]
+    return json.loads(subprocess.check_output(command, env=environment))
 
 
-def main():
-    print("| History | Figure | Measured | Target |\n| --- | --- | --- | --- |")
+def main(peer):
+    print("| Table | To lives in groups | Peer | Ratio | Both downloads | Peak memory |\n" + "| --- " * 6 + "|")
+    ratios = []
     for title, style in STYLES.items():
-        figures = {}
         with tempfile.TemporaryDirectory() as folder:
-            for rows in (SMALL, LARGE):
-                path = Path(folder, "history.csv")
-                in_a_process("write", path, rows, style)
-                figures[rows] = json.loads(in_a_process("measure", path, style))
-        seconds, downloads, megabytes = figures[LARGE]
-        print(f"| {title} | {LARGE:,} rows to lives in groups | {seconds:.1f} s | 15 s |")
-        print(f"| | Writing both downloads | {downloads:.1f} s | |")
-        print(f"| | Peak memory | {megabytes:,.0f} MB | 1,024 MB |")
-        print(f"| | Time for ten times the rows | {seconds / figures[SMALL][0]:.1f} times | about 10 |")
+            path = Path(folder, "table.csv")
+            subprocess.check_call([sys.executable, "-P", __file__, "write", str(path), style])
+            checkouts = (Path(__file__).parents[2], peer)
+            runs = [[measured(checkout, path, style) for checkout in checkouts] for _ in range(RUNS)]
+        (seconds, downloads, megabytes), (theirs, _, _) = np.min(runs, axis=0)
+        ratios.append(seconds / theirs)
+        print(
+            f"| {title} | {seconds:.1f} s | {theirs:.1f} s | {ratios[-1]:.2f} | {downloads:.1f} s | {megabytes:,.0f} MB |"
+        )
+    return max(ratios) > MOST
 
 
 if __name__ == "__main__":
     match sys.argv[1:]:
-        case ["write", path, rows, style]:
-            write_history(Path(path), int(rows), style)
+        case ["write", path, "lives"]:
+            write_lives(Path(path), ROWS)
+        case ["write", path, style]:
+            write_history(Path(path), ROWS, style)
         case ["measure", path, style]:
             measure(path, style)
+        case [peer]:
+            sys.exit(main(peer))
         case _:
-            main()
+            sys.exit(__doc__)

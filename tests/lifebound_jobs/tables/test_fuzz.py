@@ -35,6 +35,13 @@ SEEDS = {
     "history": HISTORY,
     "meter": METERED,
     "meter alone": re.sub(r",(date|2024[-\d]+)", "", METERED),
+    "units": "Serial,Installed,Removed,Reason\na,2024-01-01,2024-01-05,ok\na,2024-01-09,2024-02-01,Leak\n",
+    "triangle": "Month,Shipped,2024-02,2024-03\n2024-01,100,3,5\n2024-02,120,,4\n",
+    "tallies": "Hours,At risk,Failed,Removed\n100,40,2,1\n200,37,6,0\n300,31,1,30\n",
+    "columns": "Failures,Qty,Suspensions\n45,1,150+\n80,2,3 days\n130,1,\n",
+    "rising": "Asset,Cumulative days,Status\nA,1,F\nA,4,F\nA,9,S\nB,2,F\nB,9,S\n",
+    "outages": "Asset,Date,Event,Count\nA,2024-01-01,Failure,2\n,2024-01-02,Repair,\n,2024-02-01,Failure,1\n",
+    "marks": "Start\tEnd\t\tStatus\n*\t5\tLeft\n5\t9\tInterval\n9\t9\tRight\n",
     "rates": "asset\tfailures\texposure\nA\t1\t1 234,5\nB\t0\t7\n",
     "framed": "".join(f"|{line.replace(';', '|')}|\n" for line in HISTORY.splitlines()),
     "json": json.dumps({"rows": [{"time": 5, "status": "F", "x": [1]}, {"time": 6.5, "status": "S"}]}),
@@ -44,10 +51,12 @@ PIECES = [
     *'"\n\r,;|\t #-.:/{}[]<>%\\\0²٣ſ',
     *("", "0", "-1", "1e999", "1e-320", "1e308", "9" * 400, "9" * 5000, "nan", "inf", "null", "true", "{option}"),
     *("\\ud800", "<![", "sep=", "Total", "failure", "installed", "retired", "time", "date", "meter", "duty", "1,234"),
+    *("5+", "<3", "1-2", "Left", "Suspended", "restored", "20 units survived", "2 weeks", "count", "2024-02"),
     *("0001-01-01", "9999-12-31", "2200-12-31T23:59-14:00", "1900-01-01", "/Date(99999999999999)/", "24:00", "99999"),
 ]
 OPTIONS = [{}, {}, {"bad_rows": "skip"}, {"timezone": "Europe/Paris"}, {"header_row": 0}, {"header_row": 2}]
 OPTIONS += [{"separator": " "}, {"decimal": ","}, {"encoding": "utf-16"}, {"drop": {"asset": ["*"]}}]
+OPTIONS += [{"ages": "cumulative"}, {"ages": "stints"}, {"timing": "interval"}, {"survivors": {"count": 3}}]
 
 
 def mutated(text, rng, edits=3):

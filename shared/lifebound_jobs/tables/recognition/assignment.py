@@ -97,7 +97,8 @@ class Assignment:
 
 
 def as_groups(columns: Sequence[Evidence], source: Source) -> list[Choice]:
-    """Columns in different units are different things, and not different groups."""
-    if len(columns) < 2 or source.lacks_headings or len({stem(each.heading) for each in columns if each.ranks}) > 1:
+    """Hours and cycles are different things, and not different groups."""
+    kinds = {stem(each.heading) if each.ranks else "" for each in columns}
+    if len(columns) < 2 or source.lacks_headings or len(kinds) > 1:
         return []
     return [source.choice("Each holds the lives of one group", "group_columns", [each.heading for each in columns])]

@@ -13,11 +13,11 @@ from lifebound_jobs.tables.values.units import unit_named
 
 _SPELLINGS = {
     point: re.compile(
-        rf"[-+]?(?:(?:\d+|[1-9]\d{{0,2}}(?:[{marks}' ]\d{{3}})+|[1-9]\d?(?:,\d\d)+,\d{{3}})"
+        rf"[-+]?(?:(?:\d+|[1-9]\d{{0,2}}(?:[{marks}' ]\d{{3}})+{lakhs})"
         rf"(?:[{point}]\d*)?|[{point}]\d+)(?:[eE][-+]?\d+)?",
         re.ASCII,
     )
-    for point, marks in ((".", ","), (",", "."))
+    for point, marks, lakhs in ((".", ",", r"|[1-9]\d?(?:,\d\d)+,\d{3}"), (",", ".", ""))
 }
 _PLAIN = {".": str.maketrans("", "", ",' "), ",": str.maketrans(",", ".", ".' ")}
 _SIGNS = str.maketrans("−’０１２３４５６７８９．，", "-'0123456789.,")
