@@ -99,9 +99,8 @@ def main(peer):
             runs = [[measured(checkout, path, style) for checkout in checkouts] for _ in range(RUNS)]
         (seconds, downloads, megabytes), (theirs, _, _) = np.min(runs, axis=0)
         ratios.append(seconds / theirs)
-        print(
-            f"| {title} | {seconds:.1f} s | {theirs:.1f} s | {ratios[-1]:.2f} | {downloads:.1f} s | {megabytes:,.0f} MB |"
-        )
+        times = f"{seconds:.1f} s | {theirs:.1f} s | {ratios[-1]:.2f} | {downloads:.1f} s"
+        print(f"| {title} | {times} | {megabytes:,.0f} MB |")
     return max(ratios) > MOST
 
 
