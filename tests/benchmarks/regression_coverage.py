@@ -111,7 +111,7 @@ def accelerated_test(cell, generator, seed):
 def comparison(cell, generator, seed):
     """A sample misses if any pair does. With unequal shapes it is the ratio of B10 lives that must be held."""
     table, found = cell.draw(np.log(cell.levels), generator), []
-    b10 = cell.levels * np.exp(np.array(cell.sigmas or SIGMA) * LAWS[cell.distribution].ppf(0.1))
+    b10 = np.array(cell.levels) * np.exp(np.array(cell.sigmas or SIGMA) * LAWS[cell.distribution].ppf(0.1))
     options = {"distribution": cell.distribution, "common_shape": not cell.sigmas, "replicates": REPLICATES}
     for method in METHODS.values():
         result = compare_groups(table, "group", bounds=method, seed=seed, **options)

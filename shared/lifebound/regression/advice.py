@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from lifebound.regression.design import quoted_list
 from lifebound.regression.results import Conditions, Extrapolation, RegressionFit
+from lifebound.regression.sample import Sample
 from lifebound.regression.verdict import GroupComparison
 from lifebound.results import Advice
 
@@ -11,6 +12,7 @@ FEW_FAILURES = 10
 FAR_PAST_THE_DATA = 2.0
 """Times the longest age."""
 _MOST_NAMED = 3
+_AT_THE_EDGE = 0.02
 
 
 def on_regression(fit: RegressionFit) -> Iterator[Advice]:
@@ -44,21 +46,41 @@ def on_regression(fit: RegressionFit) -> Iterator[Advice]:
         )
 
 
+def on_levels(sample: Sample) -> Iterator[Advice]:
+    """Each coefficient needs failures at one more level, so with no level to spare each of them counts in full."""
+    failures = sample.rows.failures()
+    if sample.has_levels and (failures > 0).sum() <= len(sample.design.names) and (failures == 1).any():
+        where = conditions_text(sample.conditions(int((failures == 1).argmax())))
+        yield Advice(
+            "rests_on_one_failure",
+            f"A coefficient rests on a single failure, at {where}. "
+            "If that unit failed for another cause, the fit is far out.",
+        )
+
+
+def conditions_text(conditions: Conditions) -> str:
+    return ", ".join(f"{name} = {value_text(value)}" for name, value in conditions.items())
+
+
+def value_text(value: float | str) -> str:
+    return value if isinstance(value, str) else f"{value:.8g}"
+
+
 def extrapolation_text(conditions: Conditions, found: Extrapolation) -> str:
     """Empty for a prediction that lies within the data."""
     facts = [
         f'"{each.column}" is {"below" if each.value < each.lowest else "above"} the range in which units failed '
         f"({each.lowest:g} to {each.highest:g}), by {each.widths:.2g} times its width"
         for each in found.outside
+        if each.widths > _AT_THE_EDGE
     ]
     if found.new_combination:
         facts.append("no unit had a combination of values like this one")
     if (found.age_ratio or 0) > FAR_PAST_THE_DATA and found.age_ratio:
         facts.append(f"the answer lies at {float(f'{found.age_ratio:.2g}'):,.10g} times the longest age seen")
-    where = ", ".join(
-        f"{name} = {value if isinstance(value, str) else format(value, '.10g')}" for name, value in conditions.items()
+    return (
+        f"The prediction at {conditions_text(conditions)} lies outside the data: {'; '.join(facts)}." if facts else ""
     )
-    return f"The prediction at {where} lies outside the data: {'; '.join(facts)}." if facts else ""
 
 
 def on_comparison(comparison: GroupComparison, longest: float) -> Iterator[Advice]:
@@ -69,14 +91,14 @@ def on_comparison(comparison: GroupComparison, longest: float) -> Iterator[Advic
     if empty := [group.name for group in groups if not group.failures]:
         yield Advice(
             "no_failures_in_group",
-            f"No unit of {quoted_list(empty)} has failed, so its life has only a lower bound. The bound takes its "
+            f"No unit has failed in {quoted_list(empty)}, so life there has only a lower bound. The bound takes the "
             "shape to be that of the other groups.",
         )
     if comparison.shapes_differ and (few := [each.name for each in groups if each.own_shape is None and each.failures]):
         yield Advice(
             "shape_borrowed",
-            f"The shapes differ, but {quoted_list(few)} has too few failures to show its own. Its figures take a "
-            "common shape, and may not hold.",
+            f"The shapes differ, but too few units have failed in {quoted_list(few)} to show a shape. The figures "
+            "there take a common one, and may not hold.",
         )
     yield from _few_failures(sum(group.failures for group in groups), len(groups) + (not comparison.shape_assumed))
     far = [

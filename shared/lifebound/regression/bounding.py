@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -43,6 +43,12 @@ class _Key(NamedTuple):
 
 def _key(target: Target) -> _Key:
     return _Key(target.fit, target.quantity, target.family)
+
+
+def _stand_in(keys: Sequence[_Key], censored_share: float, place: int, bound: float) -> Quantity:
+    """A group's own lives are calibrated as one sample's are. Ratios are calibrated as they stand."""
+    fit, quantity, family = keys[place]
+    return quantity if family is not None else fit.claimed(quantity, bound, censored_share)
 
 
 def _allowance_for_refusals(leaning: Floats, tail: float) -> Floats:
@@ -106,8 +112,15 @@ class Bounding:
         for fit, keys in self._keys.items():
             simulate, stream = Simulator(fit), stream_key(int(self.options.seed or 0))
             quantities = [key.quantity for key in keys]
+            stand_in = partial(_stand_in, keys, simulate.censored_share) if self._families else None
             self._calibrations[fit] = Calibration(
-                fit.profile, simulate, quantities, tail=self.options.tail, key=stream, rows=simulate.rows
+                fit.profile,
+                simulate,
+                quantities,
+                tail=self.options.tail,
+                key=stream,
+                rows=simulate.rows,
+                stand_in=stand_in,
             )
         if self.options.bounds is None and self.seconds > MOST_SECONDS:
             self._calibrations = {}
@@ -163,7 +176,7 @@ class Bounding:
         if any(self.dependence.values()):
             yield Advice(
                 "lives_alike_on_asset",
-                "Lives on the same asset resemble each other, so they tell less than independent lives would. The "
+                "Lives on the same asset seem to resemble each other, so they tell less than independent ones. The "
                 "bounds and the tests of lives allow for it. The log-rank test and the checks do not.",
             )
         if self._fallback:

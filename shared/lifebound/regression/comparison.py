@@ -125,7 +125,11 @@ class Comparing:
         rejected = fits.equal_shapes is not None and fits.equal_shapes.rejects
         differ = rejected if common_shape is None else not common_shape
         self.separate = fits.fitted(fits.shaped, own_shapes=True) if differ else None
-        self._shares = self.options.b_lives or (0.1, 0.5)
+        self._shares = tuple(self.options.b_lives) or (0.1,)
+        # One B-life cannot show how two curves part, so the median joins it if the data reach that far.
+        if self.separate and len(self._shares) == 1 and self._shares != (0.5,):
+            reached = self.separate.variates(np.arange(self.separate.width), self.rows.age.max()).min()
+            self._shares += (0.5,) * bool(reached > self.separate.distribution.variate(0.25, None))
 
     def _family(self, simulated: int, groups: int) -> Family:
         return Family(groups, simulated, self.options.confidence, self.options.sides)
@@ -222,7 +226,9 @@ class Comparing:
             life_ratio=ratio,
             b_life_ratios=tuple(ratios),
             crossing_age=crossing,
-            finding="depends_on_age" if crosses or len(findings) > 1 else findings.pop(),
+            finding="depends_on_age"
+            if len(findings) > 1 or (crosses and findings != {"not_shown"})
+            else findings.pop(),
         )
 
     def _life_ratio(self, bound: Bound, first: int, second: int) -> Estimate:

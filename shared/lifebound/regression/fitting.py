@@ -175,7 +175,7 @@ class Regression:
         return checks_of(self.sample, self.fit, self.options)
 
     def warnings(self, fit: RegressionFit) -> tuple[Advice, ...]:
-        return (*advice.on_regression(fit), *self.bounding.warnings())
+        return (*advice.on_regression(fit), *advice.on_levels(self.sample), *self.bounding.warnings())
 
     def predict(self, conditions: Mapping[str, float | str]) -> Prediction:
         """On the same simulated samples as the fit's own bounds."""

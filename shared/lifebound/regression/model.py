@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from lifebound.distributions.registry import distribution
 from lifebound.errors import InputError
+from lifebound.inference.critical import claimed_point
 from lifebound.inference.maximum import Peak, maximise
 from lifebound.inference.model import Model, Quantity
 from lifebound.inference.profile import Profile
@@ -176,6 +177,18 @@ class Fitted:
         arguments = [form, number, *(value for cell, x in cells for value in (self._place(cell), *x))]
         flat = form not in (likelihood.LOG_MEAN, likelihood.LOG_RATIO)
         return Quantity(likelihood.quantity, arguments, flat=flat)
+
+    def claimed(self, quantity: Quantity, bound: float, censored_share: float) -> Quantity:
+        """The point of the fitted line at which a bound on a B-life or a reliability is calibrated."""
+        form, number, place, *x = quantity.arguments
+        if form not in (likelihood.LOG_LIFE, likelihood.VARIATE) or self.known_shape:
+            return quantity
+        slope, offset = self.peak.point[int(place)], self.peak.point[: self.width] @ x
+        share, log_age = (number, bound) if form == likelihood.LOG_LIFE else (bound, number)
+        share, age = np.clip([share, slope * log_age - offset], *self.distribution.standard.variate_range)
+        z = claimed_point(share, age, censored_share)
+        number = z if form == likelihood.LOG_LIFE else (z + offset) / slope
+        return Quantity(likelihood.quantity, [form, number, place, *x], flat=True)
 
     def contrast(self, x: Floats, shown: Literal["as_is", "exp"] = "exp", shift: float = 0.0) -> Target:
         """x·b. Contrasts in one direction share their quantity, so that it is simulated once."""

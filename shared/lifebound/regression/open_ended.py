@@ -19,6 +19,11 @@ from lifebound.results import Estimate
 _FURTHEST = 600.0
 
 
+def _one_sided(bound: float, end: int) -> Estimate:
+    known = None if math.isnan(bound) else bound
+    return Estimate(None, lower=known) if end > 0 else Estimate(None, upper=known)
+
+
 class OpenEnded:
     """``end`` is 1 if the group's life may be any length, and -1 if it may be as short as one likes."""
 
@@ -27,14 +32,17 @@ class OpenEnded:
         self._nowhere = np.zeros(others.width)
 
     def ratio_to(self, cell: int, critical: float, *, inverse: bool) -> Estimate:
-        """This group's life over that of a cell of the others, or the inverse, at the tail of a normal root."""
+        """This group's life over that of a cell of the others, or the inverse, at the tail of a normal root.
+
+        It has one bound only, which is given whichever side was asked for.
+        """
         fit, x = self._others, self._others.matrix[cell]
         guess = math.log(self._rows.age.max()) - float(fit.location(x))
         log_ratio = self._limit(
             lambda value: fit.loss_with(self._rows, x, fit.centre + value, 0.0), guess, float(ndtr(-critical))
         )
         sign = -1 if inverse else 1
-        return self._sided(math.exp(sign * log_ratio), sign * self._end)
+        return _one_sided(math.exp(sign * log_ratio), sign * self._end)
 
     def answers(self) -> Answers:
         options = self._options
@@ -66,9 +74,7 @@ class OpenEnded:
         return Reliability(None, bounds.lower, bounds.upper, time=time)
 
     def _sided(self, bound: float, end: int) -> Estimate:
-        if math.isnan(bound) or self._options.sides == ("upper" if end > 0 else "lower"):
-            return Estimate(None)
-        return Estimate(None, lower=bound) if end > 0 else Estimate(None, upper=bound)
+        return Estimate(None) if self._options.sides == ("upper" if end > 0 else "lower") else _one_sided(bound, end)
 
     def _limit(self, loss: Callable[[float], float], guess: float, tail: float) -> float:
         """``loss`` falls towards the open end. NaN if it never reaches −ln(tail)."""

@@ -41,6 +41,7 @@ class Simulator:
         )
         self.rows = rows.failure_count + int((~rows.failed).sum())
         """Roughly how many a sample's table has."""
+        self.censored_share = self._censoring.censored_share
 
     def _inspection_times(self) -> dict[int, Floats]:
         """For each stratum in which no fewer failures were found at inspections than were timed."""

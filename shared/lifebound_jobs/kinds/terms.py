@@ -201,6 +201,7 @@ def _column(name: str, tables: Sequence[Records], field: str) -> tuple[Records, 
             return records, 1970 + records.numbers[found] / _SECONDS_A_YEAR
         if found:
             message = f"{quoted(name)} is the {found} column. It tells how a life went, so it cannot explain the life."
+            message += " A life analysis fits each failure mode apart." * (found == "mode")
             raise InputError("invalid_value", message, field=field, column=name)
     headings = [heading for records in tables for heading in records.others]
     choices = f"The columns that can be used are {listed(headings, 30)}." if headings else "No column is left to use."

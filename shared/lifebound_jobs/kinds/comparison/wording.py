@@ -1,12 +1,13 @@
 """A comparison in sentences."""
 
+import math
 from collections.abc import Iterator
 
 from lifebound_jobs.contract.schema import Estimate
 from lifebound_jobs.kinds.comparison.result import ComparisonResult, Pair
 from lifebound_jobs.kinds.regression import wording
-from lifebound_jobs.kinds.regression.wording import differs_from_one, inverse, p_text, ratio_text
-from lifebound_jobs.presentation.bounded import rounded, with_bounds
+from lifebound_jobs.kinds.regression.wording import inverse, p_text, ratio_text
+from lifebound_jobs.presentation.bounded import rounded
 from lifebound_jobs.presentation.formats import b_name, number, percent, with_unit
 from lifebound_jobs.presentation.view import Check
 
@@ -46,57 +47,62 @@ def _verdict(pair: Pair, result: ComparisonResult) -> Iterator[str]:
         yield f"{_lasts(second, first, pair.life_ratio)}."
     elif pair.finding == "shorter":
         yield f"{_lasts(first, second, inverse(pair.life_ratio))}."
-    else:
+    elif result.sides == "two":
         yield f"No difference is shown between {first} and {second}."
         yield _hidden(first, second, pair.life_ratio)
+    else:
+        longer, shorter = (second, first) if result.sides == "lower" else (first, second)
+        ratio = pair.life_ratio if result.sides == "lower" else inverse(pair.life_ratio)
+        yield f"{longer} is not shown to last longer than {shorter}: the ratio of their lives is {ratio_text(ratio)}."
 
 
 def _lasts(longer: str, shorter: str, ratio: Estimate) -> str:
-    if ratio.estimate is None:
-        return f"{longer} lasts at least {ratio_text(rounded(ratio).lower or 0)} times as long as {shorter}"
-    estimate, _, bounds = with_bounds(ratio, ratio_text).partition(" ")
-    return f"{longer} lasts {estimate} times as long as {shorter} {bounds}".strip()
+    estimate, bracket, bounds = ratio_text(ratio).partition(" (")
+    return f"{longer} lasts {estimate} times as long as {shorter}{bracket}{bounds}"
 
 
 def _hidden(first: str, second: str, ratio: Estimate) -> str:
     """How large a difference the data could still hide, each way."""
 
-    def reach(longer: str, shorter: str, bound: float | None) -> str:
-        most = f"up to {with_bounds(Estimate(estimate=None, upper=bound), ratio_text).split()[-1]}" if bound else "many"
+    def reach(longer: str, shorter: str, figure: Estimate) -> str:
+        most = f"up to {number(upper)}" if (upper := rounded(figure).upper) else "many"
         return f"{longer} could last {most} times as long as {shorter}"
 
-    ways = reach(second, first, ratio.upper), reach(first, second, inverse(ratio).upper)
-    return f"One could still be hidden: {', or '.join(ways)}."
+    return f"One could still be hidden: {reach(second, first, ratio)}, or {reach(first, second, inverse(ratio))}."
 
 
 def _by_age(pair: Pair, first: str, second: str, result: ComparisonResult) -> Iterator[str]:
     shapes = {group.name: group.own_shape or 0.0 for group in result.groups}
     steeper, flatter = (second, first) if shapes[pair.second] > shapes[pair.first] else (first, second)
+    crossing = pair.crossing_age if pair.crossing_age and pair.crossing_age < result.longest_time else None
+    lead = "The shapes differ" if result.equal_shapes and result.equal_shapes.rejects else "With a shape for each"
+    if pair.finding == "depends_on_age" and crossing:
+        lead = f"Which of {first} and {second} is better depends on the age"
+    elif pair.finding == "not_shown":
+        lead += f", and no difference is shown between {first} and {second}"
+    turned = all((each.estimate or 1) < 1 for each in pair.b_life_ratios)
     ratios = [
-        f"{with_bounds(each, ratio_text)} times as long at {b_name(each.fraction_failed)}"
+        f"{ratio_text(inverse(each) if turned else each)} times as long at {b_name(each.fraction_failed)}"
         for each in pair.b_life_ratios[:MOST_NAMED]
     ]
-    shown = any(map(differs_from_one, pair.b_life_ratios))
-    lead = f"Which of {first} and {second} is better depends on the age" if pair.finding == "depends_on_age" else ""
-    yield f"{lead or 'The shapes differ'}: against {first}, {second} lasts {', and '.join(ratios)}."
-    if not shown:
-        yield "No difference is shown there."
-    if pair.crossing_age and pair.crossing_age < result.longest_time:
-        age = with_unit(float(f"{pair.crossing_age:.3g}"), result.unit)
-        yield f"The fitted curves cross at {age}: fewer of {steeper} fail before it, and fewer of {flatter} after."
+    subject, other = (first, second) if turned else (second, first)
+    yield f"{lead}: against {other}, {subject} lasts {', and '.join(ratios)}."
+    if crossing:
+        age = with_unit(float(f"{crossing:.3g}"), result.unit)
+        yield f"The fitted curves cross at {age}: {steeper} is more reliable before that age, and {flatter} after it."
 
 
 def _several(result: ComparisonResult) -> Iterator[str]:
-    shown = [pair for pair in result.pairs if any(differs_from_one(ratio) for _, ratio in named_ratios(pair))]
+    shown = [pair for pair in result.pairs if pair.finding != "not_shown"]
+    if result.sides != "two":
+        way = "longer" if result.sides == "lower" else "shorter"
+        yield f"With {result.sides} bounds, a group can only be shown {way}-lived than one that is first by name."
     if not shown:
         yield f"No difference is shown between any two of the {len(result.groups)} groups."
         if result.shapes_differ:
-            yield "Their shapes differ, so they are compared at each B-life."
-        else:
-            reaches = [
-                (each.upper, pair) for pair in result.pairs for each in (pair.life_ratio, inverse(pair.life_ratio))
-            ]
-            widest = max(reaches, key=lambda each: each[0] or float("inf"))[1]
+            yield "They are compared at each B-life, with a shape for each."
+        elif result.sides == "two":
+            widest = max(result.pairs, key=_possible_gap)
             yield _hidden(_name(widest.first, result), _name(widest.second, result), widest.life_ratio)
         return
     wins = [
@@ -108,9 +114,13 @@ def _several(result: ComparisonResult) -> Iterator[str]:
         shown_of_best = [pair for pair in shown if best[0] in (pair.first, pair.second)]
         yield from _verdict(min(shown_of_best, key=_certain_gap), result)
     else:
-        for pair in sorted(shown, key=_certain_gap, reverse=True)[: 1 if result.shapes_differ else 2]:
+        for pair in sorted(shown, key=_certain_gap, reverse=True)[:1]:
             yield from _verdict(pair, result)
     yield f"A difference is shown in {len(shown)} of the {len(result.pairs)} pairs."
+
+
+def _possible_gap(pair: Pair) -> float:
+    return max(each.upper or math.inf for each in (pair.life_ratio, inverse(pair.life_ratio)))
 
 
 def _certain_gap(pair: Pair) -> float:

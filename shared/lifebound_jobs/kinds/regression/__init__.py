@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from lifebound.regression.advice import value_text
 from lifebound_jobs.contract.schema import Estimate
 from lifebound_jobs.kinds.conclusions import Conclusions
 from lifebound_jobs.kinds.kind import Kind
@@ -10,7 +11,7 @@ from lifebound_jobs.kinds.regression.examples import EXAMPLES
 from lifebound_jobs.kinds.regression.request import RegressionRequest
 from lifebound_jobs.kinds.regression.result import RegressionResult
 from lifebound_jobs.kinds.regression.view import present
-from lifebound_jobs.kinds.regression.wording import followed, value_text
+from lifebound_jobs.kinds.regression.wording import followed
 
 
 def conclusions(result: RegressionResult) -> Iterator[Conclusions]:

@@ -3,6 +3,7 @@
 import numpy as np
 
 from lifebound.life.positions import plotting_positions
+from lifebound.regression.advice import conditions_text
 from lifebound.regression.checks import levels_of
 from lifebound.regression.design import Coding
 from lifebound.regression.fitting import Regression
@@ -13,7 +14,6 @@ from lifebound.regression.terms import Floats, Levels, Values
 from lifebound_jobs.kinds.life.figures import points_record
 from lifebound_jobs.kinds.life.result import Points
 from lifebound_jobs.kinds.regression.result import FittedLine, Residuals, StressCurve
-from lifebound_jobs.kinds.regression.wording import conditions_text
 
 MOST_ROWS = 400
 MOST_POINTS = 150

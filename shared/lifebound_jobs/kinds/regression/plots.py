@@ -8,10 +8,11 @@ import numpy as np
 
 from lifebound.distributions.registry import distribution
 from lifebound.life.law import Law
+from lifebound.regression.advice import conditions_text
 from lifebound.regression.terms import TEMPERATURE_SYMBOLS, Floats, Term, lowest_value
 from lifebound_jobs.kinds.life.plots import set_up_paper
 from lifebound_jobs.kinds.regression.result import Ending, FittedLine, ModelResult, RegressionResult, StressCurve
-from lifebound_jobs.kinds.regression.wording import bounds_label, conditions_text, spread_of
+from lifebound_jobs.kinds.regression.wording import bounds_label, spread_of
 from lifebound_jobs.presentation.formats import b_name, heading, number
 from lifebound_jobs.presentation.style import BLUE, GREEN, INK, MUTED, ORANGE, PURPLE, RED
 

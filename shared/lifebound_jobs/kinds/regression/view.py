@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from functools import partial
 
 from lifebound.distributions.registry import distribution
+from lifebound.regression.advice import conditions_text
 from lifebound_jobs.contract.schema import Cell, Estimate
 from lifebound_jobs.kinds.life.result import Answers
 from lifebound_jobs.kinds.regression import plots, wording
@@ -59,7 +60,7 @@ def _tables(result: RegressionResult) -> Iterator[Table]:
         "Predictions",
         [Column("Conditions"), Column("Quantity"), *BOUNDED],
         [
-            (wording.conditions_text(each.conditions), *row)
+            (conditions_text(each.conditions), *row)
             for each in result.predictions
             for row in answer_rows(each, result.unit)
         ],
@@ -93,7 +94,7 @@ def _tables(result: RegressionResult) -> Iterator[Table]:
         f"{note} The log-likelihood is {result.log_likelihood:,.3f}.",
     )
     factors = [
-        (wording.conditions_text(prediction.conditions), wording.conditions_text(each.conditions), *cells(each))
+        (conditions_text(prediction.conditions), conditions_text(each.conditions), *cells(each))
         for prediction in result.predictions
         for each in prediction.acceleration_factors
     ]

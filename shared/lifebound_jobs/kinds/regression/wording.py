@@ -3,9 +3,8 @@
 from collections.abc import Iterator
 
 from lifebound.distributions.registry import distribution
-from lifebound.regression.advice import extrapolation_text
+from lifebound.regression.advice import conditions_text, extrapolation_text
 from lifebound.regression.answers import LikelihoodRatioTest
-from lifebound.regression.results import Conditions
 from lifebound.regression.terms import TEMPERATURE_SYMBOLS
 from lifebound_jobs.contract.schema import Estimate
 from lifebound_jobs.kinds.life.result import Answers
@@ -34,14 +33,6 @@ INDEPENDENCE = Check(
     "Units are independent, and none was suspended because it was about to fail.",
     "The data cannot show this: it rests on how they were gathered.",
 )
-
-
-def value_text(value: float | str) -> str:
-    return value if isinstance(value, str) else f"{value:.6g}"
-
-
-def conditions_text(conditions: Conditions) -> str:
-    return ", ".join(f"{name} = {value_text(value)}" for name, value in conditions.items())
 
 
 def p_text(p_value: float) -> str:
@@ -86,9 +77,11 @@ def finding(test: LikelihoodRatioTest | None, passed: str, failed: str, untested
     return untested if test is None else f"{failed if test.rejects else passed} ({p_text(test.p_value)})."
 
 
-def ratio_text(ratio: float) -> str:
-    """Ratios are quoted to two digits, or to as many as it takes to tell them from 1."""
-    return number(ratio, 2 if abs(ratio - 1) >= 0.15 else 3 if abs(ratio - 1) >= 0.015 else 4)
+def ratio_text(ratio: Estimate) -> str:
+    """Such as "1.8 (1.2 to 2.7)". The estimate has two digits, or more where its bounds lie near it or near 1."""
+    gaps = [abs(each / ratio.estimate - 1) for each in (ratio.lower, ratio.upper, 1) if each and ratio.estimate]
+    digits = 2 + (min(gaps, default=1) < 0.2) + (min(gaps, default=1) < 0.02)
+    return with_bounds(ratio, lambda value: number(value, digits))
 
 
 def inverse(ratio: Estimate) -> Estimate:
@@ -133,7 +126,7 @@ def effect_text(effect: Effect) -> str:
     shown = [each for each in effect.life_ratios if differs_from_one(each)]
     ratio = max(shown or effect.life_ratios, key=lambda each: max(each.estimate or 1, 1 / (each.estimate or 1)))
     verb, figure = ("multiplies", ratio) if (ratio.estimate or 1) >= 1 else ("divides", inverse(ratio))
-    said = f"{change_text(effect, ratio)} {verb} life by {with_bounds(figure, ratio_text)}"
+    said = f"{change_text(effect, ratio)} {verb} life by {ratio_text(figure)}"
     if not shown and effect.test.rejects and len(effect.life_ratios) > 1:
         return f"Life differs between the levels of {effect.column} ({p_text(effect.test.p_value)})."
     if not shown and not effect.test.rejects:
