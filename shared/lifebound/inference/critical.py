@@ -13,7 +13,7 @@ from scipy.special import ndtri
 
 from lifebound.confidence import Tails
 from lifebound.inference.censoring import Floats
-from lifebound.inference.percentiles import Bounds, percentile
+from lifebound.inference.percentiles import Bounds, sorted_quantile
 from lifebound.inference.tally import Tally, row_of, tally
 from lifebound.results import Estimate
 
@@ -59,10 +59,19 @@ def sparse_share(tallies: Sequence[Tally], quantities: int, fewest: int = 2) -> 
 
 def critical_roots(tallies: Sequence[Tally], row: int, tails: Tails, sparse: bool) -> Bounds:
     """The values that root(q) takes at its lower and at its upper bound. An unknown root counts against both."""
-    roots = unpacked(row_of(tallies, row))
+    steps = np.sort(row_of(tallies, row))
+    size, unknown = len(steps), int(steps.searchsorted(UNKNOWN_ROOT + 1))
+
+    def root(rank: int) -> float:
+        step = int(steps[rank]) if rank < size else INFINITE_ROOT
+        return step * ROOT_UNIT if abs(step) < INFINITE_ROOT else math.copysign(math.inf, step)
+
+    lower = upper = lower_error = upper_error = None
     # A high root means an estimate above the truth, so the root's upper percentile makes the lower bound.
-    _, lower, _, lower_error = percentile(np.where(np.isnan(roots), np.inf, roots), Tails(None, tails.lower))
-    upper, _, upper_error, _ = percentile(np.where(np.isnan(roots), -np.inf, roots), Tails(tails.upper, None))
+    if tails.lower is not None:
+        lower, lower_error = sorted_quantile(lambda rank: root(rank + unknown), size, 1 - tails.lower)
+    if tails.upper is not None:
+        upper, upper_error = sorted_quantile(root, size, tails.upper)
     if sparse and lower is not None and tails.lower is not None:
         lower = max(lower, -float(ndtri(tails.lower)))
     if sparse and upper is not None and tails.upper is not None:

@@ -32,6 +32,20 @@ def percentile(values: Values, tails: Tails) -> Bounds:
     return _sides(tails, lambda level: _at(values, rank_at(len(values), level), _rank_deviation(len(values), level)))
 
 
+def sorted_quantile(value_at: Callable[[int], float], size: int, level: float) -> tuple[float, float | None]:
+    """One percentile and its error, of values that are already in order."""
+
+    def between(rank: float) -> float:
+        before, after = value_at(math.floor(rank)), value_at(math.ceil(rank))
+        if math.isinf(before) or math.isinf(after):
+            return before if math.isinf(before) else after
+        return before + (after - before) * (rank % 1)
+
+    return _with_error(
+        lambda ranks: list(map(between, ranks)), size, rank_at(size, level), _rank_deviation(size, level)
+    )
+
+
 def shortest(values: Values, tails: Tails) -> Bounds:
     """The narrowest interval that holds the confidence. A one-sided bound has no width, and is the percentile."""
     if tails.lower is None or tails.upper is None:
@@ -115,14 +129,23 @@ def _rank_deviation(size: int, level: float) -> float:
 
 
 def _at(values: NDArray[np.float64], rank: float, deviation: float) -> tuple[float, float | None]:
+    def selected(ranks: list[float]) -> list[float]:
+        found = np.empty(3)
+        select(values, np.array(ranks), np.empty(len(values)), found)
+        return list(found.tolist())
+
+    return _with_error(selected, len(values), rank, deviation)
+
+
+def _with_error(
+    at_ranks: Callable[[list[float]], list[float]], size: int, rank: float, deviation: float
+) -> tuple[float, float | None]:
     """The value at a rank, and the rank's standard deviation turned into the value's by the slope around it."""
-    deviation, last = max(deviation, 0.5), len(values) - 1.0
+    deviation, last = max(deviation, 0.5), size - 1.0
     # The outermost values lie far apart, and would steepen the slope.
     reach = max(min(2 * deviation, 2 / 3 * min(rank, last - rank)), 1.0)
     low, high = max(rank - reach, 0.0), min(rank + reach, last)
-    found = np.empty(3)
-    select(values, np.array([low, rank, high]), np.empty(len(values)), found)
-    before, value, after = found.tolist()
+    before, value, after = at_ranks([low, rank, high])
     known = high > low and math.isfinite(after - before)
     return value, (after - before) / (high - low) * deviation if known else None
 

@@ -113,8 +113,10 @@ class _FastCalibration:
 
 
 def _claim(law: Law, quantity: Quantity, bound: float) -> fast.Claim:
+    least, most = law.distribution.standard.variate_range
+
     def within_range(z: float) -> float:
-        return float(np.clip(z, *law.distribution.standard.variate_range))
+        return float(min(max(z, least), most))
 
     match quantity.name:
         case "shape" | "sigma":
