@@ -12,6 +12,7 @@ from lifebound_jobs.contract.schema import Advice
 from lifebound_jobs.tables.cells import counted
 from lifebound_jobs.tables.reading import HistoryReading, Origin, Reading, RowCount, Totals
 from lifebound_jobs.tables.records import Records, provenance
+from lifebound_jobs.tables.source import Source
 from lifebound_jobs.tables.writing import csv_fields, csv_of_fields
 
 Outcome = Literal["used", "merged", "left_out"]
@@ -31,6 +32,17 @@ _FATES: dict[int, tuple[Outcome, str]] = {
     Fate.NOTHING_TO_RESTORE: ("left_out", "restoration with no failure before it"),
     Fate.STINT: ("merged", "earlier stint of one unit"),
 }
+_NO_LOSS = frozenset(
+    {
+        "a total or a closing remark",
+        "only names the rows below",
+        "no unit",
+        "no unit shipped",
+        "no time",
+        "ignored event",
+    }
+    | {"joined to the unit's next stint"}
+)
 _HEADINGS = ("file", "row", "outcome", "reason", "merged into file", "merged into row")
 
 
@@ -83,15 +95,21 @@ def origin_of(
         ],
         history=history,
         totals=totals,
-        summary=totals.in_words() + _losses(counts) if totals else "",
+        summary=totals.in_words() + _losses(counts, sources) if totals else "",
     )
     hashed = provenance(*(account.records for account in accounts))
     return Origin(reading, hashed, [*(warning for source in sources for warning in source.warnings), *warnings])
 
 
-def _losses(counts: dict[tuple[Outcome, str], int]) -> str:
-    lost = sum(rows for (outcome, _), rows in counts.items() if outcome == "left_out")
-    return f" {counted(lost, 'row')} left out." if lost else ""
+def _losses(counts: dict[tuple[Outcome, str], int], sources: Sequence[Source]) -> str:
+    """Only the rows that might have mattered: a total, or an inspection in a log, is no loss."""
+    lost = sum(rows for (outcome, why), rows in counts.items() if outcome == "left_out" and why not in _NO_LOSS)
+    corrected = sum(source.corrections for source in sources)
+    sentences = (
+        lost and f" {counted(lost, 'row')} left out.",
+        corrected and f" {counted(corrected, 'correction')} by hand.",
+    )
+    return "".join(sentence for sentence in sentences if sentence)
 
 
 def accounting_csv(accounts: Sequence[Account]) -> bytes:

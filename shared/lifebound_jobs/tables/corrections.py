@@ -21,6 +21,7 @@ def corrected(table: Table, corrections: Sequence[Correction], source: Source) -
     added = sum(each.row is None for each in corrections)
     rows = np.concatenate([table.rows, np.arange(last + 1, last + 1 + added)])
     source.reading.rows += added
+    source.corrections = len(corrections)
     kept, changes = np.full(len(rows), True), {column.heading: dict[int, str]() for column in table.columns}
     new_places = iter(range(given, len(rows)))
     for correction in corrections:

@@ -58,6 +58,8 @@ class Source:
     version: int | None = None
     observed_until: float | None = None
     """A dataset's own end of observation, in seconds from 1970, UTC."""
+    corrections: int = 0
+    """How many rows were left out, changed or added by hand."""
     comparisons: int = 0
     """Of a pattern with a value, so far."""
 

@@ -69,7 +69,7 @@ def _observe(request: QualificationRequest, environment: Environment) -> _Observ
     if request.data is None:
         assert request.test is not None
         return _typed_in(request.test, environment)
-    records = load(request.data, environment)
+    records = load(request.data, environment, history=request.history)
     if records.layout not in DATED_LAYOUTS:
         raise InputError(
             "history_needed",

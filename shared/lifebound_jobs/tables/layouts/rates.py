@@ -6,8 +6,10 @@ import numpy as np
 
 from lifebound.histories.events import Floats, Integers
 from lifebound_jobs.tables.accounting import Account, origin_of
+from lifebound_jobs.tables.cells import counted
 from lifebound_jobs.tables.reading import Origin, Totals
 from lifebound_jobs.tables.records import Records
+from lifebound_jobs.tables.values.units import unit_in
 
 MOST_FAILURES = 10**12
 
@@ -46,7 +48,10 @@ def rates_of(records: Records) -> Rates:
     if len(places) < len(records):
         records.sources[0].note("Where an asset has several rows, their failures and exposures were added up.")
     totals = np.bincount(asset, failures).astype(np.int64), np.bincount(asset, exposure).astype(np.float64)
-    understood = Totals(units=len(places), failures=int(failures.sum()), exposure=float(totals[1].sum()))
+    unit = unit_in(records.headings["exposure"])
+    understood = Totals(
+        units=len(places), failures=int(failures.sum()), exposure=float(totals[1].sum()), unit=unit and unit.name
+    )
     return Rates(list(places), *totals, origin_of([Account.all_used(records)], totals=understood))
 
 
@@ -56,7 +61,12 @@ def points_of(records: Records) -> Points:
     fraction = records.numbers["fraction_failed"]
     message = "A fraction failed must lie between 0 and 1. For percentages, put % in the heading or the cells."
     records.refuse_where(~((fraction > 0) & (fraction < 1)), "invalid_value", message, "fraction_failed")
-    return Points(records.numbers["time"], fraction, origin_of([Account.all_used(records)]))
+    time, origin = records.numbers["time"], origin_of([Account.all_used(records)])
+    ages = f"{time.min():,.5g} to {time.max():,.5g}"
+    origin.reading.summary = (
+        f"{counted(len(time), 'point')}: {fraction.min():.3%} to {fraction.max():.3%} failed; ages {ages}."
+    )
+    return Points(time, fraction, origin)
 
 
 def _require_positive(records: Records, role: str, subject: str) -> None:
