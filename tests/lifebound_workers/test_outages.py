@@ -1,5 +1,6 @@
 """A database outage is no task's fault. Each task here has one attempt, so any that is counted fails its job."""
 
+import itertools
 import sqlite3
 from types import SimpleNamespace
 
@@ -70,3 +71,11 @@ def test_after_an_outage_workers_have_a_lease_in_which_to_renew(api, backend, mo
                 tasks.renew(transaction, task)
         sweep_after(4)
     assert status(api, job_id) == outcome
+
+
+def test_sweeps_that_are_always_slow_still_come_to_judge(settings, monkeypatch):
+    minutes = itertools.count(0, 60)
+    monkeypatch.setattr(sweeper, "time", SimpleNamespace(monotonic=lambda: next(minutes)))
+    contact = sweeper.Contact(settings)
+    verdicts = [contact.note() for _ in range(50)]
+    assert not any(verdicts[:10]) and any(verdicts)

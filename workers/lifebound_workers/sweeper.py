@@ -91,6 +91,8 @@ class Contact:
         self._lease = settings.lease_seconds
         self._longest_gap = settings.sweep_seconds + settings.lease_seconds / 2
         self._since = self._last = time.monotonic()
+        # Sweeps that are always slow look like outages, and must not put off the judgement for ever.
+        self._most_doubts, self._doubts = 3 * settings.lease_seconds / settings.sweep_seconds + 3, 0
 
     def note(self) -> bool:
         """Call it whenever the database has answered."""
@@ -98,7 +100,9 @@ class Contact:
         if moment - self._last > self._longest_gap:
             self._since = moment
         self._last = moment
-        return moment - self._since >= self._lease
+        is_steady = moment - self._since >= self._lease or self._doubts >= self._most_doubts
+        self._doubts = 0 if is_steady else self._doubts + 1
+        return is_steady
 
 
 def sweep(backend: Backend, contact: Contact | None = None) -> None:
