@@ -62,7 +62,9 @@ class SizeOptions:
     @property
     def designs(self) -> list[Design]:
         """By the way of stopping, and then by rising size. No test waits for more failures than it has units."""
-        ways = product(sorted(set(self.durations)) or [None], sorted(set(self.stop_at_failures)) or [None])
+        durations: list[float | None] = [*sorted(set(self.durations))]
+        stops: list[int | None] = [*sorted(set(self.stop_at_failures))]
+        ways = product(durations or [None], stops or [None])
         return [
             Design(int(units), duration, failures, self.staggered, self.inspections)
             for (duration, failures), units in product(ways, sorted(set(self.units)))

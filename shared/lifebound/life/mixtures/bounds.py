@@ -9,6 +9,7 @@ from lifebound.compiled.streams import Stream, branch
 from lifebound.inference.calibration import Calibration, Part
 from lifebound.inference.critical import inverted
 from lifebound.life.data import Floats, LifeData
+from lifebound.life.diagnostics import SIGNIFICANCE
 from lifebound.life.law import Quantity
 from lifebound.life.mixtures.estimate import MixtureEstimate
 from lifebound.life.mixtures.populations import PopulationTest
@@ -41,7 +42,8 @@ class MixtureSimulation:
         calibrated: bool,
         band: bool,
     ) -> None:
-        self.profiles, self.tail, self.calibrated = Profiles(estimate), tail, calibrated
+        self.estimate, self.tail, self.calibrated = estimate, tail, calibrated
+        self._profiles = Profiles(estimate)
         self.anchors = [Quantity("reliability", age) for age in estimate.law.age_at(ANCHORS).tolist()]
         self.quantities = [*quantities, *(self.anchors if band else [])]
         self.test = PopulationTest(data, estimate, np.uint64(branch(key, -1)))
@@ -77,9 +79,9 @@ class MixtureSimulation:
         return critical
 
     def _calibration(self, quantities: Sequence[Quantity], tail: float) -> Calibration:
-        stand_ins = [self.profiles.stand_in(each) for each in quantities]
+        stand_ins = [self._profiles.stand_in(each) for each in quantities]
         sampler = self._sampler
-        return Calibration(self.profiles.each[0], sampler, stand_ins, tail=tail, key=self._key, rows=sampler.rows)
+        return Calibration(self._profiles.each[0], sampler, stand_ins, tail=tail, key=self._key, rows=sampler.rows)
 
 
 class MixtureBounds:
@@ -89,14 +91,15 @@ class MixtureBounds:
         self, source: MixtureSimulation, replicates: int, critical: dict[Quantity, Floats], statistics: Floats
     ) -> None:
         self._source, self._replicates, self._critical = source, replicates, critical
-        self.statistics = statistics
-        """Of the test for a second component."""
+        self.p_value, self.test_replicates = source.test.p_value(statistics), int(np.isfinite(statistics).sum())
+        self.shown = self.p_value <= SIGNIFICANCE
+        self._profiles = Profiles(source.estimate, shown=self.shown)
 
     def bounds(self, quantities: Sequence[Quantity]) -> list[Estimate]:
         doubled, critical = [quantity for quantity in quantities for _ in range(2)], self._critical_values(quantities)
         if self._source.calibrated:
-            return inverted(lambda roots: self._source.profiles.limits(doubled, roots), critical)
-        limits = self._source.profiles.limits(doubled, critical[:, :2].ravel())
+            return inverted(lambda roots: self._profiles.limits(doubled, roots), critical)
+        limits = self._profiles.limits(doubled, critical[:, :2].ravel())
         return [Estimate(None, lower, upper) for lower, upper in limits.reshape(-1, 2).tolist()]
 
     def band(self, times: Floats) -> Floats:
@@ -106,7 +109,7 @@ class MixtureBounds:
             drawn, known = np.log(times), np.log([anchor.at for anchor in anchors])
         roots = np.concatenate([np.interp(drawn, known, side) for side in critical])
         quantities = [Quantity("reliability", time) for time in times.tolist()]
-        return self._source.profiles.limits(quantities * 2, roots).reshape(2, -1)
+        return self._profiles.limits(quantities * 2, roots).reshape(2, -1)
 
     def _critical_values(self, quantities: Sequence[Quantity]) -> Floats:
         source = self._source

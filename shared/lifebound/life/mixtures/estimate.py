@@ -8,8 +8,8 @@ import numpy as np
 from scipy.special import expit
 
 from lifebound.errors import InputError
-from lifebound.inference.maximum import Peak
 from lifebound.inference.model import Model
+from lifebound.inference.profile import Profile
 from lifebound.life.data import Floats, LifeData
 from lifebound.life.law import Law
 from lifebound.life.mixtures.law import TwoWeibulls
@@ -64,7 +64,7 @@ class MixtureEstimate:
     """Its components are in order of rising scale."""
     rivals: list[Candidate]
     """The other peaks, with their components matched to those."""
-    single: Peak
+    single: Profile
     log_likelihood: float
 
     @property
@@ -74,7 +74,7 @@ class MixtureEstimate:
     @property
     def statistic(self) -> float:
         """Twice the gain in log-likelihood over one Weibull."""
-        return 2 * (self.best.peak.value - self.single.value)
+        return 2 * (self.best.peak.value - self.single.peak.value)
 
 
 def estimate_mixture(data: LifeData, *, mixed: bool) -> MixtureEstimate:

@@ -1,7 +1,9 @@
 """The law of life of two Weibull components."""
 
+import math
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -23,9 +25,35 @@ class TwoWeibulls:
     second: Law
     share: Any = None
 
+    @classmethod
+    def of(cls, parameters: Mapping[str, float]) -> Self:
+        first, second = (Law(math.log(parameters[f"scale_{n}"]), parameters[f"shape_{n}"]) for n in (1, 2))
+        return cls(first, second, parameters.get("share_1"))
+
+    @property
+    def parameters(self) -> dict[str, float]:
+        numbered = enumerate(self.components, start=1)
+        own = {f"{name}_{n}": float(getattr(law, name)) for n, law in numbered for name in ("shape", "scale")}
+        return own if self.share is None else own | {"share_1": float(self.share)}
+
     @property
     def components(self) -> tuple[Law, Law]:
         return self.first, self.second
+
+    @property
+    def location(self) -> Any:
+        """The logarithm of the smaller scale."""
+        return np.minimum(self.first.location, self.second.location)
+
+    @property
+    def fraction(self) -> float:
+        """Every unit can fail."""
+        return 1.0
+
+    @property
+    def hazard_can_rise(self) -> bool:
+        """Hazards that fall still fall when they are mixed, or added."""
+        return self.first.hazard_can_rise or self.second.hazard_can_rise
 
     def log_survival(self, time: ArrayLike) -> Any:
         first, second = self.first.log_survival(time), self.second.log_survival(time)

@@ -1,6 +1,7 @@
 """Whether the data show two components, by simulation: the likelihood ratio against one Weibull is not chi-square."""
 
 import numpy as np
+from scipy.special import ndtr
 
 from lifebound.compiled.streams import Stream
 from lifebound.life.data import Floats, LifeData, from_arrays, to_arrays
@@ -20,7 +21,9 @@ class PopulationTest:
 
     def __init__(self, data: LifeData, estimate: MixtureEstimate, key: Stream) -> None:
         self._estimate, self._key, self._mixed = estimate, key, estimate.model.size > SHARE
-        self._sampler = Sampler(_scaled_down(data), estimate.axis, estimate.axis.weibull(*estimate.single.point[:2]))
+        self._sampler = Sampler(
+            _scaled_down(data), estimate.axis, estimate.axis.weibull(*estimate.single.peak.point[:2])
+        )
 
     @property
     def seconds(self) -> float:
@@ -40,7 +43,13 @@ class PopulationTest:
         return find_peaks(table, mixed=self._mixed, spread=self._estimate.axis.spread, tolerance=TOLERANCE).statistic
 
     def p_value(self, statistics: Floats) -> float:
-        return float((1 + (statistics >= self._estimate.statistic).sum()) / (1 + np.isfinite(statistics).sum()))
+        """With very few failures hardly any sample has a fit of two, and a trifling gain would pass for proof.
+
+        So p is never less than it would be for one added parameter, tested on one side.
+        """
+        statistic = self._estimate.statistic
+        simulated = (1 + (statistics >= statistic).sum()) / (1 + np.isfinite(statistics).sum())
+        return float(max(simulated, ndtr(-np.sqrt(statistic))))
 
 
 def _scaled_down(data: LifeData) -> LifeData:

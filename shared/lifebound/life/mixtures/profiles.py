@@ -20,8 +20,10 @@ OUTLIVING_RANGE = (-6.5, 40.0)
 
 
 class Profiles:
-    def __init__(self, estimate: MixtureEstimate) -> None:
-        self._estimate, self._axis = estimate, estimate.axis
+    """Unless two components are ``shown``, the limits also take in those of one Weibull."""
+
+    def __init__(self, estimate: MixtureEstimate, *, shown: bool = True) -> None:
+        self._estimate, self._axis, self._shown = estimate, estimate.axis, shown
         self.each = [Profile(estimate.model, candidate.peak) for candidate in (estimate.best, *estimate.rivals)]
 
     def limits(self, asked: Sequence[Quantity], roots: Floats) -> Floats:
@@ -30,11 +32,14 @@ class Profiles:
 
     def _limit(self, quantity: Quantity, root: float) -> float:
         side, top = math.copysign(1.0, root), self._estimate.best.peak.value
-        if math.isinf(root) or (quantity.name in OF_COMPONENTS and root**2 >= self._estimate.statistic):
+        one_will_do = not self._shown or root**2 >= self._estimate.statistic
+        if math.isinf(root) or (one_will_do and quantity.name in OF_COMPONENTS):
             # One Weibull is within the bounds, and it is two components of which one may be anything.
             return 0.0 if side < 0 else 1.0 if quantity.name in ("fraction", "reliability") else math.inf
         left = [(profile, root**2 - 2 * (top - profile.peak.value)) for profile in self.each]
         found = [self._on_peak(profile, quantity, side * math.sqrt(square)) for profile, square in left if square >= 0]
+        if one_will_do:
+            found.append(self._on_peak(self._estimate.single, quantity, root))
         return max(found) if side > 0 else min(found)
 
     def _on_peak(self, profile: Profile, quantity: Quantity, root: float) -> float:

@@ -7,12 +7,14 @@ from lifebound.inference.model import Sample
 from lifebound.life.data import Floats
 from lifebound.life.mixtures.estimate import MixtureEstimate
 from lifebound.life.mixtures.law import TwoWeibulls
-from lifebound.life.mixtures.likelihood import log_likelihood
+from lifebound.life.mixtures.likelihood import SHARE, log_likelihood
 
 GENERATIONS = 10
 RAYS = 4
 """From each extreme, in each generation."""
 HALVINGS = 8
+DOUBTFUL = 12.0
+"""Twice the gain over one Weibull. Samples from one Weibull gain less than this at least 19 times in 20."""
 _HAZARDS = np.geomspace(1e-3, 8, 14)
 """The region is explored at the ages where the estimate has these cumulative hazards."""
 
@@ -42,7 +44,20 @@ def likelihood_edge(estimate: MixtureEstimate, root: float) -> TwoWeibulls:
         # A chord between two laws of the edge runs the way that the region does.
         chords = points[random.integers(len(points), size=(2, len(origins)))]
         steps = 0.3 * (chords[0] - chords[1]) + 0.2 * (origins - estimate.best.peak.point)
-    return estimate.axis.law(points)
+    return estimate.axis.law(
+        np.vstack([points, *([_one_weibull(estimate, root)] if estimate.statistic < DOUBTFUL else [])])
+    )
+
+
+def _one_weibull(estimate: MixtureEstimate, root: float) -> Floats:
+    """The edge of its own region, each point written as two equal components."""
+    peak, mixed = estimate.single.peak, estimate.model.size > SHARE
+    angles = np.linspace(0, 2 * np.pi, 32, endpoint=False)
+    curvatures, axes = np.linalg.eigh(-peak.hessian[:2, :2])
+    steps = np.column_stack([np.cos(angles), np.sin(angles)]) @ (root * axes / np.sqrt(np.maximum(curvatures, 0.05))).T
+    twice = np.eye(2, estimate.model.size) + np.eye(2, estimate.model.size, 2)
+    centre = (peak.point[:2] + np.array([0 if mixed else np.log(2), 0])) @ twice
+    return _to_the_edge(estimate, np.tile(centre, (len(angles), 1)), steps @ twice, peak.value - root**2 / 2)
 
 
 def _to_the_edge(estimate: MixtureEstimate, origins: Floats, steps: Floats, floor: float) -> Floats:

@@ -9,6 +9,7 @@ import numpy as np
 
 from lifebound.inference.maximum import TOLERANCE, Peak, maximise
 from lifebound.inference.model import Model
+from lifebound.inference.profile import Profile
 from lifebound.life.data import Floats
 from lifebound.life.mixtures.likelihood import COUNT, FAILED, SHARE, WORKING, log_likelihood
 
@@ -41,8 +42,8 @@ class Candidate(NamedTuple):
 @dataclass(frozen=True)
 class Peaks:
     model: Model
-    single: Peak
-    """Of one Weibull: the first two parameters are its own."""
+    single: Profile
+    """Of one Weibull, as competing causes of which the second has no hazard."""
     candidates: list[Candidate]
     """Distinct, the highest first, with no spike."""
 
@@ -53,7 +54,7 @@ class Peaks:
     @property
     def statistic(self) -> float:
         """Twice the gain in log-likelihood over one Weibull."""
-        return 2 * (best.peak.value - self.single.value) if (best := self.best) else 0.0
+        return 2 * (best.peak.value - self.single.peak.value) if (best := self.best) else 0.0
 
 
 def find_peaks(table: Floats, *, mixed: bool, spread: float, tolerance: float = TOLERANCE) -> Peaks:
@@ -77,7 +78,7 @@ def find_peaks(table: Floats, *, mixed: bool, spread: float, tolerance: float = 
             steepest = np.minimum(STEEPNESS_A_FAILURE * np.maximum(failures, 1) * max(tau, spread), 0.999 * most)
             if (peak.point[1:SHARE:2] < steepest).all():
                 candidates.append(Candidate(peak, failures))
-    return Peaks(model, single, candidates)
+    return Peaks(model, Profile(alone, single), candidates)
 
 
 class _Rows:

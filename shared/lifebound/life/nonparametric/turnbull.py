@@ -97,7 +97,6 @@ def _critical_fall(events: float, others: float, tail: float) -> float:
     """How far the binomial log-likelihood has fallen at Clopper and Pearson's upper bound on the events' share."""
     if not events or not others:
         return -math.log(tail)
-    expected = (events + others) * np.array(
-        [betaincinv(events + 1, others, 1 - tail), betaincinv(others, events + 1, tail)]
-    )
+    shares = betaincinv([events + 1, others], [others, events + 1], [1 - tail, tail])
+    expected = np.multiply(events + others, shares)
     return max(float(rel_entr([events, others], expected).sum()), 1e-4)
