@@ -38,7 +38,10 @@ def _extent(axes: "Axes", renderer: "RendererBase") -> "Bbox":
     """Of the axes with their labels and their legend, which may stand below them."""
     from matplotlib.transforms import Bbox
 
-    parts = (axes.xaxis, axes.yaxis, axes.get_legend())
+    # A legend that seeks the best place within the axes asks where the caption is, so it must not be asked in turn.
+    legend = axes.get_legend()
+    is_below = legend is not None and legend.get_bbox_to_anchor().y1 <= axes.bbox.y0
+    parts = (axes.xaxis, axes.yaxis, legend if is_below else None)
     return Bbox.union([axes.bbox, *(box for part in parts if part and (box := part.get_tightbbox(renderer)))])
 
 
