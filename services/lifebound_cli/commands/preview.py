@@ -62,6 +62,7 @@ def _save(seen: "Look", downloads: dict[str, Path]) -> None:
 
 def show_preview(preview: "Preview") -> None:
     from lifebound_cli.terminal import print_table, say
+    from lifebound_jobs.presentation.options import for_terminal
     from lifebound_jobs.presentation.view import Column, Table
     from lifebound_jobs.tables.reading import LAYOUT_NAMES, file_lines, summary_lines
 
@@ -81,4 +82,4 @@ def show_preview(preview: "Preview") -> None:
     if preview.warnings:
         say("")
     for warning in preview.warnings:
-        say(f"Warning: {warning.message}", "yellow")
+        say(f"Warning: {for_terminal(warning.message)}", "yellow")

@@ -32,7 +32,8 @@ def append(stored: Records, new: Records, *, by_id: bool = False, withdrawn: Col
     """A row that is stored twice and comes three times is added once: equal rows may be different units.
 
     With ``by_id``, an order's new rows replace its stored ones, and an order that was cancelled or filtered out, or is
-    in ``withdrawn``, goes. A register's rows always replace those of their asset.
+    in ``withdrawn``, goes. A register's rows always replace those of their asset, and a
+    unit's row replaces the one with its name and date of installation.
     """
     new.require(stored.layout)
     check_zones([*stored.sources, *new.sources])
@@ -43,6 +44,10 @@ def append(stored: Records, new: Records, *, by_id: bool = False, withdrawn: Col
     elif stored.layout == "register":
         asset = _combined([both.labels["asset"].codes, both.label("site").codes])
         superseded = old & np.isin(asset, asset[~old])
+    elif stored.layout == "units" and "asset" in both.labels:
+        installed = np.unique(both.numbers["installed"], return_inverse=True)[1]
+        stint = _combined([both.labels["asset"].codes, both.label("part").codes, installed])
+        superseded = old & np.isin(stint, stint[~old]) & (both.labels["asset"].codes > 0)
 
     exact = by_id or stored.layout == "register"
     identity = _combined([np.zeros(len(both), dtype=np.int64), *_identity(both, stored, exact=exact)])

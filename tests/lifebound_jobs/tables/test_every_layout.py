@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 from lifebound_jobs.contract.environment import Environment
+from lifebound_jobs.tables.appending import append
 from lifebound_jobs.tables.layouts.lives import lives_of
 from lifebound_jobs.tables.loading import load
 from lifebound_jobs.tables.spec import DataSpec, HistoryOptions
@@ -164,3 +165,24 @@ def test_merged_cells():
     page = "<table><tr><th>Time<th>Status<th>Design<tr>" + "<tr>".join(cells) + "</table>"
     for table in (page, workbook(A={2: rows[0], **dict(enumerate(rows[1:], 3))}, merged=["C4:C5", "C7:C8"])):
         assert lives(table).labels("Design").texts() == ["A", "A", "A", "B", "B"]
+
+
+def reopened(table, **options):
+    environment = Environment(datasets=OneDataset(to_stored(records(table, **options))[0]))
+    return lives_of(load(DataSpec(dataset="d"), environment), environment, unit="hours")
+
+
+def test_a_dataset_keeps_its_units_its_answers_and_its_period():
+    assert spelled(reopened("Lower (days),Upper (h)\n1,48\n2,\n")) == "24-48F 48S"
+    assert not reopened("Asset,Hours,Status\nA,1,F\nA,4,F\nA,9,S\n", ages="separate").origin.warnings
+    log = "Asset,Date,Event,Duty (%)\nA,2024-01-01,installed,50\nA,2024-01-02,failure,50\nB,2024-01-04,failure,50\n"
+    assert spelled(reopened(log, keep={"Asset": ["A"]})) == "12F 24S"
+
+
+def test_a_newer_list_of_units_replaces_the_rows_that_it_updates():
+    headings = "Serial,Installed,Failure date\n"
+    old, new = (
+        records(headings + "a,2024-01-01,\nb,2024-01-01,2024-01-02\n"),
+        records(headings + "a,2024-01-01,2024-01-03\n"),
+    )
+    assert spelled(lives_of(append(old, new).records, Environment())) == "24F 48F"

@@ -22,7 +22,6 @@ CENSORING = {
     '"time" "failed" / "1" 45 TRUE / "2" 80 TRUE / "3" 130 TRUE / "4" 150 FALSE / "5" 220 FALSE': SHORT,
     '"","hours" / "1",45 / "2",80 / "3",130 / "4",150': "45F 80F 130F 150F",
     "agc / 0.7 / 8.6": "0.7F 8.6F",
-    "Value,Status / 45,F / 80,F / 130,F / 150,S / 220,S": SHORT,
     "Hours\tEvent\tCount / 120.000\tFail\t1.000 / 340.000\tFail\t2.000 / 1000.000\tCensored\t95.000": PLAIN,
     "\tMiles\tMode\t\tEvent / \t45\tMode1\t\tFailure / \t150\tCensored\tCensored": "45F 150S",
     "Lower Upper Event Count Plant / 100 100 Left 4 P1 / 100 200 Interval 6 P1 / 200 200 Right 90 P1": READ_OUT,

@@ -150,11 +150,10 @@ def _checked(records: Records, change: Change, environment: Environment) -> Reco
 
 def _observed_until(change: Change, records: Records, base: Dataset | None) -> datetime | None:
     if change.observed_until is not None:
-        if "date" not in records.numbers:
-            raise InputError(
-                "invalid_value", "Only a history with dates has an observed_until.", field="observed_until"
-            )
+        if "date" not in records.numbers and records.layout != "units":
+            raise InputError("invalid_value", "Only a table with dates has an observed_until.", field="observed_until")
         return datetime.fromtimestamp(parse_moment(change.observed_until, "observed_until", zone=records.timezone), UTC)
     # An end that newer events have passed would hide them.
     until = base.observed_until if base else None
-    return until if until and not (records.number("date") > until.timestamp()).any() else None
+    dates = np.concatenate([records.number(role) for role in ("date", "failed_on")])
+    return until if until and not (dates > until.timestamp()).any() else None

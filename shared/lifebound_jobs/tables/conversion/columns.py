@@ -148,7 +148,7 @@ class Conversion(Rows):
             if role in self.headings and role not in numbers:
                 numbers[role], faulty = parse_numbers(column := self.column(role), point)
                 self.reject(faulty, role, "invalid_number", "unreadable number", remedy, "decimal")
-                in_percent = "%" in column.heading or "percent" in column.heading.lower()
+                in_percent = ("%" in column.heading or "percent" in column.heading.lower()) and not self.source.dataset
                 if role in ("duty", "fraction_failed") and in_percent and not column.where(lambda x: "%" in x).any():
                     numbers[role] /= 100
         if "downtime" in numbers and (named_unit := unit_in(self.headings["downtime"])) and not self.source.dataset:

@@ -30,6 +30,11 @@ def measure(columns: Mapping[str, Column], point: str, status: Labels, source: S
     headed = {
         role: unit_in(f"{columns[role].heading} ({source.units.get(columns[role].heading, '')})") for role in ages
     }
+    if source.dataset and source.unit:
+        # Its ages are in one unit by now, whatever their headings say.
+        headed = dict.fromkeys(ages, unit_named(source.unit))
+    elif source.dataset:
+        headed = dict.fromkeys(ages, next(iter(headed.values()), None))
     if told := source.options.constants.get("time_unit"):
         if (unit := unit_named(told)) is None:
             raise source.refusal("invalid_value", "{option} is no unit that is known.", option="constants.time_unit")

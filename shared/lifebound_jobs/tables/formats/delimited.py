@@ -9,10 +9,10 @@ from itertools import chain, islice, pairwise
 
 import numpy as np
 
+from lifebound_jobs.tables.cells import Table
 from lifebound_jobs.tables.formats.grid import (
     HEAD_ROWS,
     Row,
-    Table,
     check_cell_count,
     find_header,
     heading_score,

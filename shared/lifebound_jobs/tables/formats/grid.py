@@ -17,8 +17,6 @@ from lifebound_jobs.tables.values.periods import closing_periods
 from lifebound_jobs.tables.values.units import names_a_measure, unit_named
 from lifebound_jobs.tables.values.words import meaning_of
 
-__all__ = ["Table"]
-
 Row = Sequence[Value]
 
 HEAD_ROWS = 100

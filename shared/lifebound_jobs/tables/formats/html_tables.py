@@ -2,7 +2,8 @@
 
 from html.parser import HTMLParser
 
-from lifebound_jobs.tables.formats.grid import HEAD_ROWS, Table, check_cell_count, table_of
+from lifebound_jobs.tables.cells import Table
+from lifebound_jobs.tables.formats.grid import HEAD_ROWS, check_cell_count, table_of
 from lifebound_jobs.tables.source import Source
 
 

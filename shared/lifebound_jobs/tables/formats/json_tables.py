@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from lifebound_jobs.tables.cells import Value, listed, text_of
-from lifebound_jobs.tables.formats.grid import BATCH_ROWS, Table, TableBuilder, check_cell_count, table_of
+from lifebound_jobs.tables.cells import Table, Value, listed, text_of
+from lifebound_jobs.tables.formats.grid import BATCH_ROWS, TableBuilder, check_cell_count, table_of
 from lifebound_jobs.tables.source import Source
 
 _ENVELOPES = ("rows", "data", "member", "d", "results", "value", "records", "items")

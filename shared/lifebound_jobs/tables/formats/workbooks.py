@@ -13,8 +13,8 @@ from pathlib import Path
 from typing import IO
 
 from lifebound_jobs.contract.limits import MEBIBYTE
-from lifebound_jobs.tables.cells import listed, quoted
-from lifebound_jobs.tables.formats.grid import HEAD_ROWS, Row, Table, find_header, heading_score, table_of
+from lifebound_jobs.tables.cells import Table, listed, quoted
+from lifebound_jobs.tables.formats.grid import HEAD_ROWS, Row, find_header, heading_score, table_of
 from lifebound_jobs.tables.source import Source
 
 _ZIP, _COMPOUND_FILE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"

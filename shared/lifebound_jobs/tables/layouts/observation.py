@@ -264,6 +264,3 @@ def _zeroed(assets: Assets, event: Integers, seen: Observation) -> Floats:
     if assumed := int((installed < read_first).sum()):
         log.sources[0].note(f"The meter of {counted(assumed, 'asset')} was taken to read 0 at installation.")
     return np.where(installed < read_first, installed, np.nan)
-
-
-_SECONDS = {name: seconds_in(name) for name in ("seconds", "minutes", "hours", "days", "weeks", "months", "years")}

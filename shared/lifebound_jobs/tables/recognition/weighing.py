@@ -52,11 +52,10 @@ def settle_ends(roles: Assignment) -> None:
 
 
 def _take_the_only_number(roles: Assignment) -> None:
-    """In a bare list, or beside a status, whatever its heading; unless that says what else it is."""
-    numbers = [column for column in roles.free if column.numeric and not column.numbers_the_rows]
-    alone = len(roles.columns.all) == 1 or ("status" in roles.found and roles.found["status"].meanings("status"))
-    if alone and len(numbers) == 1 and not (numbers[0].ideas & ~Idea.FAIL or numbers[0].is_measure or numbers[0].ranks):
-        roles.found["time"] = numbers[0]
+    """A bare list is one of times whatever its heading, unless that says what else it is."""
+    column, *others = roles.columns.all
+    if not others and column.numeric and not (column.ideas & ~Idea.FAIL or column.is_measure or column.ranks):
+        roles.found["time"] = column
 
 
 def _refuse_right_truncation(roles: Assignment) -> None:

@@ -174,7 +174,9 @@ def _check_modes(records: Records, suspended: Flags) -> None:
     names = [name for name in modes.names[:1000] if len(name) > 2 and meaning_of("status", name) == "suspension"]
     if contrary := [name for name in names if ideas_of(name) & Idea.SUSPENDED and (modes.are(name) & ~suspended).any()]:
         source, heading = records.sources[0], records.headings["mode"]
-        if "mode" not in source.options.columns:
+        if source.dataset:
+            source.warn("status_assumed", f"Some failures have the mode {quoted(contrary[0])}. Upload the file again.")
+        elif "mode" not in source.options.columns:
             source.ask(
                 "ambiguous_status",
                 f"This row is a failure, but its mode is {quoted(contrary[0])}.",

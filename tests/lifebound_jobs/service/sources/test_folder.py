@@ -106,3 +106,10 @@ def test_a_fault_names_its_file_and_row_but_not_the_folders_path(folder):
     with pytest.raises(LifeboundError, match="could not be read") as refusal:
         read()
     assert str(folder) not in refusal.value.message
+
+
+def test_an_old_export_gains_no_failure_free_years(folder):
+    drop(folder / "a.csv", *(f"{day},A,2024-01-{day:02},failure,COMP" for day in range(1, 30, 3)))
+    pull = read()
+    assert f"{pull.complete_until:%Y-%m-%d}" == "2024-01-28"
+    assert [warning.code for warning in pull.warnings] == ["observation_end_assumed"]
