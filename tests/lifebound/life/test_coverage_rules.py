@@ -8,7 +8,7 @@ from lifebound import LifeData, fit_life
 from lifebound.compiled.streams import stream_key
 from lifebound.confidence import Tails
 from lifebound.inference.censoring import observed_censoring
-from lifebound.inference.critical import critical_roots, tallied
+from lifebound.inference.critical import claimed_point, critical_roots, tallied
 from lifebound.inference.simulation import simulate_lives
 from lifebound.life.bounds.calibrated import Calibrating
 from lifebound.life.estimate import estimate
@@ -74,6 +74,17 @@ def test_samples_with_too_few_failures_are_kept_and_widen_the_bounds(distributio
     expected = stats.binom.cdf(1, 40, source.point.law.failed_by(0.15))
     assert calibration.sparse_share(parts) == pytest.approx(expected, abs=0.025)
     assert calibration.critical_values(parts)[0, 0] == pytest.approx(-NORMAL)
+
+
+@BOTH_PATHS
+def test_with_enough_failures_a_bound_may_be_narrower_than_the_likelihood_ratio_one(distribution):
+    """A shape is overestimated, so its upper bound is reached well before the normal law's critical value."""
+    source = calibrating(LifeData([1, 2, 3, 4, 5]), distribution)
+    assert critical(source, Quantity("shape"), 2000)[1] < NORMAL - 0.2
+
+
+def test_a_claim_moves_to_its_age_as_the_root_of_the_share_censored():
+    assert [claimed_point(-2, -4, share) for share in (0, 0.25, 1)] == [-2, -3, -4]
 
 
 def test_with_few_failures_each_side_is_widened_and_with_many_neither():

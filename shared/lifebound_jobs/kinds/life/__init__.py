@@ -17,6 +17,7 @@ from lifebound_jobs.kinds.life.request import LifeRequest
 from lifebound_jobs.kinds.life.result import LifeResult
 from lifebound_jobs.kinds.life.view import present
 from lifebound_jobs.kinds.sharding import Context, Span
+from lifebound_jobs.kinds.splits import split_warnings
 from lifebound_jobs.tables.layouts.lives import Lives, lives_of
 from lifebound_jobs.tables.loading import load
 
@@ -51,7 +52,7 @@ def split(request: LifeRequest, environment: Environment) -> Work:
         compare_replicates=request.compare_replicates,
     ).packet(to_arrays(data))
     sizes, shards = Study(shared).plan(environment.limits)
-    context = Context.of_job(request, lives.origin, unit=lives.unit, warnings=mode_warnings)
+    context = Context.of_job(request, lives.origin, unit=lives.unit, warnings=[*mode_warnings, *split_warnings(lives)])
     traced = trace(lives, data, request.fit_options(request.confidence, request.sides)).packet()
     return Work(shared, shards, context.packet().merged(sizes.packet()).merged(traced).with_files(lives.files()))
 
