@@ -29,7 +29,7 @@ class _Data(NamedTuple):
 def _read(request: FailureRateRequest, environment: Environment) -> _Data | None:
     if request.data is None:
         return None
-    records = load(request.data, environment)
+    records = load(request.data, environment, history=request.history)
     records.require("rates", "history", "life")
     if records.layout == "rates":
         rates = rates_of(records)
