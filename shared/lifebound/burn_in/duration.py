@@ -3,11 +3,11 @@
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from typing import Any, get_args
 
 import numpy as np
 
-from lifebound.burn_in.results import BurnInFit
+from lifebound.burn_in.results import BurnInFit, MissionDistribution
 from lifebound.confidence import Sides
 from lifebound.errors import InputError
 from lifebound.fleet.plausible import likelihood_contour
@@ -16,12 +16,13 @@ from lifebound.life.diagnostics import ThirdParameter, third_parameter
 from lifebound.life.estimate import estimate
 from lifebound.life.fit import finite
 from lifebound.life.law import Law
-from lifebound.life.options import FitOptions
+from lifebound.life.mixtures.law import TwoWeibulls
+from lifebound.life.options import COMPONENT_PARAMETERS, FitOptions
 from lifebound.results import Advice, Estimate, Result
 
 VARIATES = np.linspace(-30, 3.3, 223)
 """The lengths tried first, as ln(cumulative hazard) of the units that can fail: up to all but 2 in 10¹² of them."""
-_DISTRIBUTIONS = ("weibull_limited", "weibull", "weibull3")
+_DISTRIBUTIONS = get_args(MissionDistribution)
 
 
 @dataclass(frozen=True, slots=True)
@@ -41,7 +42,7 @@ class BurnInTime(Result):
     distribution : str
         The distribution that the answer rests on.
     parameters : mapping of str to float
-        Its shape, scale, threshold and fraction.
+        Its shape, scale, threshold and fraction; or ``shape_1``, ``scale_1`` and so on for two components.
     warnings : tuple of Advice
         What to know before acting on the figures.
 
@@ -72,7 +73,7 @@ def burn_in_time(
     *,
     mission: float,
     reliability: float,
-    distribution: Literal["weibull_limited", "weibull", "weibull3"] = "weibull_limited",
+    distribution: MissionDistribution = "weibull_limited",
     confidence: float = 0.9,
     sides: Sides = "two",
 ) -> BurnInTime:
@@ -87,8 +88,9 @@ def burn_in_time(
         The mission's length.
     reliability : float
         The share of burned-in units that must last it.
-    distribution : {"weibull_limited", "weibull", "weibull3"}, default "weibull_limited"
-        To fit to the lives. In the default, only a weak fraction of the units can fail.
+    distribution : {"weibull_limited", "weibull", "weibull3", "weibull_mixture", "weibull_competing"}, optional
+        To fit to the lives. In the default, only a weak fraction of the units can fail. The last two let the others
+        wear out.
     confidence : float, default 0.9
         The confidence level of the bounds.
     sides : {"two", "lower", "upper"}, default "two"
@@ -107,10 +109,18 @@ def burn_in_time(
     """
     _check(basis, mission, reliability, distribution)
     third = None
+    doubts: list[Advice] = []
+    law: Law | TwoWeibulls
+    contour: Law | TwoWeibulls | None
     if isinstance(basis, BurnInFit):
         shape, scale = basis.parameters.shape.estimate, basis.parameters.scale.estimate
         assert scale is not None
         law, contour, longest, distribution = Law(math.log(scale), shape), None, basis.points[-1].time, "weibull"
+    elif distribution in COMPONENT_PARAMETERS:
+        from lifebound.life.mixtures.decisions import basis_for_decisions
+
+        options, longest = FitOptions(distribution=distribution, confidence=confidence, sides=sides), basis.longest
+        law, contour, doubts = basis_for_decisions(basis, options)
     else:
         options = FitOptions(distribution=distribution, confidence=confidence, sides=sides)
         point = estimate(basis, options)
@@ -132,8 +142,10 @@ def burn_in_time(
         time=bounded(time, times),
         share_lost=bounded(lost, losses),
         distribution=distribution,
-        parameters={name: float(getattr(law, name)) for name in ("shape", "scale", "threshold", "fraction")},
-        warnings=(*_advice(time, lost, mission, longest), *(() if times is None else _on_fit(time, third))),
+        parameters=law.parameters
+        if isinstance(law, TwoWeibulls)
+        else {name: float(getattr(law, name)) for name in ("shape", "scale", "threshold", "fraction")},
+        warnings=(*doubts, *_advice(time, lost, mission, longest), *(() if times is None else _on_fit(time, third))),
         _level=(confidence, sides),
     )
 
@@ -150,14 +162,16 @@ def _check(basis: object, mission: float, reliability: float, distribution: str)
             raise InputError("invalid_value", f"{name} must be {rule}.", field=name)
 
 
-def _first_to_reach(laws: Law, mission: float, reliability: float) -> tuple[Floats, Floats]:
+def _first_to_reach(laws: Law | TwoWeibulls, mission: float, reliability: float) -> tuple[Floats, Floats]:
     """For each law, the burn-in and the share that it costs; both infinite where no burn-in is enough."""
 
     def enough(burn_in: Floats) -> Any:
         return laws.log_survival(burn_in + mission) - laws.log_survival(burn_in) >= math.log(reliability)
 
     with np.errstate(over="ignore", invalid="ignore"):
-        tried = np.maximum(laws.threshold + np.exp(laws.location + VARIATES[:, None] / laws.shape), 0)
+        components = laws.components if isinstance(laws, TwoWeibulls) else (laws,)
+        ages = [each.threshold + np.exp(each.location + VARIATES[:, None] / each.shape) for each in components]
+        tried = np.maximum(np.sort(np.vstack(ages), axis=0), 0)
         tried = np.vstack([np.zeros_like(tried[:1]), tried])
         # Past this length the mission is lost in rounding, and would seem safe.
         reaching = enough(tried) & (tried < 1e12 * mission)

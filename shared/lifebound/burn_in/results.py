@@ -6,6 +6,7 @@ from typing import Literal
 from lifebound.confidence import Sides
 from lifebound.results import Advice, Estimate, Result
 
+MissionDistribution = Literal["weibull_limited", "weibull", "weibull3", "weibull_mixture", "weibull_competing"]
 Explanation = Literal["burn_in", "threshold", "cannot_choose", "not_concave"]
 
 

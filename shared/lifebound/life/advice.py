@@ -40,11 +40,11 @@ _BENDS = {
     "concave": "The probability plot bends down, so this model does not fit. The part may have a failure-free period "
     "(try weibull3), only some units may be weak (try weibull_limited), or another law may suit it.",
     "convex": "The probability plot bends up, so this model does not fit. Early failures may be mixed with wear-out: "
-    "give each failure its mode, or compare other laws.",
+    "give each failure its mode, or try weibull_competing.",
     "steepens": "The probability plot turns steeper near {time}, as when a second failure mode sets in. One line "
-    "overstates the life that is left beyond it: give each failure its mode.",
+    "overstates the life that is left beyond it: give each failure its mode, or try weibull_competing.",
     "flattens": "The probability plot flattens near {time}, as when a weak batch has died out, or there is a "
-    "failure-free period. Separate the batches or modes, or try weibull_limited or weibull3.",
+    "failure-free period. Separate the batches or modes, or try weibull_mixture, weibull_limited or weibull3.",
 }
 
 
@@ -53,7 +53,7 @@ def advise(fit: LifeFit, data: LifeData, options: FitOptions, point: PointFit) -
     yield from _on_shape(fit, data, options, point)
     yield from _on_third_parameter(fit, point)
     yield from _on_tails(fit, point.law)
-    yield from _on_extrapolation(fit, data)
+    yield from on_extrapolation(fit, data)
     yield from _on_bounds(fit, options)
     yield from _on_end_of_test(fit, data, options, point.law)
 
@@ -138,7 +138,7 @@ def _on_tails(fit: LifeFit, law: Law) -> Iterator[Advice]:
         yield Advice("infinite_mean", f"With this shape the {title} distribution has no finite mean life: use B-lives.")
 
 
-def _on_extrapolation(fit: LifeFit, data: LifeData) -> Iterator[Advice]:
+def on_extrapolation(fit: LifeFit, data: LifeData) -> Iterator[Advice]:
     ages = {f"B{100 * share:g}": life.estimate or life.lower for share, life in fit.b_lives}
     ages |= {f"the reliability at {_figure(time)}": time for time, _ in fit.reliabilities}
     ages["the mean life"] = fit.mean_life.estimate or (None if fit.failures else fit.mean_life.lower)

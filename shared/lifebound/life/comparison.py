@@ -14,10 +14,10 @@ from lifebound.life.bounds.method import Part
 from lifebound.life.data import LifeData
 from lifebound.life.estimate import estimate
 from lifebound.life.fit import finite
-from lifebound.life.fitting import seeded
 from lifebound.life.goodness import FitTest, fit_test
 from lifebound.life.options import FEWEST_REPLICATES, USUALLY_COMPARED, Distribution, FitOptions, check_data
 from lifebound.life.solver.existence import FITTED
+from lifebound.life.stages import seeded
 from lifebound.results import Advice, Result
 
 OVERHEAD_SECONDS = 2e-4

@@ -11,7 +11,9 @@ from lifebound.confidence import Sides
 from lifebound.life.bounds.method import Bounds
 from lifebound.life.data import Floats, LifeData
 from lifebound.life.diagnostics import Straightness, ThirdParameter
-from lifebound.life.law import Law, Quantity
+from lifebound.life.law import Law, Quantity, Survival
+from lifebound.life.mixtures.results import Populations, WeibullComponent
+from lifebound.life.nonparametric.table import CurveTable
 from lifebound.life.options import (
     BoundsUsed,
     Distribution,
@@ -90,6 +92,13 @@ class LifeFit(Result):
         Of the simulation, if there was one.
     redrawn, at_floor : int or None
         Resamples that could not be fitted and were drawn again, and those whose threshold stopped at its lowest value.
+    components : tuple
+        Of ``weibull_mixture`` and ``weibull_competing``, by rising scale. Each has a ``shape``, a ``scale``, in a
+        mixture a ``share``, and the ``failures`` that it accounts for.
+    populations
+        Whether the data show those two components (``shown``, ``p_value``), and whether the ``split_in_doubt``.
+    nonparametric
+        For that ``distribution``, its table: ``steps`` has the reliability and its bounds at each fall of the curve.
     warnings : tuple of Advice
         What to know before acting on the figures.
 
@@ -126,7 +135,10 @@ class LifeFit(Result):
     at_floor: int | None
     seed: int | None
     warnings: tuple[Advice, ...]
-    _law: Law = field(repr=False)
+    components: tuple[WeibullComponent, ...] = ()
+    populations: Populations | None = None
+    nonparametric: CurveTable | None = None
+    _law: Survival = field(repr=False)
     _bounds: Bounds = field(repr=False, compare=False)
     _source: tuple[LifeData, FitOptions] | None = field(default=None, repr=False, compare=False)
 
@@ -218,6 +230,8 @@ def with_source(fit: LifeFit, data: LifeData, options: FitOptions) -> LifeFit:
 
 
 def law_of(fit: LifeFit) -> Law:
+    """Of a fit of one distribution."""
+    assert isinstance(fit._law, Law)
     return fit._law
 
 
@@ -225,12 +239,12 @@ def bounds_method(fit: LifeFit) -> Bounds:
     return fit._bounds
 
 
-def shown(law: Law, quantity: Quantity, bounds: Estimate, sides: Sides) -> Estimate:
+def shown(law: Survival, quantity: Quantity, bounds: Estimate, sides: Sides) -> Estimate:
     """The estimate and the bounds asked for, with ``None`` for anything that is not finite."""
     lower = finite(bounds.lower) if sides != "upper" else None
     upper = finite(bounds.upper) if sides != "lower" else None
     return Estimate(
-        finite(law.value(quantity)) if math.isfinite(law.location) else None,
+        None if isinstance(law, Law) and not math.isfinite(law.location) else finite(law.value(quantity)),
         lower,
         upper,
         None if lower is None else finite(bounds.lower_error),

@@ -2,31 +2,26 @@
 
 import itertools
 import math
-import secrets
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from functools import cached_property
 
-from lifebound.compiled.streams import stream_key
 from lifebound.confidence import Sides
 from lifebound.life.advice import advise
 from lifebound.life.bounds.analytic import ChiSquareBounds, NoBounds, NormalBounds
 from lifebound.life.bounds.calibrated import Calibrating, profile_of
 from lifebound.life.bounds.fisher import information
-from lifebound.life.bounds.method import WIDENING, Bounds, Part, Simulation, can_resample, choose
+from lifebound.life.bounds.method import WIDENING, Bounds, Part, can_resample, choose
 from lifebound.life.bounds.resampled import ResampledBounds, Resampling
 from lifebound.life.data import LifeData
 from lifebound.life.diagnostics import straightness, third_parameter
 from lifebound.life.estimate import estimate
-from lifebound.life.fit import Ageing, LifeFit, ParameterCorrelation, Parameters, shown, with_source
+from lifebound.life.fit import Ageing, LifeFit, ParameterCorrelation, Parameters, with_source
 from lifebound.life.law import Law, Quantity
-from lifebound.life.options import RESAMPLING, BoundsMethod, Distribution, FitMethod, FitOptions, check_data
-from lifebound.life.positions import Positions, plotting_positions
-from lifebound.life.precision import replicate_count, worst_error
-from lifebound.results import Advice, Estimate
-
-REPLICATES_AT_A_TIME = 2**18
-SEED_BITS = 53
+from lifebound.life.nonparametric.analysis import NonparametricAnalysis
+from lifebound.life.options import COMPONENT_PARAMETERS, RESAMPLING, BoundsMethod, Distribution, FitMethod, FitOptions
+from lifebound.life.stages import Stages
+from lifebound.life.stages import seeded as seeded
+from lifebound.results import Estimate
 
 
 def fit_life(
@@ -54,7 +49,8 @@ def fit_life(
         The lives.
     distribution : str, default "weibull"
         Or ``weibull3`` (with a threshold), ``weibull_limited`` (only some units can fail), ``lognormal``,
-        ``exponential``, ``loglogistic``, ``normal``, ``gumbel`` or ``gamma``.
+        ``exponential``, ``loglogistic``, ``normal``, ``gumbel`` or ``gamma``. For a bent plot, ``weibull_mixture``
+        (two populations) or ``weibull_competing`` (two causes in every unit). ``nonparametric`` assumes none.
     fit : {"mle", "rank_y_on_x", "rank_x_on_y"}, default "mle"
         Maximum likelihood, or a regression on median ranks in either direction.
     bounds : {"calibrated", "likelihood_ratio", "fisher", "percentile", "shortest", "bca"}, optional
@@ -113,57 +109,31 @@ def fit_life(
     return with_source(analysis_of(data, options, band=False).complete(), data, options)
 
 
-def analysis_of(data: LifeData, options: FitOptions, key: str = "", band: bool = True) -> "Analysis":
+def analysis_of(data: LifeData, options: FitOptions, key: str = "", band: bool = True) -> Stages:
+    """``band`` has the replicates calibrate the band as they go, which otherwise takes a second pass if it is drawn."""
+    if options.distribution in COMPONENT_PARAMETERS:
+        from lifebound.life.mixtures.analysis import MixtureAnalysis
+
+        return MixtureAnalysis(data, options, key, band)
+    if options.distribution == "nonparametric":
+        return NonparametricAnalysis(data, options, key)
     return Analysis(data, options, key, band)
 
 
-class Analysis:
-    """A fit in stages, so that its replicates can be shared out: ``run`` any ranges of them, then ``finish``.
-
-    ``key`` gives a group its own random numbers. ``band`` has the replicates calibrate the band as they go, which
-    otherwise takes a second pass if it is drawn.
-    """
+class Analysis(Stages):
+    """Of one distribution."""
 
     def __init__(self, data: LifeData, options: FitOptions, key: str = "", band: bool = True) -> None:
-        check_data(data, options)
-        self.data, self.options = data, seeded(options)
+        super().__init__(data, options, key)
         self.point = estimate(data, options)
         self.method, self._fallback = choose(data, options, self.point)
-        self._seed = int(self.options.seed or 0)
-        self.stream = stream_key(self._seed, key)
-        self.simulation: Simulation | None = None
+        self.law = self.point.law
         if self.method == "calibrated":
             self.simulation = Calibrating(data, options, self.point, self.stream, band)
         elif self.method in RESAMPLING and can_resample(data, options):
             self.simulation = Resampling(data, options, self.point, self.method, self.stream)
 
-    @cached_property
-    def replicates(self) -> int:
-        return replicate_count(self.simulation, self.options, self.point.law) if self.simulation else 0
-
-    @property
-    def seconds(self) -> float:
-        """Roughly what one replicate costs."""
-        return self.simulation.seconds if self.simulation else 0.0
-
-    @cached_property
-    def positions(self) -> Positions:
-        unseen = float(self.point.law.failed_by(self.data.entry.min())) if self.data.entry.all() else 0.0
-        return plotting_positions(self.data, failed_before=unseen)
-
-    def run(self, start: int, stop: int) -> Part:
-        return self.simulation.run(start, stop) if self.simulation else {}
-
-    def parts(self) -> Iterator[Part]:
-        """Every replicate, run as it is asked for."""
-        for start in range(0, self.replicates, REPLICATES_AT_A_TIME):
-            yield self.run(start, min(start + REPLICATES_AT_A_TIME, self.replicates))
-
-    def complete(self) -> LifeFit:
-        return self.finish(self.parts())
-
     def finish(self, parts: Iterable[Part]) -> LifeFit:
-        """``parts`` come in order, and together hold every replicate."""
         method = self.simulation.finish(parts, self.replicates) if self.simulation else self._analytic_bounds()
         bounds = method.bounds(self.options.quantities)
         fit = self._fit(method, dict(zip(self.options.quantities, bounds, strict=True)))
@@ -187,37 +157,23 @@ class Analysis:
 
     def _fit(self, method: Bounds, bounds: dict[Quantity, Estimate]) -> LifeFit:
         data, options, point = self.data, self.options, self.point
-        estimates = {quantity: shown(point.law, quantity, each, options.sides) for quantity, each in bounds.items()}
+        estimates = self._shown(bounds)
         parameters = {str(quantity.name): estimates[quantity] for quantity in options.estimated}
         if options.fixed_shape:
             parameters["shape"] = Estimate(float(options.fixed_shape))
         resampled = method if isinstance(method, ResampledBounds) else None
-        return LifeFit(
-            distribution=options.distribution,
-            fit=options.fit,
-            bounds=self.method,
-            confidence=options.confidence,
-            sides=options.sides,
-            units=data.units,
-            failures=data.failure_count,
+        return self._fit_with(
+            method,
+            estimates,
             parameters=Parameters(**parameters),
-            shape_assumed=bool(options.fixed_shape),
-            mean_life=estimates[Quantity("mean_life")],
-            b_lives=tuple((share, estimates[Quantity("b_life", share)]) for share in options.b_lives),
-            reliabilities=tuple((time, estimates[Quantity("reliability", time)]) for time in options.times),
             log_likelihood=point.log_likelihood,
             correlation=point.correlation or self._plot_correlation(),
             parameter_correlations=self._parameter_correlations(resampled),
             ageing=_ageing(point.law, bounds.get(Quantity("shape"))),
             straightness=straightness(point, data.failure_count),
             third_parameter=third_parameter(data, options, point, bounds.get(Quantity("threshold"))),
-            replicates=self.replicates or None,
             redrawn=resampled.redrawn if resampled else None,
             at_floor=int(resampled.at_floor.sum()) if resampled and resampled.at_floor is not None else None,
-            seed=self._seed if self.simulation else None,
-            warnings=(),
-            _law=point.law,
-            _bounds=method,
         )
 
     def _plot_correlation(self) -> float | None:
@@ -242,20 +198,6 @@ class Analysis:
             for first, second in itertools.combinations(range(len(names)), 2)
             if math.isfinite(matrix[first, second])
         )
-
-    def _missed_precision(self, bounds: list[Estimate]) -> Advice | None:
-        wanted = self.options.precision
-        if wanted is None or (reached := worst_error(self.point.law, self.options, bounds)) <= wanted:
-            return None
-        return Advice(
-            "precision_missed",
-            f"After {self.replicates:,} replicates, the least steady bound has a Monte Carlo error of "
-            f"{100 * reached:.2g}%, not the {100 * wanted:.2g}% asked for. Give a larger count as replicates.",
-        )
-
-
-def seeded(options: FitOptions) -> FitOptions:
-    return replace(options, seed=secrets.randbits(SEED_BITS)) if options.seed is None else options
 
 
 def _ageing(law: Law, shape: Estimate | None) -> Ageing | None:

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal, NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -19,7 +19,15 @@ WEIBULL = weibull.DISTRIBUTION
 class Quantity(NamedTuple):
     name: QuantityName
     at: float = 0.0
-    """The share failed of a B-life, or the time of a reliability."""
+    """The share failed of a B-life, the time of a reliability, or the index of a component."""
+
+
+class Survival(Protocol):
+    """What a fit reads its estimates from: a ``Law``, two of them, or a curve with no distribution."""
+
+    def survival(self, time: ArrayLike) -> Any: ...
+
+    def value(self, quantity: Quantity) -> Any: ...
 
 
 @dataclass(frozen=True)

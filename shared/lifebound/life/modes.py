@@ -12,9 +12,17 @@ from lifebound.confidence import Sides
 from lifebound.errors import InputError
 from lifebound.life.data import Floats, LifeData, of_mode
 from lifebound.life.fit import Band, LifeFit, both_sides, finite, law_of, sided_band, with_source
-from lifebound.life.fitting import Analysis, analysis_of, seeded
+from lifebound.life.fitting import analysis_of
 from lifebound.life.law import Law
-from lifebound.life.options import FitOptions, check_modes, checked_share, checked_time, checked_times
+from lifebound.life.options import (
+    FitOptions,
+    check_mode_distribution,
+    check_modes,
+    checked_share,
+    checked_time,
+    checked_times,
+)
+from lifebound.life.stages import Stages, seeded
 from lifebound.results import Advice, Estimate, Result
 
 LOG_TIME_RANGE = 700.0
@@ -162,6 +170,7 @@ def fit_modes(data: LifeData, **options: Any) -> ModeFits:
     """
     chosen = seeded(FitOptions(**options))
     check_modes(data)
+    check_mode_distribution(chosen)
     fits: dict[str, LifeFit | InputError] = {}
     for mode in data.modes:
         try:
@@ -171,7 +180,7 @@ def fit_modes(data: LifeData, **options: Any) -> ModeFits:
     return replace(combine(data, fits), _source=(data, chosen))
 
 
-def mode_analysis(data: LifeData, options: FitOptions, mode: str) -> Analysis:
+def mode_analysis(data: LifeData, options: FitOptions, mode: str) -> Stages:
     return analysis_of(of_mode(data, mode), options, key=f"mode {mode}")
 
 

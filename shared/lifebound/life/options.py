@@ -16,10 +16,10 @@ from lifebound.errors import InputError
 from lifebound.life.data import Floats, LifeData
 from lifebound.life.law import Quantity, QuantityName
 
-Distribution = DistributionName
+Distribution = Literal[DistributionName, "weibull_mixture", "weibull_competing", "nonparametric"]
 FitMethod = Literal["mle", "rank_y_on_x", "rank_x_on_y"]
 BoundsMethod = Literal["calibrated", "percentile", "shortest", "bca", "likelihood_ratio", "fisher"]
-BoundsUsed = BoundsMethod | Literal["chi_square"]
+BoundsUsed = BoundsMethod | Literal["chi_square", "beta_product"]
 
 BOUNDS_NAMES: dict[BoundsUsed, str] = {
     "calibrated": "calibrated",
@@ -29,6 +29,17 @@ BOUNDS_NAMES: dict[BoundsUsed, str] = {
     "likelihood_ratio": "likelihood-ratio",
     "fisher": "Fisher",
     "chi_square": "chi-square",
+    "beta_product": "beta product",
+}
+WITHOUT_RECORD = {
+    "weibull_mixture": "mixture of two Weibull populations",
+    "weibull_competing": "two competing Weibull causes",
+    "nonparametric": "no distribution",
+}
+"""The choices of ``distribution`` that are not one distribution, and their titles."""
+COMPONENT_PARAMETERS: dict[str, tuple[QuantityName, ...]] = {
+    "weibull_mixture": ("shape", "scale", "fraction"),
+    "weibull_competing": ("shape", "scale"),
 }
 USUALLY_COMPARED: tuple[Distribution, ...] = ("weibull", "weibull3", "weibull_limited", "lognormal", "exponential")
 RESAMPLING = ("percentile", "shortest", "bca")
@@ -66,7 +77,7 @@ class FitOptions:
 
     @property
     def record(self) -> record.Distribution:
-        return distribution(self.distribution)
+        return record_of(self.distribution)
 
     @property
     def tail(self) -> float:
@@ -93,6 +104,9 @@ class FitOptions:
     @property
     def estimated(self) -> list[Quantity]:
         """The parameters that the data must give."""
+        if self.distribution in WITHOUT_RECORD:
+            own = COMPONENT_PARAMETERS.get(self.distribution, ())
+            return [Quantity(name, index) for index in range(2) for name in own]
         names = cast(tuple[QuantityName, ...], self.record.parameters)
         return [Quantity(name) for name in names if not (name == "shape" and self.fixed_shape)]
 
@@ -110,6 +124,8 @@ class FitOptions:
         check_simulation(self.replicates, self.seed)
 
     def _check_combination(self) -> None:
+        if self.by_ranks and self.distribution in WITHOUT_RECORD:
+            raise _unsupported("fit", f"{self.distribution} is estimated by likelihood only: use fit mle.")
         if self.known_shape is not None:
             if not SHAPE_RANGE[0] <= self.known_shape <= SHAPE_RANGE[1]:
                 raise _invalid("known_shape", f"known_shape must lie between {SHAPE_RANGE[0]} and {SHAPE_RANGE[1]:g}.")
@@ -126,6 +142,11 @@ class FitOptions:
                 f"{self.bounds} bounds surround the likelihood's maximum, not a rank regression: "
                 "use fit mle, or bounds percentile, shortest or bca.",
             )
+
+
+def record_of(name: str) -> record.Distribution:
+    """What has no record of its own is drawn on Weibull paper."""
+    return distribution("weibull" if name in WITHOUT_RECORD else name)
 
 
 def check_simulation(replicates: int | None, seed: int | None) -> None:
@@ -164,6 +185,11 @@ def check_modes(data: LifeData) -> None:
             "suspension time is then unknown.",
             field="mode",
         )
+
+
+def check_mode_distribution(options: FitOptions) -> None:
+    if options.distribution in WITHOUT_RECORD:
+        raise _unsupported("distribution", f"Each mode is fitted with one distribution, not {options.distribution}.")
 
 
 def checked_share(share: float, field: str) -> float:

@@ -7,11 +7,11 @@ from typing import Literal
 import numpy as np
 
 from lifebound.life.data import Floats, LifeData
+from lifebound.life.nonparametric.cells import Cells
+from lifebound.life.nonparametric.curve import Curve
 
 MOST_POINTS = 5_000
 """With more failures than this, a tie is one point, at its middle rank."""
-TURNBULL_STEPS = 2_000
-TURNBULL_WORK = 20_000_000
 
 
 @dataclass(frozen=True)
@@ -70,38 +70,14 @@ def _median_ranks(data: LifeData) -> Positions:
 
 def _kaplan_meier(data: LifeData) -> tuple[Floats, Floats, Floats]:
     """The middle of each step. The 0.4 of Bernard's rule keeps the estimate from reaching 1."""
-    time, index = np.unique(data.lower[data.failed], return_inverse=True)
-    count = np.bincount(index, data.count[data.failed]).astype(float)
-    at_risk = _units_before(data.entry, data, time) - _units_before(data.lower, data, time)
+    cells = Cells.of(data)
+    steps = np.flatnonzero(failures := cells.failures)
+    time, count, at_risk = cells.edges[steps + 1], failures[steps], (failures + cells.survivors)[steps]
     after = -np.expm1(np.cumsum(np.log1p(-count / (at_risk + 0.4))))
     return time, after - np.diff(after, prepend=0.0) / 2, count
 
 
-def _units_before(ages: Floats, data: LifeData, times: Floats) -> Floats:
-    order = np.argsort(ages)
-    return np.concatenate([[0.0], np.cumsum(data.count[order])])[np.searchsorted(ages[order], times)]
-
-
 def _turnbull(data: LifeData) -> tuple[Floats, Floats, Floats]:
-    """Turnbull's (1976) self-consistent estimate, by EM on the hazard at each interval's end."""
-    ends = np.unique(data.upper[data.failed])
-    size, failed = len(ends) + 1, data.failed
-    last = np.searchsorted(ends, data.upper)
-    first = np.minimum(np.searchsorted(ends, data.lower, side="right"), last)
-    entered = np.cumsum(np.bincount(np.searchsorted(ends, data.entry, side="right"), data.count, size))
-    withdrawn = np.cumsum(np.bincount(first[~failed], data.count[~failed], size))
-    first, last, count = first[failed], last[failed], data.count[failed]
-    survival = np.linspace(1, 1 - data.failure_count / (data.units + 1), size)
-    deaths = np.zeros(size - 1)
-    for _ in range(min(TURNBULL_STEPS, max(20, TURNBULL_WORK // len(count)))):
-        density = count / np.maximum(survival[first] - survival[last + 1], 1e-100)
-        claims = np.cumsum(np.bincount(first, density, size) - np.bincount(last + 1, density, size))
-        deaths = np.maximum(-np.diff(survival) * claims[:-1], 0.0)
-        at_risk = (entered - withdrawn)[:-1] - np.cumsum(deaths) + deaths
-        # A hazard of exactly 1 would leave no probability to units that enter afterwards.
-        hazard = np.minimum(deaths / np.maximum(at_risk, 1e-12), 1 - 1e-10)
-        previous, survival = survival, np.concatenate([[1.0], np.cumprod(1 - hazard)])
-        if np.abs(survival - previous).max() < 1e-7 * (1 - survival[-1]):
-            break
-    steps = deaths > 1e-2
-    return ends[steps], 1 - survival[1:][steps], deaths[steps]
+    """The end of each step."""
+    drops = Curve(data).drops()
+    return drops.end, 1 - drops.reliability, drops.failures

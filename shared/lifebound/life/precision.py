@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable
 
 from lifebound.errors import InputError
 from lifebound.life.bounds.method import Simulation
-from lifebound.life.law import Law, Quantity
+from lifebound.life.law import Law, Quantity, Survival
 from lifebound.life.options import FitOptions
 from lifebound.results import Estimate
 
@@ -22,7 +22,7 @@ MOST_SECONDS = 1_800.0
 """Neither a default nor a precision leads to more than these."""
 
 
-def replicate_count(simulation: Simulation, options: FitOptions, law: Law) -> int:
+def replicate_count(simulation: Simulation, options: FitOptions, law: Survival) -> int:
     def pilot_error(pilot: int) -> float:
         return worst_error(
             law, options, simulation.finish([simulation.run(0, pilot)], pilot).bounds(options.quantities)
@@ -47,7 +47,7 @@ def replicates_for(seconds: float, options: FitOptions, pilot_error: Callable[[i
     return count
 
 
-def worst_error(law: Law, options: FitOptions, bounds: Iterable[Estimate]) -> float:
+def worst_error(law: Survival, options: FitOptions, bounds: Iterable[Estimate]) -> float:
     """The greatest Monte Carlo error among the bounds shown, each as a share of its own size.
 
     A reliability's error is taken as it is, and so is that of mu where it is a logarithm; a threshold's, which may be
@@ -62,10 +62,10 @@ def worst_error(law: Law, options: FitOptions, bounds: Iterable[Estimate]) -> fl
     return worst
 
 
-def _size(quantity: Quantity, bound: float, law: Law) -> float:
-    if quantity.name == "reliability" or (quantity.name == "mu" and law.distribution.log_time):
+def _size(quantity: Quantity, bound: float, law: Survival) -> float:
+    if quantity.name == "reliability" or (quantity.name == "mu" and isinstance(law, Law) and law.distribution.log_time):
         return 1.0
-    return float(law.scale) if quantity.name == "threshold" else abs(bound)
+    return float(law.value(Quantity("scale"))) if quantity.name == "threshold" else abs(bound)
 
 
 def _for_precision(seconds: float, options: FitOptions, pilot_error: Callable[[int], float], precision: float) -> int:

@@ -7,6 +7,7 @@ import numpy as np
 
 from lifebound.life.data import Floats
 from lifebound.life.law import Law, weibull_variate
+from lifebound.life.mixtures.law import TwoWeibulls
 from lifebound_jobs.kinds.burn_in.result import BurnInResult, LineRecord, MissionRecord
 from lifebound_jobs.kinds.failure_rate.plots import tick
 from lifebound_jobs.kinds.life.plots import set_up_paper
@@ -46,7 +47,11 @@ def draw_explanations(axes: "Axes", result: BurnInResult) -> None:
 
 def draw_mission(axes: "Axes", mission: MissionRecord, unit: str | None) -> None:
     found = mission.parameters
-    law = Law(math.log(found["scale"]), found["shape"], found["threshold"], found["fraction"])
+    law = (
+        TwoWeibulls.of(found)
+        if "shape_1" in found
+        else Law(math.log(found["scale"]), found["shape"], found["threshold"], found["fraction"])
+    )
     lengths = (2.5 * (mission.time.estimate or 0) or mission.mission) * np.linspace(0, 1, 300) ** 2
     with np.errstate(invalid="ignore"):
         reliability = np.exp(law.log_survival(lengths + mission.mission) - law.log_survival(lengths))

@@ -4,6 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
+from lifebound.burn_in.results import MissionDistribution
 from lifebound.errors import InputError
 from lifebound_jobs.contract.options import Shown
 from lifebound_jobs.contract.packet import Meta
@@ -25,9 +26,9 @@ class Mission(Options):
     """The mission's length."""
     reliability: Annotated[Probability, Shown("Reliability wanted", "risk", hint="")]
     """The share of units that must last it: 0.999 for 99.9%."""
-    distribution: Annotated[
-        Literal["weibull_limited", "weibull", "weibull3"], Shown("Law of life", titles=DISTRIBUTION_TITLES, hint="")
-    ] = "weibull_limited"
+    distribution: Annotated[MissionDistribution, Shown("Law of life", titles=DISTRIBUTION_TITLES, hint="")] = (
+        "weibull_limited"
+    )
     """The law fitted to a life table for this, by likelihood. Points use their corrected Weibull instead."""
 
 

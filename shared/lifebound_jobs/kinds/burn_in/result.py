@@ -45,7 +45,7 @@ class MissionRecord(Record):
     """The share of units that fail during it."""
     distribution: str
     parameters: dict[str, float]
-    """The shape, scale, threshold and fraction of the law that it rests on."""
+    """The shape, scale, threshold and fraction of the law that it rests on; `shape_1` and so on for two components."""
     warnings: list[Advice] = []
 
 

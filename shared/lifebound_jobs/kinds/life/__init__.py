@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from lifebound.distributions.registry import NAMES
 from lifebound.errors import InputError
 from lifebound.life.data import LifeData, to_arrays
-from lifebound.life.options import USUALLY_COMPARED, check_data, check_modes
+from lifebound.life.options import USUALLY_COMPARED, WITHOUT_RECORD, check_data, check_mode_distribution, check_modes
 from lifebound_jobs.contract.environment import Environment
 from lifebound_jobs.contract.packet import Packet
 from lifebound_jobs.contract.schema import Advice
@@ -30,6 +30,7 @@ def check(request: LifeRequest, environment: Environment) -> tuple[Lives, LifeDa
     data = lives.life_data()
     check_data(data, options)
     if request.by_mode:
+        check_mode_distribution(options)
         check_modes(data)
     if request.bounds not in ("likelihood_ratio", "fisher"):
         environment.limits.require("work", (request.replicates or 0) * len(data.count), field="replicates")
@@ -58,7 +59,9 @@ def split(request: LifeRequest, environment: Environment) -> Work:
 
 
 def _modes_to_fit(request: LifeRequest, data: LifeData) -> tuple[tuple[str, ...], list[Advice]]:
-    if not (len(data.modes) > 1 if request.by_mode is None else request.by_mode):
+    if request.distribution in WITHOUT_RECORD or not (
+        len(data.modes) > 1 if request.by_mode is None else request.by_mode
+    ):
         return (), []
     try:
         check_modes(data)

@@ -1,7 +1,10 @@
 """What a result holds so that it can be plotted."""
 
+from typing import Any
+
 import numpy as np
 
+from lifebound.confidence import tails
 from lifebound.errors import InputError
 from lifebound.life import fit as library
 from lifebound.life.bounds.classical import classical_bands
@@ -10,13 +13,18 @@ from lifebound.life.bounds.resampled import ResampledBounds, Resampling
 from lifebound.life.data import Floats, LifeData
 from lifebound.life.fit import LifeFit, bounds_method, finite
 from lifebound.life.fitting import Analysis
+from lifebound.life.nonparametric.analysis import Empirical
+from lifebound.life.nonparametric.curve import Curve
+from lifebound.life.nonparametric.table import corners, tabulated
 from lifebound.life.positions import Positions, thinned
+from lifebound.life.stages import Stages
 from lifebound_jobs.kinds.life.result import Band, ClassicalBands, Points, Spread
 
 BAND_TIMES = 48
 FEW_BAND_TIMES = 12
 MANY_ROWS = 20_000
 MOST_POINTS = 400
+CHECK_STEPS = 60
 BINS = 40
 SCATTERED = 400
 HISTOGRAM_REPLICATES = 200_000
@@ -26,6 +34,8 @@ SHOWN_SECONDS = 0.2
 
 def band_times(data: LifeData, fit: LifeFit, *, few: bool = False) -> Floats:
     """Evenly spaced both in time and in its logarithm, over the data and the ages asked about, if they are near."""
+    if isinstance(method := bounds_method(fit), Empirical):
+        return corners(method.curve, 2 * MOST_POINTS)
     first = float(data.upper.min()) if data.failure_count else data.longest / 5
     asked = [
         age for age in (*(life.estimate or life.lower for _, life in fit.b_lives), *dict(fit.reliabilities)) if age
@@ -45,6 +55,21 @@ def band_record(band: library.Band, *, estimated: bool = True) -> Band:
     return Band(time=band.time.tolist(), estimate=estimate, lower=values(band.lower), upper=values(band.upper))
 
 
+def curves(data: LifeData, fit: LifeFit, times: Floats) -> dict[str, Any]:
+    """The result's band, and beside a fitted distribution the estimate with none."""
+    band = band_record(fit.band(times), estimated=bool(fit.failures or fit.nonparametric))
+    if fit.nonparametric or not fit.failures:
+        return {"band": band}
+    curve, outside = Curve(data), tails(fit.confidence, fit.sides)
+    ages, table = corners(curve, 2 * CHECK_STEPS), tabulated(curve, outside, CHECK_STEPS)
+    lower, upper = (
+        None if tail is None else side(ages, tail)
+        for side, tail in zip((curve.lower, curve.upper), outside, strict=True)
+    )
+    check = band_record(library.Band(ages, curve.survival(ages), lower, upper))
+    return {"band": band, "nonparametric": table, "nonparametric_band": check}
+
+
 def points_record(positions: Positions, most: int = MOST_POINTS) -> Points:
     kept = thinned(positions, most)
     return Points(method=kept.method, time=kept.time.tolist(), fraction_failed=kept.fraction_failed.tolist())
@@ -55,7 +80,9 @@ def classical_record(positions: Positions, units: int, tail: float) -> Classical
     return ClassicalBands.model_validate(bands) if bands else None
 
 
-def spreads(fit: LifeFit, analysis: Analysis) -> list[Spread]:
+def spreads(fit: LifeFit, analysis: Stages) -> list[Spread]:
+    if not isinstance(analysis, Analysis):
+        return []
     method = _resamples_to_show(analysis) if fit.bounds == "calibrated" else bounds_method(fit)
     if not isinstance(method, ResampledBounds):
         return []

@@ -40,8 +40,10 @@ def view(result: LifeFit | ModeFits | ModelComparison) -> View:
 def _record(fit: LifeFit, data: LifeData, options: FitOptions, **parts: Any) -> LifeResult:
     return LifeResult.of(
         {"kind": "life", "confidence": fit.confidence, "sides": fit.sides},
-        **dict(LifeRecord.from_fit(fit)) | summary_of(data) | parts,
-        band=figures.band_record(fit.band(figures.band_times(data, fit)), estimated=fit.failures > 0),
+        **dict(LifeRecord.from_fit(fit))
+        | summary_of(data)
+        | figures.curves(data, fit, figures.band_times(data, fit))
+        | parts,
         points=figures.points_record(analysis_of(data, options, band=False).positions),
         provenance=Provenance(methods={}, seed=fit.seed, replicates=fit.replicates),
     )

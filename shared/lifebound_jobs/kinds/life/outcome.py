@@ -37,7 +37,7 @@ def assemble(study: Study, context: Context, traced: Trace, parts: Iterable[Pack
         replicates=fit.replicates,
         **context.source,
     )
-    fields = dict(LifeRecord.from_fit(fit)) | summary_of(study.data)
+    fields = dict(LifeRecord.from_fit(fit)) | summary_of(study.data) | figures.curves(study.data, fit, times)
     fields["warnings"] = [
         *traced.influence_warnings,
         *context.warnings,
@@ -48,7 +48,6 @@ def assemble(study: Study, context: Context, traced: Trace, parts: Iterable[Pack
     return LifeResult.of(
         context.echo,
         **fields,
-        band=figures.band_record(fit.band(times), estimated=fit.failures > 0),
         points=figures.points_record(analysis.positions),
         classical_bands=figures.classical_record(analysis.positions, fit.units, options.tail),
         bootstrap=figures.spreads(fit, analysis),

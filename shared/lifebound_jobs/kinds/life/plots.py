@@ -9,6 +9,7 @@ import numpy as np
 from lifebound.distributions.registry import distribution
 from lifebound.life.data import Floats
 from lifebound.life.law import Law, weibull_variate
+from lifebound.life.mixtures.law import TwoWeibulls
 from lifebound_jobs.kinds.life.result import Band, LifeRecord, LifeResult, Points, Spread
 from lifebound_jobs.presentation.formats import heading, number, percent
 from lifebound_jobs.presentation.style import BAND_OPACITY, BLUE, GREEN, INK, MUTED, ORANGE, PURPLE, RED
@@ -40,7 +41,7 @@ def draw_paper(
 ) -> None:
     """The axes are such that the distribution, without a third parameter, is a straight line."""
     law = life.law()
-    paper = law or WEIBULL_PAPER
+    paper = law if isinstance(law, Law) else WEIBULL_PAPER
     ages = np.array(band.time if band else [min(points.time, default=1.0) / 2, max(points.time, default=1.0) * 1.5])
     times = (np.geomspace if paper.distribution.log_time else np.linspace)(ages[0], ages[-1], 200)
     shares = [
@@ -61,6 +62,12 @@ def draw_paper(
         _draw_band(axes, ages, sides, bounds_label)
     if law:
         axes.plot(times, height(law.failed_by(times)), color=BLUE, label="Fit")
+    if isinstance(law, TwoWeibulls):
+        shares = [1.0, 1.0] if law.share is None else [law.share, 1 - law.share]
+        for index, (colour, dashes) in enumerate(_LINES[:2]):
+            alone = height(shares[index] * law.components[index].failed_by(times))
+            name = f"{'Cause' if law.share is None else 'Population'} {index + 1} alone"
+            axes.plot(times, alone, color=colour, linestyle=dashes, linewidth=1.1, label=name)
     _draw_points(axes, points, height(points.fraction_failed))
     axes.legend(loc="best" if life.parameters.fraction else "upper left")
 
@@ -92,7 +99,7 @@ def set_up_paper(
 
 def draw_survival(axes: "Axes", result: LifeResult, bounds_label: str) -> None:
     band, law = result.band, result.law()
-    start = [] if law and (law.threshold or law.survival(0.0) < 1) else [1.0]
+    start = [] if isinstance(law, Law) and (law.threshold or law.survival(0.0) < 1) else [1.0]
     ages = np.array([0.0] * len(start) + band.time)
     sides = [None if side is None else np.array(start + side) for side in (band.lower, band.upper)]
     _draw_band(axes, ages, sides, bounds_label)
@@ -100,7 +107,7 @@ def draw_survival(axes: "Axes", result: LifeResult, bounds_label: str) -> None:
     _draw_points(axes, result.points, 1 - np.array(result.points.fraction_failed))
     if result.longest_time < ages[-1] / 1.3:
         axes.axvline(result.longest_time, color=MUTED, linestyle=":", linewidth=1, label="Oldest unit")
-    _finish_survival(axes, result)
+    finish_survival(axes, result.band.time[-1], result.unit)
 
 
 def draw_classical_bands(axes: "Axes", result: LifeResult, bounds_label: str) -> None:
@@ -137,7 +144,7 @@ def draw_modes(axes: "Axes", result: LifeResult, bounds_label: str) -> None:
         name = " " * mode.mode.startswith("_") + (mode.mode if len(mode.mode) <= 30 else mode.mode[:29] + "…")
         _draw_law(axes, mode.life.law() if mode.life else None, end, color=color, linestyle=dashes, label=name)
     _draw_points(axes, result.points, 1 - np.array(result.points.fraction_failed))
-    _finish_survival(axes, result)
+    finish_survival(axes, result.band.time[-1], result.unit)
 
 
 def draw_candidates(axes: "Axes", result: LifeResult) -> None:
@@ -201,7 +208,7 @@ def _draw_band(axes: "Axes", ages: Floats, sides: Sequence[Floats | None], label
         axes.fill_between(ages, drawn[0], drawn[1], color=BLUE, alpha=BAND_OPACITY, linewidth=0)
 
 
-def _draw_law(axes: "Axes", law: Law | None, end: float, **style: Any) -> None:
+def _draw_law(axes: "Axes", law: Law | TwoWeibulls | None, end: float, **style: Any) -> None:
     if law:
         times = end * np.linspace(0, 1, 400) ** 2
         axes.plot(times, law.survival(times), **style)
@@ -213,14 +220,14 @@ def _draw_points(axes: "Axes", points: Points, heights: Floats) -> None:
         axes.plot(points.time, heights, "o", color=INK, markersize=size, label=_POINT_LABELS[points.method])
 
 
-def _finish_survival(axes: "Axes", result: LifeResult) -> None:
+def finish_survival(axes: "Axes", end: float, unit: str | None) -> None:
     """Where few units fail, the axis closes in on them."""
     lowest = min(
         float(np.min(line.get_ydata(), initial=1.0)) for line in axes.lines if line.get_label() != "Oldest unit"
     )
     bottom = 0.0 if lowest < 0.4 else 1 - max(1 - lowest, 1e-12) * 1.1
-    axes.set(xlim=(0, result.band.time[-1]), ylim=(bottom, 1 + 0.02 * (1 - bottom)))
-    axes.set(xlabel=heading("Age", result.unit), ylabel="Reliability")
+    axes.set(xlim=(0, end), ylim=(bottom, 1 + 0.02 * (1 - bottom)))
+    axes.set(xlabel=heading("Age", unit), ylabel="Reliability")
     axes.xaxis.set_major_formatter(lambda value, _: number(value, 2))
     axes.yaxis.set_major_formatter(lambda share, _: f"{100 * share:.12g}%")
     axes.locator_params(axis="x", nbins=7)

@@ -4,7 +4,7 @@ from pydantic import Field
 
 from lifebound.confidence import Sides
 from lifebound.distributions.registry import NAMES, DistributionName, distribution
-from lifebound.life.options import FEWEST_REPLICATES, BoundsMethod, Distribution, FitMethod, FitOptions
+from lifebound.life.options import FEWEST_REPLICATES, WITHOUT_RECORD, BoundsMethod, Distribution, FitMethod, FitOptions
 from lifebound_jobs.contract.options import Shown
 from lifebound_jobs.contract.schema import JobRequest, Positive, Probability, Seeded
 from lifebound_jobs.tables.spec import DataSpec, HistoryOptions
@@ -17,6 +17,7 @@ Replicates = Annotated[
 
 DISTRIBUTION_TITLES = {each.name: each.title[0].upper() + each.title[1:] for each in map(distribution, NAMES)}
 DISTRIBUTION_TITLES["weibull_limited"] = "Weibull, only some units fail"
+DISTRIBUTION_TITLES |= {name: title[0].upper() + title[1:] for name, title in WITHOUT_RECORD.items()}
 _FIT_TITLES = {
     "mle": "Maximum likelihood",
     "rank_y_on_x": "Rank regression, y on x",
@@ -37,7 +38,8 @@ class LifeOptions(Seeded):
     """How to fit a law of life."""
 
     distribution: Annotated[Distribution, Shown("Distribution", titles=DISTRIBUTION_TITLES, hint="")] = "weibull"
-    """weibull3 adds a failure-free threshold; weibull_limited lets only a fraction of the units fail."""
+    """weibull3 adds a failure-free threshold; weibull_limited lets only a fraction of the units fail. For a bent
+    plot, weibull_mixture fits two populations and weibull_competing two causes. nonparametric assumes none."""
     fit: Annotated[FitMethod, Shown("Fit by", titles=_FIT_TITLES, hint="")] = "mle"
     """Maximum likelihood, or a regression on median ranks in either direction."""
     bounds: Annotated[BoundsMethod | None, Shown("Method for the bounds", titles=BOUNDS_TITLES, hint="")] = None

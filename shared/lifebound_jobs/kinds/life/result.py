@@ -5,10 +5,12 @@ from typing import TYPE_CHECKING, Literal, Self
 from lifebound import results
 from lifebound.distributions.registry import distribution
 from lifebound.life.law import Law, law_with
-from lifebound.life.options import BoundsUsed, Distribution, FitMethod
+from lifebound.life.mixtures.law import TwoWeibulls
+from lifebound.life.options import WITHOUT_RECORD, BoundsUsed, Distribution, FitMethod
 from lifebound_jobs.contract.schema import Advice, Estimate, JobResult, Record
 from lifebound_jobs.kinds.life.contours import Contour
 from lifebound_jobs.kinds.life.influence import FailureRows, Influence
+from lifebound_jobs.kinds.life.model_records import CurveTable, Populations, WeibullComponent
 from lifebound_jobs.tables.reading import Reading
 
 if TYPE_CHECKING:
@@ -94,10 +96,23 @@ class LifeRecord(Answers):
     """Resamples that could not be fitted, and were drawn again."""
     at_floor: int | None = None
     """Replicates whose threshold stopped at its lowest allowed value."""
+    components: list[WeibullComponent] = []
+    """Of weibull_mixture and weibull_competing, by rising scale."""
+    populations: Populations | None = None
+    """Whether the data show those two components."""
+    nonparametric: CurveTable | None = None
+    """The estimate with no distribution. Beside a fitted one, it is the check on it."""
     warnings: list[Advice] = []
 
-    def law(self) -> Law | None:
-        """``None`` where there is no estimate, as with no failure."""
+    def law(self) -> Law | TwoWeibulls | None:
+        """``None`` where there is no estimate, as with no failure, or no distribution."""
+        if self.components:
+            first, second = (
+                Law(math.log(each.scale.estimate or math.inf), each.shape.estimate) for each in self.components
+            )
+            return TwoWeibulls(first, second, (share := self.components[0].share) and share.estimate)
+        if self.distribution in WITHOUT_RECORD:
+            return None
         estimates = {name: each.estimate for name, each in self.parameters if each}
         return law_with(distribution(self.distribution), estimates)
 
@@ -200,6 +215,8 @@ class LifeResult(LifeRecord, JobResult):
     late_entries: int = 0
     band: Band
     points: Points
+    nonparametric_band: Band | None = None
+    """Beside a fitted distribution, the estimate with none."""
     classical_bands: ClassicalBands | None = None
     bootstrap: list[Spread] = []
     modes: list[Mode] = []

@@ -10,9 +10,10 @@ from lifebound.life.bounds.calibrated import Calibrating
 from lifebound.life.bounds.method import Part
 from lifebound.life.comparison import Trial
 from lifebound.life.data import from_arrays
-from lifebound.life.fitting import Analysis, analysis_of
+from lifebound.life.fitting import analysis_of
 from lifebound.life.modes import mode_analysis
 from lifebound.life.options import RESAMPLING, Distribution, FitOptions
+from lifebound.life.stages import Stages
 from lifebound_jobs.contract.limits import Limits
 from lifebound_jobs.contract.packet import Meta, Packet
 from lifebound_jobs.kinds.sharding import Span, is_small, spans
@@ -25,7 +26,7 @@ TALLY_BYTES = 120_000
 MOST_TALLY_BYTES = 600_000_000
 """Reduce holds each shard's tally of each calibrated bound, and must stay within a gigabyte."""
 
-Stage = Analysis | Trial
+Stage = Stages | Trial
 
 
 class Setup(Meta):
@@ -49,7 +50,7 @@ class Study:
         self.data = from_arrays(shared.arrays, self.setup.modes)
         self.options = self.setup.options
 
-    def analysis(self, mode: str = "") -> Analysis:
+    def analysis(self, mode: str = "") -> Stages:
         return mode_analysis(self.data, self.options, mode) if mode else analysis_of(self.data, self.options)
 
     def trial(self, distribution: Any) -> Trial:
@@ -69,7 +70,7 @@ class Study:
                     stages[role, name] = self.stage(role, name)
         for stage in stages.values():
             limits.require("replicates", stage.replicates, field="replicates")
-            if isinstance(stage, Analysis):
+            if isinstance(stage, Stages):
                 check_tallies(stage, len(_shards(stage)), "replicates")
         rows = len(self.data.count)
         work = sum(stage.replicates * max(rows, stage.seconds / ROW_SECONDS) for stage in stages.values())
@@ -92,16 +93,16 @@ class Study:
 
 
 def _run_here(stage: Stage) -> Iterable[Part]:
-    return stage.parts() if isinstance(stage, Analysis) else [stage.run(0, stage.replicates)]
+    return stage.parts() if isinstance(stage, Stages) else [stage.run(0, stage.replicates)]
 
 
 def _shards(stage: Stage, *task: str) -> list[Packet]:
-    if isinstance(stage, Analysis) and stage.method in RESAMPLING and stage.seconds < STORING_SECONDS:
+    if isinstance(stage, Stages) and stage.method in RESAMPLING and stage.seconds < STORING_SECONDS:
         return []
     return spans(stage.replicates, stage.seconds, *task)
 
 
-def check_tallies(analysis: Analysis, shards: int, field: str) -> None:
+def check_tallies(analysis: Stages, shards: int, field: str) -> None:
     if isinstance(analysis.simulation, Calibrating):
         each_bound = min(8 * analysis.replicates, TALLY_BYTES * shards)
         if 2 * len(analysis.simulation.quantities) * each_bound > MOST_TALLY_BYTES:

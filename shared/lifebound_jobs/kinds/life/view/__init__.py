@@ -4,12 +4,13 @@ from collections.abc import Iterator
 from functools import partial
 from itertools import combinations
 
-from lifebound.distributions.registry import distribution
+from lifebound.life.options import record_of
 from lifebound_jobs.kinds.life import plots
 from lifebound_jobs.kinds.life.result import LifeResult
 from lifebound_jobs.kinds.life.view import tables, wording
 from lifebound_jobs.kinds.life.view.annotations import annotated
 from lifebound_jobs.kinds.life.view.hazard_plots import further_plots
+from lifebound_jobs.kinds.life.view.nonparametric import curve_plot
 from lifebound_jobs.presentation.view import Plot, View
 from lifebound_jobs.tables.reading import summary_lines
 
@@ -20,7 +21,7 @@ def present(result: LifeResult) -> View:
         title=f"Life analysis: {wording.model_name(result)}",
         conclusion=wording.conclusion(result),
         plots=annotated(
-            [*_main_plots(result), *further_plots(result, law and law.log_survival), *_detail_plots(result)],
+            [*_main_plots(result), *further_plots(result, law.log_survival if law else None), *_detail_plots(result)],
             result,
             wording.model_name(result),
         ),
@@ -33,9 +34,17 @@ def present(result: LifeResult) -> View:
 
 def _main_plots(result: LifeResult) -> Iterator[Plot]:
     label = wording.band_label(result, result.bounds)
-    paper = distribution(result.distribution).paper
+    if result.distribution == "nonparametric" and result.nonparametric:
+        yield curve_plot(result, result.nonparametric)
+    else:
+        yield from _fit_plots(result, label)
+    yield from _compared_plots(result, label)
+
+
+def _fit_plots(result: LifeResult, label: str) -> Iterator[Plot]:
+    paper = record_of(result.distribution).paper
     straight = (
-        f"a plain {paper} law" if distribution(result.distribution).location_scale else f"a {paper} law of this shape"
+        f"a plain {paper} law" if record_of(result.distribution).location_scale else f"a {paper} law of this shape"
     )
     yield Plot(
         "probability",
@@ -50,6 +59,11 @@ def _main_plots(result: LifeResult) -> Iterator[Plot]:
         f"The share of units still working at each age, with its {label}.",
         lambda axes: plots.draw_survival(axes, result, label),
     )
+    if result.nonparametric:
+        yield curve_plot(result, result.nonparametric)
+
+
+def _compared_plots(result: LifeResult, label: str) -> Iterator[Plot]:
     if any(mode.life for mode in result.modes):
         yield Plot(
             "modes",
@@ -67,7 +81,7 @@ def _main_plots(result: LifeResult) -> Iterator[Plot]:
 
 
 def _detail_plots(result: LifeResult) -> Iterator[Plot]:
-    if result.classical_bands:
+    if result.classical_bands and result.law():
         yield Plot(
             "classical_bands",
             "Survival with the classical bands",

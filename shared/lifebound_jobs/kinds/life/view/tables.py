@@ -1,8 +1,9 @@
 from collections.abc import Iterator
 
-from lifebound.distributions.registry import distribution
+from lifebound.life.options import record_of
 from lifebound_jobs.contract.schema import Cell, Estimate
 from lifebound_jobs.kinds.life.result import Answers, LifeRecord, LifeResult
+from lifebound_jobs.kinds.life.view import mixtures, nonparametric
 from lifebound_jobs.kinds.life.view.wording import bounds_label
 from lifebound_jobs.presentation.formats import b_name, heading, number, percent
 from lifebound_jobs.presentation.view import Column, Table
@@ -11,14 +12,20 @@ Named = tuple[str, Estimate]
 
 
 def all_tables(result: LifeResult) -> Iterator[Table]:
-    figures = [*_parameters(result, result.unit), *_answers(result, result.unit)]
+    figures = [
+        *_parameters(result, result.unit),
+        *mixtures.figures(result, result.unit),
+        *_answers(result, result.unit),
+    ]
     title = "Estimates, all modes pooled" if result.modes else "Estimates"
     yield Table("estimates", title, _columns(result), _rows(figures, result), _note(figures, result))
+    if result.nonparametric and result.nonparametric.steps:
+        yield nonparametric.curve_table(result, result.nonparametric)
     if result.modes:
         yield _modes(result)
     if result.comparison:
         yield _comparison(result)
-    if result.replicates:
+    if result.replicates and result.bounds != "likelihood_ratio":
         columns = Column("Quantity"), Column("Lower bound's error", _rough), Column("Upper bound's error", _rough)
         rows = [(name, each.lower_error, each.upper_error) for name, each in figures]
         note = "Standard errors: how far another seed would move each bound."
@@ -29,7 +36,8 @@ def all_tables(result: LifeResult) -> Iterator[Table]:
         yield Table(
             "correlations", "How the estimates err together", columns2, pairs, detail=result.third_parameter is None
         )
-    yield _band(result)
+    if result.distribution != "nonparametric":
+        yield _band(result)
 
 
 def _rough(value: float) -> str:
@@ -43,7 +51,7 @@ def _figure(value: float) -> str:
 
 
 def _parameters(life: LifeRecord, unit: str | None) -> Iterator[Named]:
-    record = distribution(life.distribution)
+    record = record_of(life.distribution)
     names = {
         "shape": "Shape β" + (" (assumed)" if life.shape_assumed else ""),
         "scale": heading("Scale η", unit),

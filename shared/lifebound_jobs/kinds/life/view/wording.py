@@ -3,9 +3,11 @@
 from collections.abc import Callable, Iterator
 
 from lifebound.distributions.registry import distribution
-from lifebound.life.options import BOUNDS_NAMES, RESAMPLING, BoundsUsed
+from lifebound.life.law import Law
+from lifebound.life.options import BOUNDS_NAMES, RESAMPLING, WITHOUT_RECORD, BoundsUsed
 from lifebound_jobs.contract.schema import Estimate, JobResult
 from lifebound_jobs.kinds.life.result import Answers, LifeRecord, LifeResult
+from lifebound_jobs.kinds.life.view import mixtures, nonparametric
 from lifebound_jobs.presentation.bounded import rounded
 from lifebound_jobs.presentation.formats import b_name, number, percent, with_unit
 from lifebound_jobs.presentation.view import Check
@@ -45,10 +47,12 @@ _STRAIGHTNESS = {
 
 
 def law_name(name: str) -> str:
-    return distribution(name).title
+    return WITHOUT_RECORD.get(name) or distribution(name).title
 
 
 def model_name(life: LifeRecord) -> str:
+    if life.distribution == "nonparametric" and life.nonparametric:
+        return f"{nonparametric.TITLES[life.nonparametric.method]} estimate, with no distribution"
     known = " of known shape" * (life.shape_assumed and life.distribution == "weibull")
     return f"{law_name(life.distribution)}{known}, by {_FITS[life.fit]}"
 
@@ -73,6 +77,12 @@ def lives(result: LifeResult) -> str:
 
 
 def conclusion(result: LifeResult) -> str:
+    if result.populations:
+        return f"{_answer(result, result)} {mixtures.meaning(result, result.populations, result.unit)}"
+    if result.distribution == "nonparametric" and (curve := result.nonparametric):
+        reached = f"Counting only the units that reach {with_unit(curve.origin, result.unit)}: " * bool(curve.origin)
+        shown, unbounded = nonparametric.without_empty_bounds(result, curve)
+        return f"{reached}{_answer(shown, result)} {unbounded}{nonparametric.reach(result, curve)}"
     if result.combined:
         return " ".join(
             filter(
@@ -89,8 +99,10 @@ def conclusion(result: LifeResult) -> str:
 
 
 def shape_meaning(life: LifeRecord) -> str:
+    if life.populations:
+        return mixtures.meaning(life, life.populations, None)
     shape, record, law = life.parameters.shape, distribution(life.distribution), life.law()
-    if law and not record.shape_decides_ageing:
+    if isinstance(law, Law) and not record.shape_decides_ageing:
         return _BY_MODEL[record.hazard(law.shape)]
     if shape is None or shape.estimate is None or life.parameters.fraction:
         return ""
@@ -181,13 +193,22 @@ def best_model(result: LifeResult) -> str:
     return f"Of the distributions compared, {close[0]} ranks first{rivals}."
 
 
-def method(result: LifeResult) -> Iterator[str]:
+def _model(result: LifeResult) -> Iterator[str]:
     record = distribution(result.distribution)
     yield f"The model is {record.title}, {record.formula}, fitted by {_FITS[result.fit]}."
     if result.fit != "mle":
         x = "ln(time)" if record.log_time else "time"
         yield f"Ranks are Johnson's, and the share failed is Bernard's (r − 0.3)/(N + 0.4). X is {x}."
     yield _BOUNDS[result.bounds]
+
+
+def method(result: LifeResult) -> Iterator[str]:
+    if result.populations:
+        yield from mixtures.method(result, result.populations)
+    elif result.distribution == "nonparametric" and result.nonparametric:
+        yield from nonparametric.method(result, result.nonparametric)
+    else:
+        yield from _model(result)
     if result.replicates:
         redrawn = f" {result.redrawn:,} more could not be fitted and were redrawn." if result.redrawn else ""
         floor = f" In {result.at_floor:,} the threshold stopped at its lowest allowed value." if result.at_floor else ""
@@ -201,7 +222,11 @@ def method(result: LifeResult) -> Iterator[str]:
 
 def checks(result: LifeResult) -> Iterator[Check]:
     codes = {warning.code for warning in result.warnings}
-    if result.shape_assumed:
+    if result.populations:
+        yield from mixtures.checks(result, result.populations)
+    elif result.distribution == "nonparametric":
+        codes.update(["extrapolation"] * ("beyond_the_data" in codes))
+    elif result.shape_assumed:
         verdict = "The data reject it." if "shape_contradicted" in codes else "The data do not reject it."
         yield Check("The shape is as assumed.", verdict if result.failures >= 3 else "Too few failures to tell.")
     elif third := result.third_parameter:
@@ -221,6 +246,7 @@ def checks(result: LifeResult) -> Iterator[Check]:
         if each.distribution == result.distribution and each.p_value is not None and not result.shape_assumed:
             verdict = "Rejected" if "poor_fit" in codes else "Not rejected"
             yield Check("The distribution fits the data.", f"{verdict} by the bootstrap test: p = {each.p_value:.2g}.")
+    yield from nonparametric.checks(result)
     far = "Some do not: see the warning." if "extrapolation" in codes else "None is past twice the longest life."
     yield Check("The answers lie near the ages observed.", far)
     yield Check(
