@@ -33,7 +33,7 @@ class _Plot(NamedTuple):
 def _read(request: BurnInRequest, environment: Environment) -> _Plot:
     if request.data is None:
         return _Plot(checked_points([(point.time, point.fraction_failed) for point in request.points or ()]))
-    records = load(request.data, environment)
+    records = load(request.data, environment, history=request.history)
     records.require("life", "history", "points")
     if records.layout == "points":
         table = points_of(records)

@@ -26,7 +26,12 @@ def check(request: LifeRequest, environment: Environment) -> tuple[Lives, LifeDa
     options = request.fit_options(request.confidence, request.sides)
     environment.limits.require("replicates", request.replicates or 0, field="replicates")
     environment.limits.require("replicates", request.compare_replicates, field="compare_replicates")
-    lives = lives_of(load(request.data, environment), environment, history=request.history, unit=request.unit)
+    lives = lives_of(
+        load(request.data, environment, history=request.history),
+        environment,
+        history=request.history,
+        unit=request.unit,
+    )
     data = lives.life_data()
     check_data(data, options)
     if request.by_mode:
