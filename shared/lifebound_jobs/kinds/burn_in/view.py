@@ -8,6 +8,7 @@ from lifebound_jobs.kinds.burn_in.plots import draw_correction, draw_explanation
 from lifebound_jobs.kinds.burn_in.result import BurnInResult, MissionRecord
 from lifebound_jobs.kinds.failure_rate.view import p_text
 from lifebound_jobs.presentation.bounded import estimates_table, with_bounds
+from lifebound_jobs.presentation.captions import captioned
 from lifebound_jobs.presentation.formats import heading, number, percent, with_unit
 from lifebound_jobs.presentation.view import Check, Column, Plot, Table, View
 from lifebound_jobs.tables.cells import counted
@@ -32,7 +33,7 @@ def present(result: BurnInResult) -> View:
     return View(
         title="Burn-in",
         conclusion=" ".join(sentences),
-        plots=list(_plots(result)),
+        plots=captioned(_plots(result), _caption(result), size),
         tables=[
             estimates_table(_figures(result), result.confidence),
             _comparison(result),
@@ -104,6 +105,14 @@ def mission_plot(mission: MissionRecord, unit: str | None) -> Plot:
 
 def mission_figures(mission: MissionRecord, unit: str | None) -> list[tuple[str, Estimate]]:
     return [(heading("Burn-in for the mission", unit), mission.time), ("Share that it costs", mission.share_lost)]
+
+
+def _caption(result: BurnInResult) -> str:
+    shape, scale = result.parameters.shape.estimate, result.parameters.scale.estimate
+    if shape is None or scale is None:
+        return ""
+    removed = percent(result.delta.estimate or 0)
+    return f"Weibull: shape {number(shape, 3)}, scale {with_unit(scale, result.unit)}; δ {removed}"
 
 
 def _figures(result: BurnInResult) -> Iterator[tuple[str, Estimate | float | None]]:
