@@ -7,14 +7,17 @@ import argparse
 import sys
 import zlib
 from dataclasses import dataclass, replace
+from itertools import combinations
 
 import numpy as np
 from scipy import optimize, stats
 
-from lifebound import InputError, Term, compare_groups
+from lifebound import InputError, Term
 from lifebound.life.options import FitOptions
 from lifebound.regression.bounding import Bounding
+from lifebound.regression.comparison import Comparing
 from lifebound.regression.fitting import Regression
+from lifebound.regression.grouped import grouped
 from lifebound.regression.rows import rows_of
 from lifebound.regression.sample import sample_of
 
@@ -109,17 +112,23 @@ def accelerated_test(cell, generator, seed):
 
 
 def comparison(cell, generator, seed):
-    """A sample misses if any pair does. With unequal shapes it is the ratio of B10 lives that must be held."""
+    """The stages of ``compare_groups``. A sample misses if any pair does; unequal shapes are compared at B10."""
     table, found = cell.draw(np.log(cell.levels), generator), []
     b10 = np.array(cell.levels) * np.exp(np.array(cell.sigmas or SIGMA) * LAWS[cell.distribution].ppf(0.1))
-    options = {"distribution": cell.distribution, "common_shape": not cell.sigmas, "replicates": REPLICATES}
+    options = FitOptions(distribution=cell.distribution, replicates=REPLICATES, seed=seed)
+    comparing = Comparing(grouped(table, "group"), options, common_shape=not cell.sigmas)
+    fits, first = [comparing.fits.common, *filter(None, [comparing.separate])], comparing.fit_of(0)
+
+    def ask(bound):
+        life = bound(first[0].b_life(first[0].matrix[0], 0.1)) if first else comparing.group(bound, 0).b_lives[0]
+        return life, {pair: comparing.pair(bound, *pair) for pair in combinations(range(len(b10)), 2)}
+
     for method in METHODS.values():
-        result = compare_groups(table, "group", bounds=method, seed=seed, **options)
-        pairs = [
-            missed((*pair.b_life_ratios, pair.life_ratio)[0], b10[int(pair.second)] / b10[int(pair.first)])
-            for pair in result.pairs
-        ]
-        found.append([np.any(pairs, axis=0), missed(result.groups[0].b_lives[0], b10[0])])
+        bounding = Bounding(fits, ask, replace(options, bounds=method), comparing.families)
+        bounding.finish(bounding.parts())
+        life, pairs = ask(bounding.bound)
+        ratios = [missed((*each.b_life_ratios, each.life_ratio)[0], b10[j] / b10[i]) for (i, j), each in pairs.items()]
+        found.append([np.any(ratios, axis=0), missed(life, b10[0])])
     return found
 
 

@@ -135,14 +135,14 @@ class Comparing:
         return Family(groups, simulated, self.options.confidence, self.options.sides)
 
     @cached_property
-    def _families(self) -> dict[Hashable, Family]:
+    def families(self) -> dict[Hashable, Family]:
         shaped = int(self.fits.shaped.sum())
         families: dict[Hashable, Family] = {share: self._family(shaped, shaped) for share in self._shares}
         return families | {_COMMON: self._family(int(self.fits.estimable.sum()), len(self.names))}
 
     @cached_property
     def bounding(self) -> Bounding:
-        return Bounding([self.fits.common, *filter(None, [self.separate])], self._figures, self.options, self._families)
+        return Bounding([self.fits.common, *filter(None, [self.separate])], self._figures, self.options, self.families)
 
     def finish(self, parts: Iterable[Part]) -> GroupComparison:
         self.bounding.finish(parts)
@@ -184,8 +184,8 @@ class Comparing:
     def _figures(self, bound: Bound, with_open_ends: bool = False) -> dict[str, Any]:
         groups = [group for group in range(len(self.names)) if with_open_ends or self.fits.estimable[group]]
         return {
-            "groups": tuple(self._group(bound, group) for group in groups),
-            "pairs": tuple(self._pair(bound, *pair) for pair in combinations(groups, 2)),
+            "groups": tuple(self.group(bound, group) for group in groups),
+            "pairs": tuple(self.pair(bound, *pair) for pair in combinations(groups, 2)),
             "parameters": spread(bound, self.fits.common),
         }
 
@@ -193,7 +193,7 @@ class Comparing:
         rows = self.rows.take(self.rows.cell == group)
         return OpenEnded(rows, int(self.fits.open_ends[group]), self.fits.common, self.options)
 
-    def _group(self, bound: Bound, group: int) -> Group:
+    def group(self, bound: Bound, group: int) -> Group:
         rows, own = self.rows.take(self.rows.cell == group), self.fits.own[group]
         fit, cell = self.fit_of(group) or (self.fits.common, 0)
         if self.fits.estimable[group]:
@@ -209,7 +209,7 @@ class Comparing:
             **vars(found),
         )
 
-    def _pair(self, bound: Bound, first: int, second: int) -> Pair:
+    def pair(self, bound: Bound, first: int, second: int) -> Pair:
         ratio, ratios, crossing = self._life_ratio(bound, first, second), [], None
         if (fit := self.separate) and self.fits.shaped[[first, second]].all():
             one, other = (int(self.fits.shaped[:group].sum()) for group in (first, second))
@@ -244,7 +244,7 @@ class Comparing:
 
     @cached_property
     def _critical(self) -> float:
-        return self._families[_COMMON].critical
+        return self.families[_COMMON].critical
 
 
 def _findings(ratios: Iterable[Estimate]) -> Iterator[Finding]:

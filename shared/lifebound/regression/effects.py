@@ -58,7 +58,7 @@ def _ratios(bound: Bound, sample: Sample, fit: Fitted, coding: Coding, plain: bo
     elif transform == "arrhenius":
         steps = [(low, low + _DEGREES, "these_values")]
     else:
-        steps = [(low, low + 10.0 ** math.floor(math.log10(high - low)), "any_equal_step")]
+        steps = [(low, low + 10.0 ** math.floor(math.log10((high - low) / 2)), "any_equal_step")]
     for start, end, holds_for in steps:
         first, second = (sample.at(sample.conditions(0) | {coding.term.column: value}) for value in (start, end))
         yield LifeRatio(*figures(bound(fit.contrast(second - first))), start=start, end=end, holds_for=holds_for)

@@ -18,13 +18,11 @@ from lifebound_jobs.kinds.regression.wording import (
     spread_of,
 )
 from lifebound_jobs.presentation.captions import captioned
-from lifebound_jobs.presentation.formats import number
 from lifebound_jobs.presentation.view import Column, Plot, Table, View
 
 
 def present(result: ComparisonResult) -> View:
-    own = ", ".join(f"{group.name} {number(group.own_shape, 3)}" for group in result.groups[:6] if group.own_shape)
-    shapes = f"1/σ {own}" if result.shapes_differ else f"common {spread_caption(result)}"
+    shapes = wording.own_shapes(result) if result.shapes_differ else f"common {spread_caption(result)}"
     model = model_name(result)
     return View(
         title=f"Comparison by {result.by}: {model}",

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from lifebound_jobs.contract.schema import Estimate
 from lifebound_jobs.kinds.comparison.result import ComparisonResult, Pair
 from lifebound_jobs.kinds.regression import wording
-from lifebound_jobs.kinds.regression.wording import inverse, p_text, ratio_text
+from lifebound_jobs.kinds.regression.wording import differs_from_one, inverse, p_text, ratio_text
 from lifebound_jobs.presentation.bounded import rounded
 from lifebound_jobs.presentation.formats import b_name, number, percent, with_unit
 from lifebound_jobs.presentation.view import Check
@@ -75,11 +75,11 @@ def _by_age(pair: Pair, first: str, second: str, result: ComparisonResult) -> It
     shapes = {group.name: group.own_shape or 0.0 for group in result.groups}
     steeper, flatter = (second, first) if shapes[pair.second] > shapes[pair.first] else (first, second)
     crossing = pair.crossing_age if pair.crossing_age and pair.crossing_age < result.longest_time else None
-    lead = "The shapes differ" if result.equal_shapes and result.equal_shapes.rejects else "With a shape for each"
-    if pair.finding == "depends_on_age" and crossing:
+    lead = "The shapes differ" if result.equal_shapes and result.equal_shapes.rejects else "Each has its own shape"
+    if len({(each.lower or 0) > 1 for each in pair.b_life_ratios if differs_from_one(each)}) > 1:
         lead = f"Which of {first} and {second} is better depends on the age"
     elif pair.finding == "not_shown":
-        lead += f", and no difference is shown between {first} and {second}"
+        lead += f", but no difference in life is shown between {first} and {second}"
     turned = all((each.estimate or 1) < 1 for each in pair.b_life_ratios)
     ratios = [
         f"{ratio_text(inverse(each) if turned else each)} times as long at {b_name(each.fraction_failed)}"
@@ -89,7 +89,7 @@ def _by_age(pair: Pair, first: str, second: str, result: ComparisonResult) -> It
     yield f"{lead}: against {other}, {subject} lasts {', and '.join(ratios)}."
     if crossing:
         age = with_unit(float(f"{crossing:.3g}"), result.unit)
-        yield f"The fitted curves cross at {age}: {steeper} is more reliable before that age, and {flatter} after it."
+        yield f"The fitted curves cross at {age}: they put {steeper} ahead before that age, and {flatter} after it."
 
 
 def _several(result: ComparisonResult) -> Iterator[str]:
@@ -105,17 +105,16 @@ def _several(result: ComparisonResult) -> Iterator[str]:
             widest = max(result.pairs, key=_possible_gap)
             yield _hidden(_name(widest.first, result), _name(widest.second, result), widest.life_ratio)
         return
-    wins = [
-        pair.second if pair.finding == "longer" else pair.first for pair in shown if pair.finding != "depends_on_age"
-    ]
-    best = [group.name for group in result.groups if wins.count(group.name) == len(result.groups) - 1]
-    if best:
-        yield f"{_name(best[0], result)} lasts longer than each of the other {len(result.groups) - 1} groups."
-        shown_of_best = [pair for pair in shown if best[0] in (pair.first, pair.second)]
-        yield from _verdict(min(shown_of_best, key=_certain_gap), result)
+    decided = [(pair.first, pair.second, pair.finding) for pair in shown if pair.finding != "depends_on_age"]
+    winners, losers = ([names[(names[2] == "longer") == wins] for names in decided] for wins in (True, False))
+    others = len(result.groups) - 1
+    for names, way in ((winners, "lasts longer"), (losers, "fails sooner")):
+        if clear := [group.name for group in result.groups if names.count(group.name) == others]:
+            yield f"{_name(clear[0], result)} {way} than each of the other {others} groups."
+            yield from _verdict(min((p for p in shown if clear[0] in (p.first, p.second)), key=_certain_gap), result)
+            break
     else:
-        for pair in sorted(shown, key=_certain_gap, reverse=True)[:1]:
-            yield from _verdict(pair, result)
+        yield from _verdict(max(shown, key=_certain_gap), result)
     yield f"A difference is shown in {len(shown)} of the {len(result.pairs)} pairs."
 
 
@@ -138,13 +137,21 @@ def method(result: ComparisonResult) -> Iterator[str]:
         yield "For a group with no failure, the bound is the shortest life at which no failure would still be likely."
 
 
+def own_shapes(result: ComparisonResult) -> str:
+    """Such as "shape 2.3 for A, 1.0 for B"."""
+    by_sigma = result.parameters.sigma is not None
+    shapes = [(each.name, each.own_shape) for each in result.groups if each.own_shape]
+    listed = [f"{number(1 / shape if by_sigma else shape, 3)} for {name}" for name, shape in shapes[:6]]
+    return f"{'sigma' if by_sigma else 'shape'} {', '.join(listed)}{', …' * (len(shapes) > 6)}" if shapes else ""
+
+
 def checks(result: ComparisonResult) -> Iterator[Check]:
     if not result.shape_assumed:
-        own = ", ".join(f"{each.name} {number(each.own_shape, 3)}" for each in result.groups[:8] if each.own_shape)
+        own = own_shapes(result)
         found = wording.finding(
             result.equal_shapes, "No difference is shown", "They do not", "Too few failures to tell."
         )
-        yield Check("The groups share one shape.", f"{found} Their own values of 1/σ are {own}." if own else found)
+        yield Check("The groups share one shape.", f"{found} Fitted alone, they have {own}." if own else found)
     rank, lives = result.log_rank, result.equal_lives
     if rank and lives and not result.shapes_differ:
         level = 1 - result.confidence

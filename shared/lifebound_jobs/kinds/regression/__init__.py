@@ -11,7 +11,7 @@ from lifebound_jobs.kinds.regression.examples import EXAMPLES
 from lifebound_jobs.kinds.regression.request import RegressionRequest
 from lifebound_jobs.kinds.regression.result import RegressionResult
 from lifebound_jobs.kinds.regression.view import present
-from lifebound_jobs.kinds.regression.wording import followed
+from lifebound_jobs.kinds.regression.wording import change_text, followed, inverse
 
 
 def conclusions(result: RegressionResult) -> Iterator[Conclusions]:
@@ -22,10 +22,16 @@ def conclusions(result: RegressionResult) -> Iterator[Conclusions]:
         if each.activation_energy
     }
     coefficients = {f"Coefficient of {each.name}": each for each in result.coefficients[1:]}
-    yield Conclusions(figures=energies | coefficients)
+    claims = {
+        f"{change_text(effect, ratio)} {verb} life": figure
+        for effect in result.effects
+        for ratio in effect.life_ratios
+        for verb, figure in (("lengthens", ratio), ("shortens", inverse(ratio)))
+    }
+    yield Conclusions(figures=energies | coefficients, ratios=claims, failures=result.failures)
     for prediction in result.predictions:
         key = {name: value_text(value) for name, value in prediction.conditions.items()}
-        yield Conclusions(key=key, figures=followed(prediction))
+        yield Conclusions(key=key, figures=followed(prediction), b_lives=prediction.b_lives, failures=result.failures)
 
 
 KIND = Kind(

@@ -1,5 +1,6 @@
 """The life-stress plot, probability paper with a line for each level or group, and residuals."""
 
+import textwrap
 from collections.abc import Sequence
 from itertools import cycle
 from typing import TYPE_CHECKING, Any
@@ -71,9 +72,10 @@ def draw_lines(axes: "Axes", result: ModelResult) -> None:
     reached = [line.location + line.sigma * lowest for line in lines if line.location is not None]
     last = max(last, min(2 * float(_ages(max(reached))), 100 * last))
     set_up_paper(axes, first, last, shares, result.unit, paper)
+    short = len(lines) > 4 and result.kind == "regression"
     ages, handles = np.geomspace(first, last, 50), []
     for line, color, marker, dashes in zip(lines, cycle(_COLORS), cycle(_MARKERS), cycle(_DASHES), strict=False):
-        label = _line_label(line, short=len(lines) > 4 and result.kind == "regression")
+        label = _line_label(line, short=short)
         heights = paper.variate(line.points.fraction_failed)
         size = 4.5 if len(heights) < 60 else 2.5
         drawn = axes.plot(line.points.time, heights, marker, color=color, markersize=size, label=label)
@@ -82,6 +84,9 @@ def draw_lines(axes: "Axes", result: ModelResult) -> None:
             drawn[-1].set(label=label, linewidth=1.2)
         handles.append((tuple(drawn), label))
     outside: dict[str, Any] = {"loc": "upper left", "bbox_to_anchor": (1.01, 1), "fontsize": 8.5}
+    if short:
+        columns = ", ".join(part.partition(" = ")[0] for part in lines[0].name.split(", "))
+        outside |= {"title": textwrap.fill(legend_name(columns), 22), "title_fontsize": 8.5}
     axes.legend(*zip(*handles, strict=True), **(outside if len(lines) > 4 else {"loc": "upper left"}))
 
 
@@ -105,9 +110,11 @@ def draw_life_stress(axes: "Axes", result: RegressionResult, curve: StressCurve)
             axes.plot(curve.values, lives, color=BLUE, linestyle=dashes, label=name)
     _draw_predictions(axes, result, curve)
     axes.set(yscale="log", ylabel=heading("Age", result.unit))
+    low, high = axes.get_ylim()
+    axes.set_ylim(low, high * (high / low) ** 0.15)
     label_logs(axes.yaxis, *axes.get_ylim())
     _set_stress_axis(axes, result, curve)
-    axes.legend(loc="best", fontsize=8.5)
+    axes.legend(loc="upper right" if curve.location[0] > curve.location[-1] else "upper left", fontsize=8.5, ncols=2)
 
 
 def _draw_predictions(axes: "Axes", result: RegressionResult, curve: StressCurve) -> None:
@@ -160,7 +167,9 @@ def draw_residuals(axes: "Axes", result: RegressionResult) -> None:
         )
     axes.set(xscale="log", xlabel=heading("Fitted median life", result.unit), ylabel="Standardised residual")
     label_logs(axes.xaxis, *axes.get_xlim())
-    axes.legend(loc="best", fontsize=8.5)
+    low, high = axes.get_ylim()
+    axes.set_ylim(low, high + 0.18 * (high - low))
+    axes.legend(loc="upper center", fontsize=8.5, ncols=5, columnspacing=1)
 
 
 def draw_residual_paper(axes: "Axes", result: RegressionResult) -> None:

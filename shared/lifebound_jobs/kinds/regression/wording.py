@@ -99,7 +99,7 @@ def conclusion(result: RegressionResult) -> str:
     sentences += [effect_text(effect) for effect in ranked[:MOST_IN_A_CONCLUSION]]
     sentences.append(f"The bounds have {percent(result.confidence)} confidence.")
     if (law := result.checks.stress_law) and law.rejects:
-        sentences.insert(0, "The data reject this stress law, so do not rely on these figures.")
+        sentences.insert(0, "The data reject this stress law, so these figures are rough at best.")
     return " ".join(sentences)
 
 
