@@ -57,6 +57,9 @@ CENSORING = {
     "Time,Status / 45,F / 80,F / 130,F / 150+,S / >220 h,S": SHORT,
     "Cycles,Mode / 45,Seal / 80,Seal / 130,Bearing / 150,Suspended / 220,suspended": SHORT,
     "Kilometers,Failure Mode / 45,Mode1 / 80,Mode2 / 130,Mode1 / 150,Censored / 220,Censored": SHORT,
+    "Cycles,Failure type / 45,Seal / 80,Seal / 130,Bearing / 150,Suspended / 220,Suspended": SHORT,
+    "Cycles,Defect / 45,Seal / 80,Seal / 130,Bearing / 150,Suspended / 220,Suspended": SHORT,
+    "Time,Status / 45,F / 80,F / 130,F / 150+, / 220+,": SHORT,
     "Hours,Cause / 45,Wear / 80,Crack / 130,Wear / 150,None / 220,None": SHORT,
     "Hours,Reason for removal / 45,Leak / 80,Noise / 130,Leak / 150,Preventive / 220,Still running": SHORT,
     "Horas;Modo de fallo / 45;Sello / 80;Sello / 130;Eje / 150;Suspendido / 220;Censurado": SHORT,
@@ -106,6 +109,7 @@ TALLIES = {
     "Hours,Number on test,Number failed / 50,100,0 / 100,100,4 / 200,96,6": "4*50-100F 6*100-200F 90*200S",
     "Hours,Inspected,Failed / 100,9,0 / 200,8,1": "0-200F 9*100S 7*200S",
     "Time,Failures,Suspensions / 120,1,0 / 340,2,0 / 1000,0,95": PLAIN,
+    "Time,F,S / 120,1,0 / 340,2,0 / 1000,0,95": PLAIN,
     "Time,Number failed,Number censored / 120,1, / 340,2, / 1000,,95": PLAIN,
     "Hours,Failed,Survived / 120,1,0 / 340,2,0 / 1000,0,95": PLAIN,
     "Months,Failed,Still in service / 1,2,50 / 2,3,70": "2*1F 50*1S 3*2F 70*2S",
@@ -126,6 +130,11 @@ COUNTS = {
             *("No.", "Group size", "Number of widgets", "Occurrences"),
         )
     },
+    "Start,End,Frequency / *,1,20 / 1,2,30 / 2,3,20 / 3,*,30": "20*0-1F 30*1-2F 20*2-3F 30*3S",
+    "Lower limit,Upper limit,Number / *,100,4 / 100,200,6 / 200,*,90": READ_OUT,
+    "Time,Status,Freq / 1,F,10 / 2,F,20 / 3,F,10 / 3,S,60": "10*1F 20*2F 10*3F 60*3S",
+    "Time,Status,n / 1,F,120 / 2,F,250 / 3,S,4600": "120*1F 250*2F 4600*3S",
+    "Time,Status,Freq / 1,F,1 / 2,F,1 / 3,S,20 / 4,S,20": "1F 2F 20*3S 20*4S",
     "Hours\tStatus\t\tCount / 120\tFailed\t1 / 340\tFailed\t2 / 1000\tCensored\t95": PLAIN,
     "Hours\t\tStatus\tCount / 120\t\tFailed\t\t1 / 340\t\tFailed\t\t2 / 1000\tCensored\t95": PLAIN,
     "Hours\tMode\t\tStatus\t\tCount / 120\tLeak\t\tFailed\t\t1 / 340\tFatigue x\tFailed\t\t2 / 1000\t\t\tCensored\t95": PLAIN,
@@ -183,6 +192,7 @@ TRIANGLES = {
     )
 } | {
     "Ship,Month1,Month2,Month3 / 100,3,5,8 / 120,*,4,6 / 90,*,*,2": "9*1F 88*1S 11*2F 110*2S 8*3F 84*3S",
+    "Month,Shipped,2024 03,2024 02 / 2024-01,1.000E+02,5,3 / 2024-02,1.200E+02,4,": "7*1F 116*1S 5*2F 92*2S",
     "Built,Shipped,1,2,3 / 2024-01,100,3,5,8 / 2024-02,120,4,6, / 2024-03,90,2,,": "9*1F 88*1S 11*2F 110*2S 8*3F 84*3S",
     "Returns by month / Month,Shipped,2024-02,2024-03,Total / 2024-01,100,3,5,8 / 2024-02,120,,4,4 / 2024-03,90,,,0"
     " / Total,310,3,9,12": "7*1F 116*1S 5*2F 92*2S",

@@ -18,6 +18,8 @@ from tests.support.tables import ENVIRONMENT, answered, data, lives, refusal, sp
 DAYS = "Asset,Date,{} / A,2024-01-01,{} / A,2024-01-02,{} / A,2024-01-04,{}"
 RIVALS = {
     "Hours,Status,Frequency / 5,F,50 / 6,F,60 / 7,S,50": ["50*5F 60*6F 50*7S", "5F 6F 7S"],
+    "Hours,Status,Frequency / 5,F,2 / 6,F,2 / 7,F,5 / 8,S,5": ["2*5F 2*6F 5*7F 5*8S", "5F 6F 7F 8S"],
+    "Months,In service,Failures / 1,50,2 / 2,40,5 / 3,30,6": ["2*1F 8*1S 5*2F 5*2S 6*3F 24*3S", "2*1F 50*1S 5*2F 40*2S 6*3F 30*3S"],
     "Hours,Status,n / 5,F,1450 / 6,S,985": ["1450*5F 985*6S", "5F 6S"],
     "Hours,Status,Bestand / 5,F,1 / 6,F,2 / 7,S,30": ["5F 2*6F 30*7S", "5F 6F 7S"],
     "Hours,Status, / 5,F,1 / 6,F,2 / 7,S,30": ["5F 2*6F 30*7S", "5F 6F 7S"],
@@ -67,10 +69,11 @@ def test_each_choice_gives_its_reading(table):
             assert spelled(answered(text(table), choice)) == expected
 
 
-@pytest.mark.parametrize("table", list(RIVALS)[::3], ids=lambda table: table[:50])
+@pytest.mark.parametrize("table", list(RIVALS)[::2], ids=lambda table: table[:50])
 def test_a_choices_flag_is_the_same_option(table, tmp_path):
     (path := tmp_path / "table.csv").write_text(text(table), encoding="utf-8")
-    choice = refusal(lives, text(table)).questions[0].choices[0]
+    choices = refusal(lives, text(table)).questions[0].choices
+    choice = next(choice for choice, expected in zip(choices, RIVALS[table], strict=True) if expected)
     printed = CliRunner().invoke(app, ["preview", str(path), "--json", *shlex.split(choice.flag)]).stdout
     assert json.loads(printed)["reading"]["summary"] == answered(text(table), choice).origin.reading.summary
 
@@ -115,6 +118,12 @@ def test_a_part_under_another_heading_in_one_of_two_files():
 @pytest.mark.parametrize("row", ["lots,S,95", "9,pending,95", "9,S,1,500", "Remaining 95,S,"])
 def test_no_one_is_advised_to_skip_survivors(row):
     assert "skip-bad-rows" not in refusal(lives, f"time,status,count\n5,F,1\n6,F,1\n7,F,1\n{row}\n").message
+
+
+@pytest.mark.parametrize("unit", ["cycles", "fortnights", ""])
+def test_an_age_that_cannot_be_converted_is_refused(unit):
+    error = refusal(lives, f"Time,Unit,Status\n5,hours,F\n6,days,F\n7,{unit},S\n")
+    assert (error.code, error.row) == ("invalid_number", 4)
 
 
 def test_skipped_rows_are_told_in_units():

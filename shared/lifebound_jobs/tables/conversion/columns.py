@@ -10,8 +10,9 @@ from lifebound_jobs.tables.conversion.rows import Rows
 from lifebound_jobs.tables.ideas import Idea, ideas_of
 from lifebound_jobs.tables.meanings import Words, meaning_given
 from lifebound_jobs.tables.records import DATE_ROLES, LABEL_ROLES, NUMBER_ROLES, WORD_ROLES, Records
+from lifebound_jobs.tables.values.ages import has_marks
 from lifebound_jobs.tables.values.dates import parse_dates
-from lifebound_jobs.tables.values.numbers import decimal_mark, parse_numbers
+from lifebound_jobs.tables.values.numbers import decimal_mark, parse_numbers, without_marks
 from lifebound_jobs.tables.values.units import HOUR, unit_in
 
 
@@ -99,7 +100,10 @@ class Conversion(Rows):
         words = Words(role, column, self.words.get(column.heading, {}), self.source, of_causes=of_causes)
         self.event_words = words if role == "event" else None
         unknown = words.labels.codes == 0
-        if role == "status" and ("failed_on" in self.headings or "upper" in self.headings):
+        marked = unknown.any() and "time" in self.headings and has_marks(self.column("time"))
+        if role == "status" and marked and "upper" not in self.headings:
+            unknown &= column.where(bool) | ~self.column("time").where(lambda text: bool(without_marks(text)[1]))
+        elif role == "status" and ("failed_on" in self.headings or "upper" in self.headings):
             # Another column says how such a life ended.
             unknown &= ~column.where(lambda text: not text)
         elif self.layout == "units":

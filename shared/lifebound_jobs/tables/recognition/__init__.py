@@ -2,6 +2,7 @@
 
 from lifebound.errors import InputError
 from lifebound_jobs.tables.cells import Table
+from lifebound_jobs.tables.ideas import Idea
 from lifebound_jobs.tables.reading import Layout
 from lifebound_jobs.tables.recognition.assignment import Assignment
 from lifebound_jobs.tables.recognition.counts import settle_count
@@ -36,6 +37,9 @@ def recognise(table: Table, source: Source, layout: Layout | None = None) -> Rol
 
 def _columns(table: Table, source: Source) -> Columns:
     columns = {column.heading: Evidence(column, source.units.get(column.heading, "")) for column in table.columns}
+    letters = {heading.upper(): column for heading, column in columns.items()}
+    if len(letters) <= 3 and "F" in letters and (survivors := letters.get("S") or letters.get("C")):
+        letters["F"].ideas, survivors.ideas = Idea.FAIL, Idea.SUSPENDED
     named: dict[Role, Evidence | None] = dict.fromkeys(source.options.columns)
     for role, heading in source.options.columns.items():
         try:

@@ -13,6 +13,7 @@ from lifebound_jobs.tables.ideas import Idea, ideas_of, words_of
 from lifebound_jobs.tables.reading import Layout
 from lifebound_jobs.tables.recognition.evidence import Evidence
 from lifebound_jobs.tables.spec import Role
+from lifebound_jobs.tables.values.units import unit_named
 
 SUGGESTED = 10
 _VAGUE = 3
@@ -22,6 +23,7 @@ _UNSUITED = 100
 ONLY_CODED = 2 * _UNSUITED
 """A column of a few unknown codes, under a heading that speaks of a status."""
 _NOT_A_LIFE = Idea.REPAIR | Idea.DOWNTIME | Idea.PLANNED | Idea.MEASURE | Idea.DATE | Idea.INSTALLED | Idea.MADE
+_MAINS_FREQUENCIES = (50, 60, 400)
 _BOUNDS = Idea.START | Idea.END | Idea.LOWER | Idea.UPPER | Idea.ENTRY
 _OF_A_COUNT = Idea.COUNT | Idea.THINGS | Idea.FAIL | Idea.UNFAILED | Idea.CUMULATIVE
 _LINKS = frozenset(
@@ -127,6 +129,15 @@ def counts_units(column: Evidence) -> bool:
     return plain and (column.says(Idea.COUNT) or words in (["items"], ["pieces"], ["pcs"], ["unidades"], ["stuck"]))
 
 
+def may_be_a_setting(column: Evidence) -> bool:
+    """Counts start small and vary from row to row. A speed or a frequency is large, or the same for a run of rows."""
+    values = column.filled
+    runs = np.diff(np.flatnonzero(np.diff(values, prepend=-1, append=-1)))
+    in_blocks = runs.min() > 1 and len(runs) == len(np.unique(values))
+    in_blocks |= len(values) >= 8 and values.min() >= 5 and len(np.unique(values)) <= len(values) / 4
+    return bool(values.max() > 1 and (in_blocks or values.min() >= 100 or np.isin(values, _MAINS_FREQUENCIES).all()))
+
+
 def _count(column: Evidence, layout: Layout) -> Rank:
     rank = column.ranks.get("count")
     if rank == 0 and not column.is_measure:
@@ -143,8 +154,7 @@ def _count(column: Evidence, layout: Layout) -> Rank:
     if not all(ideas_of(word) & _OF_A_COUNT or word in _LINKS for word in words_of(column.heading.partition("(")[2])):
         return None
     if stem(column.heading).startswith(("fre", "hauf")) or stem(column.heading) == "n":
-        # Counts start small and vary. A speed or a frequency does neither.
-        return rank if column.whole and column.filled.min() < 10 and (column.is_flag or np.ptp(column.filled)) else None
+        return rank if column.whole and not may_be_a_setting(column) else None
     return rank
 
 
@@ -216,7 +226,9 @@ def _exposure(column: Evidence, layout: Layout) -> Rank:
 def _time_unit(column: Evidence, layout: Layout) -> Rank:
     spelled_out = any(len(text) > 2 for text in column.texts)
     speaks = column.says(Idea.THINGS | Idea.ASSET | Idea.TIME) or stem(column.heading) in ("uom", "unite", "einheit")
-    return SUGGESTED if column.names_units and (speaks or spelled_out) else None
+    # A unit that is not known must be refused, and not passed over with its whole column.
+    partly = speaks and any(len(text) > 3 and unit_named(text) for text in column.texts) and len(column.texts) < 10
+    return SUGGESTED if partly or (column.names_units and (speaks or spelled_out)) else None
 
 
 _RULES: dict[Role, Callable[[Evidence, Layout], Rank]] = {

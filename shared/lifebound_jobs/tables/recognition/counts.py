@@ -52,7 +52,9 @@ def _speaks_of_a_count(column: Evidence) -> bool:
 def _surely_counts(column: Evidence, roles: Assignment) -> bool:
     if column.says(Idea.FAIL | Idea.UNFAILED | Idea.TIME) or _WHAT_A_UNIT_DOES & set(words_of(column.heading)):
         return False
-    if "count" in column.ranks and "(" not in column.heading and not column.has_levels and _is_grouped(roles):
+    if _speaks_of_a_count(column) and "(" not in column.heading and np.ptp(column.filled) and _is_grouped(roles):
+        return True
+    if "count" in column.ranks and _crowding(column, roles) >= 10:
         return True
     plural = column.says(Idea.THINGS) and not naming_rank(column.heading)
     return (_speaks_of_a_count(column) or plural) and _crowding(column, roles) >= 3 and column.filled.min() <= 3
@@ -74,7 +76,7 @@ def _may_count(column: Evidence, roles: Assignment) -> bool:
     names = column.says(Idea.GROUP | Idea.IDENTIFIER | Idea.CAUSE) or naming_rank(column.heading) or dated
     if names and not (column.says(Idea.COUNT) and not dated):
         return crowding >= 10 and units.min() == 1 and units.max() > 2 * len(units)
-    if _is_grouped(roles) and not column.has_levels:
+    if _is_grouped(roles) and (_speaks_of_a_count(column) or not column.has_levels):
         return True
     if crowding >= 3 and np.median(units[units < units.max()] if np.ptp(units) else units) <= 10:
         return True

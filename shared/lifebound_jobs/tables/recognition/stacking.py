@@ -64,9 +64,6 @@ def _by_outcome(columns: Columns) -> list[_Block]:
     failures = [column for column in times if column.says(Idea.FAIL) and not column.says(Idea.UNFAILED)]
     survivors = [column for column in times if not column.says(Idea.FAIL) and column not in left]
     told = {"failure_time", "suspension_time"} & set(columns.named)
-    letters = {column.heading.upper(): column for column in columns.all}
-    if set(letters) in ({"F", "S"}, {"F", "C"}) and all(map(_holds_times, columns.all)):
-        failures, survivors = [letters.pop("F")], list(letters.values())
     failed = columns.named.get("failure_time", failures[0] if len(failures) == 1 else None)
     survived = columns.named.get("suspension_time", survivors[0] if len(survivors) == 1 else None)
     if failed is None or survived is None:

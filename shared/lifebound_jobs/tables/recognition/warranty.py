@@ -27,6 +27,8 @@ def unfolded(table: Table, columns: Columns, source: Source) -> Roles | None:
         return None
     place, periods = found
     leading, returns = columns.all[: place.start], columns.all[place]
+    if periods.numbers[0] > periods.numbers[-1]:
+        returns, periods = returns[::-1], periods._replace(numbers=periods.numbers[::-1])
     if not all(column.whole or not column.texts for column in returns):
         return None
     cohort, starts = _cohorts(leading, columns.named.get("shipped"))
@@ -79,7 +81,7 @@ def _counts(column: Column, table: Table, source: Source) -> Floats:
     texts = ["" if is_missing(text) or text in ("*", "x") else text for text in texts_of(column.values)]
     column = Column(column.heading, texts, column.codes)
     point, comma = (parse_numbers(column, mark)[0] for mark in ".,")
-    numbers = np.fmax(point, comma)
+    numbers = np.where(column.where(lambda text: "e" in text.lower()), np.fmin(point, comma), np.fmax(point, comma))
     faulty = column.where(bool) & ~((numbers >= 0) & (numbers < 1e12) & (numbers == np.floor(numbers)))
     if faulty.any():
         message = f"{quoted(column.cell(int(faulty.argmax())))} is not a number of units."

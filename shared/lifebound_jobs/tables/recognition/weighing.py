@@ -117,7 +117,10 @@ def settle_status(roles: Assignment) -> None:
         return
     if status and (_dates_suffice(status, found.get("failed_on")) or _is_needless(status, roles)):
         del found["status"]
-    if "status" in found and found["status"].meanings("status"):
+    if (status := found.get("status")) and status.meanings("status"):
+        # Under "Defect", the words that are not for survivors name what failed.
+        if status.ideas == Idea.FAIL and status.meanings("status") == {"suspension"} and not status.numeric:
+            found |= {"mode": status} if roles.is_open("mode") else {}
         return
     causes = [found["mode"]] if "mode" in found else []
     causes += [column for column in roles.free if column.says(Idea.CAUSE) and "mode" not in roles.settled]

@@ -93,7 +93,26 @@ class _Tallies:
             return others, told or ("interval" if inspections else "exact")
         if self.cumulative or self.always(self.after(others) == others - self.after(self.failures)):
             return self._leaving(others + self.failures), followed
-        totals = others + self.failures
+        totals, heading = others + self.failures, self.records.headings["survivors"]
+        dwindles = self.always(self.after(others) <= others - self.failures) and others.all()
+        if (
+            dwindles
+            and self.says("survivors", Idea.RUNNING | Idea.REMAINING)
+            and not told
+            and "survivors" not in self.source.options.columns
+        ):
+            readings = {"at_risk": "All units that reached that age", "survivors": "Only those whose age stops there"}
+            self.source.ask(
+                "ambiguous_column",
+                f"{quoted(heading)} falls from row to row, so it may count each unit several times.",
+                column=heading,
+                option="columns.at_risk",
+                choices=[
+                    self.source.choice(f"It counts {reading.lower()}", "columns", {role: heading})
+                    for role, reading in readings.items()
+                ],
+            )
+            return others, "exact"
         if told or not others.all() or self.says("survivors", Idea.RUNNING) or "lower" in numbers:
             return others, told or (
                 "left_censored" if inspections and others.all() else "interval" if inspections else "exact"

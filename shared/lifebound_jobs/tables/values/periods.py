@@ -11,7 +11,7 @@ from lifebound_jobs.tables.values.date_spellings import MONTHS, spell_dates
 from lifebound_jobs.tables.values.units import unit_in
 
 _MONTH = (
-    re.compile(r"(?P<year>\d{4})(?:[-/.]|[- ]?m)(?P<number>\d\d?)", re.I),
+    re.compile(r"(?P<year>\d{4})(?:[-/._ ]|[- ]?m)(?P<number>\d\d?)", re.I),
     re.compile(r"(?P<year>(?:19|20)\d\d)(?P<number>\d\d)"),
     re.compile(r"(?P<number>\d\d?)[-/.](?P<year>\d{4})"),
     re.compile(r"(?P<name>[^\W\d]{3,10})\.?(?:[-/ ']{0,2}(?P<year>\d{4}|\d\d))?"),
@@ -34,7 +34,9 @@ class Periods(NamedTuple):
 
     @property
     def consecutive(self) -> bool:
-        return all(later - earlier == 1 for earlier, later in pairwise(self.numbers))
+        """From the oldest or, on a calendar, from the newest."""
+        steps = {later - earlier for earlier, later in pairwise(self.numbers)}
+        return steps == {1} or (steps == {-1} and self.spelling == "calendar")
 
 
 def periods_of(labels: Sequence[str]) -> Periods | None:
