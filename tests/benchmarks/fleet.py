@@ -1,7 +1,8 @@
 """A fleet of many small groups on a real service with two workers, at two sizes.
 
-Run with ``python -m tests.benchmarks.fleet [GROUPS]``. Each group has 30 lives and gets 2,000 calibrated replicates,
-a forecast and a replacement age. The time runs from the submission until the whole result has been downloaded.
+Run with ``python -m tests.benchmarks.fleet [lives|histories] [GROUPS]``. A group is a table of 30 lives, or the
+history of ten assets over ten years. It gets 2,000 calibrated replicates, a forecast and a replacement age, and a
+history its track records too. The time runs from the submission until the whole result has been downloaded.
 """
 
 import base64
@@ -14,9 +15,10 @@ from typing import NamedTuple
 import numpy as np
 import psutil
 
+from tests.benchmarks.simulated_fleets import Fleet, as_job
 from tests.support.cluster import Cluster, family
 
-GROUPS, LIVES, REPLICATES, WORKERS = 10_000, 30, 2000, 2
+LIVES, REPLICATES, WORKERS = 30, 2000, 2
 
 
 class Run(NamedTuple):
@@ -48,8 +50,24 @@ def fleet_job(groups):
     }
 
 
-def run(cluster, groups):
-    job = fleet_job(groups)
+def history_job(groups):
+    """Forty quarters, with about 80 failures in a group. In every third group repairs do not renew."""
+    rng = np.random.default_rng(1)
+
+    def fleet(renews):
+        return Fleet(10, rng.uniform(0.8, 3) if renews else 1.3, rng.uniform(3, 8), 40, 4, renews=renews)
+
+    job = as_job({f"G{group:05}": fleet(group % 3 > 0).history(rng)[0] for group in range(groups)})
+    rows = "".join(f"{row['asset']},{row['date']},{row['event']}\n" for row in job["data"]["rows"])
+    data = {"content": base64.b64encode(f"asset,date,event\n{rows}".encode()).decode(), "filename": "log.csv"}
+    return job | {"data": data, "life": {"seed": 1}, "costs": {"preventive": 1, "failure": 10}}
+
+
+JOBS = {"lives": (fleet_job, 10_000), "histories": (history_job, 1000)}
+
+
+def run(cluster, make_job, groups):
+    job = make_job(groups)
     processes = [process for command in (cluster.gateway, *cluster.workers) for process in family(command)]
     done, peak = threading.Event(), [0]
 
@@ -75,22 +93,24 @@ def run(cluster, groups):
     fits = [group["life"] for group in reply.json()["groups"]]
     assert len(fits) == groups
     assert all(fit["bounds"] == "calibrated" and fit["replicates"] == REPLICATES for fit in fits)
+    assert make_job is fleet_job or reply.json()["forecast"]["track_record"]["windows"] == 20
     return measured
 
 
-def main(groups):
+def main(name="lives", groups=None):
+    make_job, groups = JOBS[name][0], int(groups or JOBS[name][1])
     with Cluster("sqlite", workers=WORKERS) as cluster:
         cluster.wait_until_ready()
-        run(cluster, 200)  # Loads the kernels.
-        small, large = run(cluster, groups // 10), run(cluster, groups)
-    allowed = 180 * groups / GROUPS
-    print("| Figure | Measured | Target |\n| --- | --- | --- |")
-    print(f"| {groups:,} groups of {LIVES} lives on {WORKERS} workers | {large.seconds:.0f} s | {allowed:.0f} s |")
-    print(f"| Processor time, all processes | {large.processor_seconds:.0f} s | |")
-    print(f"| Peak memory of any process | {large.megabytes:,.0f} MB | 1,024 MB |")
-    growth = large.processor_seconds / small.processor_seconds
-    print(f"| Processor time for ten times the groups | {growth:.1f} times | about 10 |")
+        run(cluster, make_job, groups // 50 + 20)  # Loads the kernels.
+        small, large = run(cluster, make_job, groups // 10), run(cluster, make_job, groups)
+    print("| Figure | Measured |\n| --- | --- |")
+    print(f"| {groups:,} groups of {name} on {WORKERS} workers | {large.seconds:.0f} s |")
+    print(f"| Processor time, all processes | {large.processor_seconds:.0f} s |")
+    print(f"| Peak memory of any process | {large.megabytes:,.0f} MB |")
+    print(
+        f"| Processor time for ten times the groups | {large.processor_seconds / small.processor_seconds:.1f} times |"
+    )
 
 
 if __name__ == "__main__":
-    main(int(sys.argv[1]) if sys.argv[1:] else GROUPS)
+    main(*sys.argv[1:])

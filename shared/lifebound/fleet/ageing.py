@@ -14,7 +14,7 @@ import numpy as np
 from lifebound.fleet.borrowing import RatePrior
 from lifebound.fleet.counts import Moments
 from lifebound.fleet.renewals import Hazard, Process, Renewals, age_classes
-from lifebound.fleet.service import Model, Replay
+from lifebound.fleet.service import STEPS, Model, Replay
 from lifebound.histories.events import Flags, Floats, Integers
 
 SHAPE_STEP = 0.125
@@ -26,6 +26,7 @@ AGE_STEP, AGE_STEPS = 0.04, 400
 AGE_CLASSES = 24
 STRICT_SHAPE = 20
 """Planned replacements that keep so close to one age are taken to be made at it."""
+MOST_DRIFT = math.log(2)
 NUDGE = 0.05
 _SHAPE_POINTS = np.array([0, -math.sqrt(3), math.sqrt(3), 0])
 _SHAPE_WEIGHTS = np.array([4, 1, 1, 0]) / 6
@@ -91,6 +92,30 @@ class _Stratum:
     def operating(self) -> Floats:
         return np.exp(self.log_exposure(np.zeros(self.replay.size))) * self.oldest
 
+    def drift(self, log_shape: Floats) -> tuple[Floats, Floats]:
+        """A factor on each forecast for a calendar trend that the ages do not explain, and its variance on a log scale.
+
+        Old assets may fail more often because they are of an older make, and then the rate does not rise as the power
+        law says. The trend is a score estimate, kept only as far as it stands out from chance.
+        """
+        dates, failures = self.replay.dates, self.replay.service.failures * self.rows
+        middles = (dates + np.append(0, dates[:-1])) / 2
+        exposures = np.exp(self._log_exposures)
+        place = np.clip((log_shape - LOG_SHAPES[0]) / SHAPE_STEP, 0, len(LOG_SHAPES) - 1.001)
+        below, rows = place.astype(int), np.arange(len(dates))
+
+        def expected(values: Floats) -> Floats:
+            means = np.cumsum(np.diff(exposures, axis=0, prepend=0) * values[:, None], axis=0) / exposures
+            return np.asarray(means[rows, below] * (1 - place % 1) + means[rows, below + 1] * (place % 1))
+
+        centre, count = expected(middles), self.replay.by_then(failures)
+        spread = np.maximum(expected(middles**2) - centre**2, (dates[1] - dates[0]) ** 2 / 12)
+        later = np.cumsum(np.diff(count, prepend=0) * middles) / np.maximum(count, 1) - centre
+        kept = 1 - 1 / np.maximum(count * later**2 / spread, 1)
+        lever = (dates + STEPS * (dates[1] - dates[0]) / 2 - centre) / spread
+        unsure = kept * lever**2 * spread / np.maximum(count, 1)
+        return np.exp(np.clip(kept * later * lever, -MOST_DRIFT, MOST_DRIFT)), np.minimum(unsure, MOST_DRIFT**2)
+
     def events(self, ending: Floats) -> tuple[Floats, Shape]:
         """How many such endings there had been, and the shape that they show."""
         count = self.replay.by_then(ending * self.rows)
@@ -136,6 +161,7 @@ class Ageing:
     def __init__(self, replay: Replay, model: Model, prior: RatePrior) -> None:
         service, ages = replay.service, replay.service.ages(model)
         self._replay, self._renews, self._prior = replay, model == "renewal", prior
+        self._drifts = model == "power_law" and replay.size > 2
         self._oldest = oldest = max(float((ages.start + service.operating).max()), 1e-300)
         kinds = [rows for rows in (ages.known, ~ages.known) if rows.any()]
         self._strata = [_Stratum(replay, rows, ages.start / oldest, oldest, model == "constant_rate") for rows in kinds]
@@ -172,9 +198,11 @@ class Ageing:
                 np.bincount(laws, each * weights, len(_SHAPE_POINTS) * size).reshape(-1, size) for each in counts
             )
             own = _SHAPE_WEIGHTS @ means
-            variance += _SHAPE_WEIGHTS @ (variances + (means - own) ** 2)
-            variance += ((means[3] - means[0]) / NUDGE * own / np.maximum(means[0], 1e-300)) ** 2 / certainty[index]
-            mean, planned, first = mean + own, planned + plans[0], first + _SHAPE_WEIGHTS @ firsts
+            chance, doubt = _SHAPE_WEIGHTS @ variances, _SHAPE_WEIGHTS @ (means - own) ** 2
+            doubt += ((means[3] - means[0]) / NUDGE * own / np.maximum(means[0], 1e-300)) ** 2 / certainty[index]
+            drift, unsure = stratum.drift(self._fits[index][1].centre) if self._drifts else (1.0, 0.0)
+            variance += drift * chance + drift**2 * (doubt + unsure * own**2)
+            mean, planned, first = mean + drift * own, planned + plans[0], first + _SHAPE_WEIGHTS @ firsts
         return Expected(Moments(mean, variance), planned, first)
 
     def _failure_laws(self, index: int) -> tuple[_Laws, Floats]:

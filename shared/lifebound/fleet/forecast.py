@@ -12,6 +12,7 @@ from lifebound.fleet.counts import Moments, at_most, quantiles
 from lifebound.fleet.renewals import Counts, Process, Renewals, age_classes, hazard_within
 from lifebound.life.data import Floats
 
+RARE = 0.01
 AGE_CLASSES = 64
 """For the interval, more ages than these are gathered into classes."""
 
@@ -43,16 +44,17 @@ class Forecaster:
     levels: Floats
     age_limit: float | None = None
 
+    @cached_property
     def first_failures(self) -> Prediction:
-        """Under one law their number is a sum of unequal Bernoulli trials."""
-        ages, units = self._classes
-        chances = risk(self.plausible.laws, ages[:, None], self.horizon, self.age_limit)
-        moments = Moments(units @ chances, units @ (chances * (1 - chances)))
-        found = self._prediction(self._first if self._estimated else None, moments)
-        return found._replace(limits=np.minimum(found.limits, units.sum()))
+        found = self._prediction(self._first if self._estimated else None, self._first_moments)
+        return found._replace(limits=np.minimum(found.limits, self.counts.sum()))
 
     def all_failures(self) -> Prediction:
         """Each failed unit is replaced by a new one, which may fail in its turn."""
+        if self.age_limit is None and self._estimated and self._repeats_are_rare():
+            first, failing = self.first_failures, self.law.failed_by(self.horizon * np.array([0.5, 1]))
+            estimate = self._first * float(1 + failing @ [4 / 6, 1 / 6])
+            return Prediction(estimate, first.limits, Moments(estimate, first.moments.variance))
         possible = self._counts(self.plausible.laws)
         moments = Moments(possible.mean, possible.variance)
         if not self._estimated:
@@ -61,6 +63,18 @@ class Forecaster:
         in_classes = self._classes[1] @ risk(self.law, self._classes[0], self.horizon, self.age_limit)
         estimate = self._first + max(float(fitted.mean[0] - in_classes), 0)
         return self._prediction(estimate, moments, float(fitted.planned[0]))
+
+    def _repeats_are_rare(self) -> bool:
+        """Whether the failures of replacements, however early they are fitted, cannot move a limit."""
+        repeats = self._first_moments.mean * self.plausible.laws.failed_by(self.horizon)
+        return bool((repeats @ self.plausible.weights).max() < RARE * min(self._first, 1))
+
+    @cached_property
+    def _first_moments(self) -> Moments:
+        """Under each law, the first failures are a sum of unequal Bernoulli trials."""
+        ages, units = self._classes
+        chances = risk(self.plausible.laws, ages[:, None], self.horizon, self.age_limit)
+        return Moments(units @ chances, units @ (chances * (1 - chances)))
 
     @property
     def _estimated(self) -> bool:

@@ -78,12 +78,7 @@ def fit_intensity(
         step = np.linalg.solve(information, gradient)
         if gradient @ step < TOLERANCE and (spread == before or start is not None):
             break
-        # No rate moves by more than a few times in one step, which keeps Newton's method from overshooting.
-        moved = np.abs(likelihood.design @ step[:-1] + step[-1] * likelihood.log_end)[likelihood.active].max(initial=0)
-        step *= min(
-            1.0, 2 / max(min(moved, 3 * float(np.abs(step).max())), 1e-9), 0.5 * point[-1] / max(-step[-1], 1e-9)
-        )
-        point = point + step
+        point = point + step * likelihood.safe_share(point, step)
         point[-1] = np.clip(point[-1], *SHAPES)
     weights = np.exp(by_spread - by_spread.max())
     differ = bool(by_spread.max() - by_spread[0] > UNITS_DIFFER)
@@ -140,6 +135,12 @@ class _Likelihood:
         first = end * self.log_end - start * self._log_start - met / shape
         second = end * self.log_end**2 - start * self._log_start**2 - 2 * first / shape
         return self._service.by_unit(met), met, first, second
+
+    def safe_share(self, point: Floats, step: Floats) -> float:
+        """Of a step, so that it neither halves the shape nor moves the rates by more than a few times."""
+        moved = np.abs(self.design @ step[:-1] + step[-1] * self.log_end)[self.active].max(initial=0)
+        moved = min(float(moved), 3 * float(np.abs(step).max()))
+        return 1 / max(1.0, moved / 2, -2 * float(step[-1] / point[-1]))
 
     def by_spread(self, expected: Floats) -> Floats:
         logs = np.log1p(SPREADS[:, None] * expected)

@@ -31,7 +31,7 @@ def fitted(data, horizon, **chosen):
     options = FitOptions(**chosen)
     law, running = estimate(data, options).law, ~data.failed
     plausible = jointly([plausible_laws(data, law, options)])
-    found = Forecaster(law, plausible, data.lower[running], data.count[running], horizon, LEVELS).first_failures()
+    found = Forecaster(law, plausible, data.lower[running], data.count[running], horizon, LEVELS).first_failures
     return SimpleNamespace(
         estimate=found.estimate, **dict(zip(("lower", "upper", "spares"), found.limits, strict=True))
     )
@@ -41,7 +41,7 @@ def test_a_known_law_gives_the_poisson_binomial_quantiles():
     ages = np.linspace(0, 2, 60)
     chances = 1 - np.exp(ages**3 - (ages + 0.2) ** 3)
     at_most = stats.poisson_binom(chances).cdf(np.arange(61))
-    found = with_known_law(3, ages, 0.2).first_failures()
+    found = with_known_law(3, ages, 0.2).first_failures
     assert found.estimate == pytest.approx(chances.sum())
     assert found.limits.tolist() == at_most.searchsorted(LEVELS).tolist()
 
@@ -75,7 +75,7 @@ def test_narrow_intervals_and_late_entry_are_in_the_likelihood():
 @pytest.mark.parametrize("horizon", [0.5, 5, 500])
 def test_at_a_constant_rate_all_failures_are_poisson(horizon):
     forecaster = with_known_law(1, [0, 1, 2], horizon)
-    assert forecaster.first_failures().estimate == pytest.approx(3 * -math.expm1(-horizon))
+    assert forecaster.first_failures.estimate == pytest.approx(3 * -math.expm1(-horizon))
     found = forecaster.all_failures()
     assert found.moments == pytest.approx((3 * horizon, 3 * horizon), rel=0.04)
     assert found.limits == pytest.approx(stats.poisson(3 * horizon).ppf(LEVELS), rel=0.01, abs=1)

@@ -43,7 +43,7 @@ def test_each_group_has_its_model_and_advice_to_match(mixed):
     assert ageing.replacement.overdue == sum(unit.overdue for unit in ageing.at_risk) > 0
     said = present_group(mixed, ageing).conclusion
     assert said.startswith("In the last year the rate was")
-    assert "has risen" in said and "Overhaul" in said and "B10" not in said
+    assert "has risen" in said and "so overhaul at" in said and "B10" not in said
     assert present_group(mixed, seals).conclusion.startswith("B10")
     assert (mixed.totals.wearing_out, mixed.totals.not_renewed) == (1, 1)
 

@@ -73,7 +73,7 @@ class Fitted:
         if not serving.counts.sum():
             return nothing_ahead(reporter)
         forecaster = self.forecaster(serving, reporter)
-        first, every = forecaster.first_failures(), forecaster.all_failures()
+        first, every = forecaster.first_failures, forecaster.all_failures()
         record = ForecastRecord(
             **reporter.fields(every.estimate, np.maximum(every.limits, first.limits), every.planned, None),
             in_service=int(serving.counts.sum()),

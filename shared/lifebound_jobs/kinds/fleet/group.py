@@ -20,6 +20,7 @@ from lifebound_jobs.contract.packet import Packet
 from lifebound_jobs.kinds.failure_rate.counts import AssetCounts, analyse_counts
 from lifebound_jobs.kinds.failure_rate.request import RateOptions
 from lifebound_jobs.kinds.fleet.advice import contradicted, group_advice, model_record
+from lifebound_jobs.kinds.fleet.coming import Coming
 from lifebound_jobs.kinds.fleet.decisions import Ahead, Fitted, Serving, borrowed_ahead, ranked
 from lifebound_jobs.kinds.fleet.lives import fit_lives
 from lifebound_jobs.kinds.fleet.outlook import UnitAtRisk
@@ -109,7 +110,7 @@ class Analyst:
         options = self._options
         if not (repairs := _attempt(group, "model", self._model, group, inputs, fitted, trend)):
             return None, None
-        found = _attempt(group, "forecast", repairs.ahead) if options.horizon else None
+        found = _attempt(group, "forecast", Coming(repairs, fitted).ahead) if options.horizon else None
         ahead, group.at_risk_record = found or (None, None)
         group.risk_factors = list(repairs.effects())
         if group.renews and fitted:
@@ -136,7 +137,7 @@ class Analyst:
             choice = Choice(
                 "asked_for", choice.fit if choice.model == asked else fit_intensity(service, asked, factors)
             )
-        repairs = Repairs(choice, factors, fitted, self._common, self._reporter)
+        repairs = Repairs(choice, factors, self._common, self._reporter)
         group.model = model_record(choice.model, choice.reason, repairs.shape())
         group.recent_rate = repairs.recent_rate()
         if choice.model == "power_law":

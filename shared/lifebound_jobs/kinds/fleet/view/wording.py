@@ -127,11 +127,10 @@ def _on_replacement(result: FleetResult, policy: ReplacementRecord) -> str:
     if result.resolution and policy.age < result.resolution:
         return "The cheapest age for replacement is finer than the log's dates, so none is advised."
     age = with_unit(policy.age, result.unit)
-    if policy.policy == "overhaul" and policy.overdue:
-        past = f"{counted(policy.overdue, 'unit')} {'are' if policy.overdue > 1 else 'is'} past that"
-        return f"Overhaul at an age of {age}: {past}, and would cost {percent(policy.saving)} less."
     if policy.policy == "overhaul":
-        return f"Overhaul at an age of {age}, which no unit has reached."
+        past = f"{counted(policy.overdue, 'unit')} past that age would then cost {percent(policy.saving)} less"
+        now = f"The {past}." if policy.overdue else "No unit has reached that age."
+        return f"An asset fails more often as it ages, so overhaul at {age}. {now}"
     if policy.wear_out_shown is False:
         return f"Wear-out is not shown, so do not replace by age yet; the fit alone would suggest {age}."
     return f"Replacing at {age} would save {percent(policy.saving)}."
