@@ -61,12 +61,9 @@ def _named(unit: UnitAtRisk) -> str:
 
 
 def _policy(review: Review) -> ReplacementRecord | None:
-    """Replacing early pays only if the part wears out. The schedule follows that for a single law of life."""
-    policy, life = review.group.replacement, review.group.life
-    if policy and policy.wear_out_shown and not (policy.policy == "age" and life and life.ageing == "wear_out"):
-        return policy
-    by_age = policy and policy.policy == "age"
-    return policy if policy and by_age and (policy.wear_out_shown is None or review.standing.wears_out) else None
+    """Replacing or overhauling early pays only if the part wears out, and the schedule must be sure of that."""
+    policy = review.group.replacement
+    return policy if policy and (policy.wear_out_shown is None or review.standing.wears_out) else None
 
 
 def overdue_left_out(review: Review) -> int:
