@@ -26,7 +26,8 @@ AGE_STEP, AGE_STEPS = 0.04, 400
 AGE_CLASSES = 24
 STRICT_SHAPE = 20
 """Planned replacements that keep so close to one age are taken to be made at it."""
-MOST_DRIFT = math.log(2)
+MOST_DRIFT, DAMPING = math.log(2), 0.7
+"""A trend seldom goes on at full strength."""
 NUDGE = 0.05
 _SHAPE_POINTS = np.array([0, -math.sqrt(3), math.sqrt(3), 0])
 _SHAPE_WEIGHTS = np.array([4, 1, 1, 0]) / 6
@@ -114,7 +115,9 @@ class _Stratum:
         kept = 1 - 1 / np.maximum(count * later**2 / spread, 1)
         lever = (dates + STEPS * (dates[1] - dates[0]) / 2 - centre) / spread
         unsure = kept * lever**2 * spread / np.maximum(count, 1)
-        return np.exp(np.clip(kept * later * lever, -MOST_DRIFT, MOST_DRIFT)), np.minimum(unsure, MOST_DRIFT**2)
+        return np.exp(np.clip(DAMPING * kept * later * lever, -MOST_DRIFT, MOST_DRIFT)), np.minimum(
+            unsure, MOST_DRIFT**2
+        )
 
     def events(self, ending: Floats) -> tuple[Floats, Shape]:
         """How many such endings there had been, and the shape that they show."""

@@ -57,8 +57,9 @@ def choose(
     from_one = (renewal.shape - 1) / math.sqrt(renewal.covariance[-1, -1])
     if not has_life:
         return Choice("no_life_fit", as_old)
-    gaps = (service.end - service.start)[service.failures > 0]
-    if np.mean(gaps <= resolution * (1 + 1e-9)) >= CROWDED and not (gaps_drift or lead < -DECISIVE):
+    gaps = (service.end - service.start)[(service.failures > 0) & (service.since_repair == 0)]
+    crowded = np.count_nonzero(gaps <= resolution * (1 + 1e-9)) >= max(CROWDED * len(gaps), 3)
+    if crowded and not (gaps_drift or lead < -DECISIVE):
         return Choice("finer_than_dates", as_old)
     if lead > DECISIVE and from_one > 2 and renewal.shape > CLEAR_WEAR:
         return Choice("repairs_restore", renewal)

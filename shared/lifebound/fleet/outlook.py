@@ -12,9 +12,11 @@ from lifebound.fleet.choice import DECISIVE
 from lifebound.fleet.counts import Moments
 from lifebound.fleet.recent import discounted_rates, seasonal_rate
 from lifebound.fleet.service import STEPS, Model, Replay, Service
-from lifebound.fleet.track_record import Judged, judge
+from lifebound.fleet.track_record import PRIOR_ODDS, Judged, judge
 from lifebound.histories.events import Flags, Floats, Integers
 
+EVEN_ODDS = 1.0
+"""Where repairs do not renew, rates drift as often as not."""
 SHOWN_WINDOWS = 20
 FEWEST_FAILURES = 5
 """A forecast from fewer is mostly the prior's, and its error says little of later ones."""
@@ -109,10 +111,10 @@ def outlook(
     fits = [Ageing(replay, each, prior) for each in models]
     expected = [fit.expected(timing.horizon) for fit in fits]
     own, recent = np.array([each.failures for each in expected]) * share, np.array([rates * used] * 2)
-    verdicts = [
-        judge(Moments(*np.hstack([np.roll(own, -index, axis=0).swapaxes(0, 1), recent])), came, telling)
-        for index in range(len(models))
-    ]
+    verdicts = []
+    for index, each in enumerate(models):
+        candidates = Moments(*np.hstack([np.roll(own, -index, axis=0).swapaxes(0, 1), recent]))
+        verdicts.append(judge(candidates, came, telling, PRIOR_ODDS if each == "renewal" else EVEN_ODDS))
     judged = verdicts[0]
     if not imposed:
         lead = fits[0].evidence - fits[1].evidence

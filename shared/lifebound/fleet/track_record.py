@@ -26,11 +26,11 @@ INFLATIONS = 2.0 ** np.arange(1, 7)
 STANDS = 0.5
 """While the chance of that is above this, the interval stands as it is."""
 BLEND_POWER = 3
-LEAST_FREEDOM = 4.0
+LEAST_FREEDOM, MOST_FREEDOM = 4.0, 6.0
+"""Of Student's law. However long the record, the errors of real logs have heavy tails."""
 LEAST_VARIANCE = 0.02
 POISSON = 1 / 4
 """The variance of a Poisson count, on this scale."""
-CAUTION = 1.0
 
 
 @dataclass(frozen=True)
@@ -73,7 +73,7 @@ class Judged:
         return quantiles(reaches, levels, Moments([own.mean, blend], widest))
 
 
-def judge(candidates: Moments, came: Floats, closed: Flags) -> Judged:
+def judge(candidates: Moments, came: Floats, closed: Flags, odds: float = PRIOR_ODDS) -> Judged:
     """``candidates`` has a row of forecasts for each, the model's first. ``closed`` marks the windows to learn from."""
     weights = _memory(len(came)) * closed
     total = weights.sum(axis=1)
@@ -88,7 +88,7 @@ def judge(candidates: Moments, came: Floats, closed: Flags) -> Judged:
     median = np.sqrt(np.maximum(roots[0] ** 2 - claimed[0], OFFSET))
     surprise = mean_square((_root(came) - median) / np.sqrt(claimed[0]))
     against = windows / 2 * (surprise * (1 - 1 / INFLATIONS[:, None]) - np.log(INFLATIONS[:, None]))
-    trust = expit(np.log(PRIOR_ODDS * len(INFLATIONS)) - np.logaddexp.reduce(against, axis=0))
+    trust = expit(np.log(odds * len(INFLATIONS)) - np.logaddexp.reduce(against, axis=0))
 
     # A forecast that owned to being unsure is judged less harshly, and one that is unsure now counts for less.
     unsure = np.maximum(claimed / POISSON, 1)
@@ -96,13 +96,13 @@ def judge(candidates: Moments, came: Floats, closed: Flags) -> Judged:
     shares = (errors / errors.min(axis=0)) ** -BLEND_POWER
     shares /= shares.sum(axis=0)
     blend, unsure = (shares * roots).sum(axis=0), (shares * unsure).sum(axis=0)
-    error = mean_square((_root(came) - blend) / np.sqrt(unsure)) * unsure * (1 + CAUTION / np.maximum(windows, 1))
+    error = mean_square((_root(came) - blend) / np.sqrt(unsure)) * unsure * (1 + 1 / np.maximum(windows, 1))
     return Judged(
         own=own,
-        trust=np.minimum(trust / STANDS, 1),
+        trust=np.minimum(trust / STANDS + 1e-9, 1),
         blend=np.maximum(blend**2 - OFFSET, 0),
         error=np.sqrt(np.maximum(error, (shares * claimed).sum(axis=0))),
-        freedom=np.maximum(windows, LEAST_FREEDOM),
+        freedom=np.clip(windows, LEAST_FREEDOM, MOST_FREEDOM),
     )
 
 
