@@ -29,7 +29,7 @@ def read(request: FleetRequest, environment: Environment) -> FleetData:
         environment.limits.require("replicates", request.life.replicates or 0, field="life.replicates")
     if request.qualification:
         request.qualification.plan.check("qualification.plan")
-    records = load(request.data, environment)
+    records = load(request.data, environment, history=request.history)
     if records.layout == "rates":
         if request.life or request.qualification:
             message = "Failure counts and exposures give rates only: ask for failure_rate alone (--rates-only)."
