@@ -25,7 +25,7 @@ def fit(
         bool | None, typer.Option("--by-mode/--pooled", help="Fit each failure mode; done if the file names several.")
     ] = None,
 ) -> None:
-    """Fit a law of life to failures and suspensions, with bounds on B-lives and reliability."""
+    """Fit a distribution to failures and suspensions, with confidence bounds on B-lives and reliability."""
     from lifebound_cli.execution import execute
     from lifebound_cli.terminal import reporting_errors
 

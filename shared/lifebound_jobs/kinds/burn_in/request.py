@@ -26,7 +26,7 @@ class Mission(Options):
     """The mission's length."""
     reliability: Annotated[Probability, Shown("Reliability wanted", "risk", hint="")]
     """The share of units that must last it: 0.999 for 99.9%."""
-    distribution: Annotated[MissionDistribution, Shown("Law of life", titles=DISTRIBUTION_TITLES, hint="")] = (
+    distribution: Annotated[MissionDistribution, Shown("Distribution", titles=DISTRIBUTION_TITLES, hint="")] = (
         "weibull_limited"
     )
     """The law fitted to a life table for this, by likelihood. Points use their corrected Weibull instead."""

@@ -35,7 +35,7 @@ BOUNDS_TITLES = {
 
 
 class LifeOptions(Seeded):
-    """How to fit a law of life."""
+    """How to fit a life distribution."""
 
     distribution: Annotated[Distribution, Shown("Distribution", titles=DISTRIBUTION_TITLES, hint="")] = "weibull"
     """weibull3 adds a failure-free threshold; weibull_limited lets only a fraction of the units fail. For a bent
@@ -73,7 +73,7 @@ class LifeOptions(Seeded):
 
 
 class LifeRequest(LifeOptions, JobRequest):
-    """How long does this part last? Fits a law to lives, with bounds on B-lives and reliability."""
+    """How long does this part last? Fits a distribution to censored lives, with confidence bounds on B-lives and reliability."""
 
     kind: Literal["life"]
     data: DataSpec

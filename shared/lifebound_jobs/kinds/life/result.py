@@ -30,10 +30,6 @@ class Parameters(Record):
     sigma: Estimate | None = None
     """The spread about mu: for the lognormal and the normal, the standard deviation."""
 
-    def law(self) -> Law | None:
-        name = "lognormal" if self.mu else "weibull"
-        return law_with(distribution(name), {name: each.estimate for name, each in self if each})
-
 
 class BLife(Estimate):
     fraction_failed: float
@@ -72,7 +68,7 @@ class Answers(Record):
 
 
 class LifeRecord(Answers):
-    """A fitted law of life."""
+    """A fitted life distribution."""
 
     distribution: Distribution
     fit: FitMethod
