@@ -47,7 +47,8 @@ class Calibrating:
         self.data, self.options, self.point, self.key = data, options, point, key
         self.profile = profile_of(point)
         distribution = point.law.distribution
-        across = np.linspace(*distribution.transformed([data.upper.min(), data.longest]), BAND_POINTS)
+        first, last = distribution.transformed([data.upper.min(), data.longest])
+        across = np.linspace(first, last, BAND_POINTS)
         self.anchors = [Quantity("reliability", time) for time in distribution.time_at(across).tolist()]
         self.quantities = [*options.quantities, *(self.anchors if band else [])]
 
@@ -151,7 +152,8 @@ class CalibratedBounds:
     def band(self, times: Floats) -> Floats:
         anchors = self._source.anchors
         critical = np.clip(self._critical_values(anchors)[:, :2].T, -1e3, 1e3)
-        drawn, known = map(self._source.point.law.distribution.transformed, (times, [each.at for each in anchors]))
+        transformed = self._source.point.law.distribution.transformed
+        drawn, known = transformed(times), transformed([anchor.at for anchor in anchors])
         roots = np.concatenate([np.interp(drawn, known, side) for side in critical])
         quantities = [Quantity("reliability", time) for time in times.tolist()]
         return self._profile.limits(quantities * 2, roots).reshape(2, -1)

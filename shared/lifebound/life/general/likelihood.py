@@ -43,7 +43,7 @@ class Likelihood:
         self._lives, self._law, self._family = lives, law, family_of(law)
         model = self._family.model(lives)
         # When every unit entered late, the likelihood can stay high as the slope falls to zero, on another branch.
-        slopes = np.geomspace(3 * model.problem.lower[1], 0.3, 7) if lives[:, ENTRY].all() else []
+        slopes = np.geomspace(3 * model.problem.lower[1], 0.3, 7 if lives[:, ENTRY].all() else 0)
         rivals = [[np.nan, slope] for slope in slopes]
         self.profile = Profile(model, maximise(model, [0.0, 1.0]), rivals=rivals, open_below=True)
         self._flat_root = math.inf

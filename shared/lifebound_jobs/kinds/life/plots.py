@@ -55,7 +55,7 @@ def draw_paper(
     low, high = set_up_paper(axes, first, ages[-1], shares, unit, paper)
 
     def height(failed: Sequence[float] | Floats) -> Floats:
-        return np.clip(paper.variate(failed), low - 5, high + 5)
+        return np.asarray(np.clip(paper.variate(failed), low - 5, high + 5))
 
     if band:
         sides = [None if side is None else height(1 - np.array(side)) for side in (band.lower, band.upper)]

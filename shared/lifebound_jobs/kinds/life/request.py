@@ -73,7 +73,7 @@ class LifeOptions(Seeded):
 
 
 class LifeRequest(LifeOptions, JobRequest):
-    """How long does this part last? Fits a distribution to censored lives, with confidence bounds on B-lives and reliability."""
+    """How long does this part last? Fits a distribution, with confidence bounds on B-lives and reliability."""
 
     kind: Literal["life"]
     data: DataSpec

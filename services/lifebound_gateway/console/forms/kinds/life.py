@@ -12,10 +12,13 @@ MODEL = (
 COMPARE = Field(
     "compare",
     "Compare distributions",
-    Entry("choice", lambda text: "all" if text == "all" else True, lambda value: _COMPARED.get(str(value), "yes")),
+    Entry(
+        "choice",
+        lambda text: "all" if text == "all" else True,
+        lambda value: "all" if value == "all" else "yes" if value else "",
+    ),
     choices={"": "No", "yes": "Weibull, lognormal and exponential", "all": "Every distribution"},
 )
-_COMPARED = {"all": "all", "False": "", "[]": ""}
 METHOD = (*the_rest(LifeOptions, (*MODEL, SEED)), SEED)
 
 ANALYSIS = Analysis(
