@@ -9,7 +9,7 @@ def pumps(scale=1):
     failures = [{"asset": f"F{time}", "time": time, "status": "failure"} for time in range(700, 1300, 50)]
     running = [{"asset": name, "time": time, "status": "suspension"} for name, time in ((HOSTILE, 1100), ("P2", 30))]
     return [
-        {"model": model, **row, "time": row["time"] * factor}
+        {"model": model, **row, "time": row["time"] * factor} | ({"asset": f"B{row['time']}"} if model == "B" else {})
         for model, factor in (("A", scale), ("B", 100))
         for row in (failures + running)[: 14 if model == "A" else 12]
     ]

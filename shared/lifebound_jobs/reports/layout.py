@@ -94,7 +94,7 @@ def quoted_job(request: Mapping[str, Any]) -> str:
 def _abridged(part: Any, name: str = "") -> Any:
     if isinstance(part, list):
         return f"… {len(part):,} values" if len(part) > _MOST_QUOTED_ITEMS else [_abridged(item) for item in part]
-    if not isinstance(part, dict) or name in ("labels", "values", "keep", "drop"):
+    if not isinstance(part, dict) or name in ("labels", "values", "keep", "drop", "cells"):
         return part
     if "content" in part:
         options = {key: value for key, value in part.items() if key not in ("content", "filename")}

@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib import dates
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
-from matplotlib.collections import PathCollection
+from matplotlib.collections import LineCollection, PathCollection
 from matplotlib.patches import StepPatch
 from matplotlib.ticker import FixedLocator
 from numpy.typing import ArrayLike
@@ -44,6 +44,9 @@ def _drawn(axes: Axes) -> Iterator[tuple[str, bool, ArrayLike, Sequence[str]]]:
     for dots in axes.collections:
         if isinstance(dots, PathCollection):
             yield _name(dots.get_label()), True, dots.get_offsets(), remarks_on(dots)
+        elif isinstance(dots, LineCollection) and dots.get_transform() is axes.transData:
+            ends = [end for segment in dots.get_segments() if len(segment) for end in segment[[0, -1]]]
+            yield _name(dots.get_label()), False, ends, ()
     for steps in axes.patches:
         if isinstance(steps, StepPatch):
             heights, edges, _ = steps.get_data()

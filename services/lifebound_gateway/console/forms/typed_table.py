@@ -4,7 +4,7 @@ from lifebound_gateway.console.forms.form import Form
 
 HEADINGS = ("Time", "Status", "Count", "Mode")
 STATUSES = {"failure": "Failed", "suspension": "Survived"}
-MOST_ROWS = 200
+MOST_ROWS = 150
 """A signed-in form without scripts may have 1,000 fields."""
 _FEWEST_ROWS = 8
 _SPARE_ROWS = 3
