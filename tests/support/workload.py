@@ -9,6 +9,12 @@ from lifebound_jobs.kinds.registry import kind_named
 from lifebound_jobs.requests import parse_job
 
 FEW_REPLICATES = 200
+MOST_SHARDS = 4
+
+
+def _with(job, **options):
+    """A fleet keeps the options of its fits under ``life``."""
+    return job | ({"life": job["life"] | options} if isinstance(job.get("life"), dict) else options)
 
 
 def _shards(job):
@@ -22,7 +28,7 @@ def cheap_examples(name):
     for example in kind.examples:
         job = ({"seed": 1} if "seed" in kind.request.model_fields else {}) | dict(example.job)
         with suppress(InputError):
-            kind.check(parse_job(cheaper := job | {"replicates": FEW_REPLICATES}), Environment())
+            kind.check(parse_job(cheaper := _with(job, replicates=FEW_REPLICATES)), Environment())
             job = cheaper
         jobs.append(job)
     return jobs
@@ -35,8 +41,9 @@ def sharded_example(name):
         for choice in ({}, {"bounds": "calibrated"}):
             with suppress(InputError):
                 for doublings in range(14):
-                    if (count := _shards(larger := job | choice | {"replicates": FEW_REPLICATES * 2**doublings})) > 1:
-                        if count <= 4:
-                            return larger
+                    larger = _with(job, replicates=FEW_REPLICATES * 2**doublings, **choice)
+                    if (count := _shards(larger)) > MOST_SHARDS:
                         break
+                    if count > 1:
+                        return larger
     return None
