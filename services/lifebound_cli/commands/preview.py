@@ -71,7 +71,7 @@ def show_preview(preview: "Preview") -> None:
         return
     say(f"{preview.file.name} {'is' if preview.reading else 'looks like'} {LAYOUT_NAMES[preview.layout]}", "bold")
     for name, text in summary_lines(preview.reading) or file_lines(preview.file):
-        say(f"{name}: {text}")
+        say(f"{name}: {for_terminal(text)}")
     say("")
     shown = slice(8)
     rows = [(str(number), *row[shown]) for number, row in zip(sample.row_numbers, sample.rows, strict=True)]

@@ -22,7 +22,7 @@ from lifebound_jobs.tables.values.words import (
 )
 
 _WORDS_SHOWN = 40
-_MOST_OFFERED = 4
+_MOST_OFFERED = 10
 
 
 def meaning_given(role: str, word: str, source: Source, option: str) -> str:

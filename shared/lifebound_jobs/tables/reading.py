@@ -132,7 +132,7 @@ def summary_lines(reading: Reading | None) -> list[tuple[str, str]]:
     if reading.history or any(count.outcome != "used" for count in reading.rows):
         lines.append(("Rows", "; ".join(map(_count_text, reading.rows))))
     if history := reading.history:
-        lines += _history_lines(history)
+        lines += _history_lines(history, brief=bool(reading.summary))
     return lines
 
 
@@ -172,13 +172,15 @@ def _count_text(count: RowCount) -> str:
     return f"{text} ({count.reason})" if count.reason else text
 
 
-def _history_lines(history: HistoryReading) -> Iterator[tuple[str, str]]:
-    if history.observed_until:
+def _history_lines(history: HistoryReading, *, brief: bool) -> Iterator[tuple[str, str]]:
+    """``brief`` leaves out what the summary has. A result of the first release has none."""
+    if history.observed_until and not brief:
         yield "Observed", f"{plain_date(history.observed_from or '')} to {plain_date(history.observed_until)}"
     clock = {"calendar": "calendar time", "duty": "calendar time times duty", "meter": "meter readings"}[history.clock]
+    lives = f"{counted(history.lives, 'life', 'lives')} on {counted(history.assets, 'asset')},"
     facts = [
-        f"{counted(history.lives, 'life', 'lives')} on {counted(history.assets, 'asset')}, by {clock}",
-        f"{history.failures:,} ended in failure",
+        f"{'lives' if brief else lives} by {clock}",
+        not brief and f"{history.failures:,} ended in failure",
         history.late_entries and f"{history.late_entries:,} began before observation",
         history.unknown_age and f"{history.unknown_age:,} more had no known start",
     ]
