@@ -67,7 +67,12 @@ def described(
 
 def _lives(request: DemonstrationRequest, environment: Environment) -> Lives:
     assert request.data is not None
-    return lives_of(load(request.data, environment), environment, history=request.history, unit=request.unit)
+    return lives_of(
+        load(request.data, environment, history=request.history),
+        environment,
+        history=request.history,
+        unit=request.unit,
+    )
 
 
 def _plan(request: DemonstrationRequest) -> DemonstrationPlan:
