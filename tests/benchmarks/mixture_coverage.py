@@ -7,9 +7,12 @@ import numpy as np
 
 from lifebound import InputError, LifeData, fit_life
 from lifebound.life.law import Law, Quantity
+from lifebound.life.mixtures import bounds as mixture_bounds
 from lifebound.life.mixtures.law import TwoWeibulls
 
 REPLICATES = 199
+TEST_REPLICATES = 39
+"""Enough for a test at exactly 5%. The usual number would take most of the time."""
 
 
 def weibull(shape, scale):
@@ -98,6 +101,7 @@ def row(cell, samples, bounds):
 
 if __name__ == "__main__":
     samples, bounds = int(sys.argv[1]) if sys.argv[1:] else 300, sys.argv[2] if sys.argv[2:] else "calibrated"
+    mixture_bounds.TEST_REPLICATES = TEST_REPLICATES
     print("| Sample | Refused | Two shown | Answers held | Worst side missed | Components held | Worst side missed |")
     print("| --- " * 7 + "|")
     for cell in CELLS:

@@ -10,7 +10,8 @@ from lifebound.life.data import Floats, LifeData
 from lifebound.life.law import Law
 from lifebound.life.mixtures.estimate import Axis
 from lifebound.life.mixtures.law import TwoWeibulls
-from lifebound.life.mixtures.likelihood import COUNT, FAILED, WORKING
+from lifebound.life.mixtures.likelihood import FAILED, WORKING
+from lifebound.life.mixtures.search import merged
 
 _VARIATES = np.concatenate([np.linspace(-45, -8, 300, endpoint=False), np.linspace(-8, 4, 1500), [5.0, 6.5]])
 """Each component's ln(cumulative hazard) at the ages between which the law is inverted by straight lines."""
@@ -59,13 +60,7 @@ class Sampler:
         """One for each sample. Inspections repeat their rows, so those are merged."""
         samples = self(key, start, stop)
         tables = np.split(samples.table, samples.ends[:-1])
-        return tables if self._inspections is None else [_merged(table) for table in tables]
+        return tables if self._inspections is None else [merged(table) for table in tables]
 
     def _hazard(self, x: Floats) -> Floats:
         return np.asarray(-self._law.log_survival(self._axis.age(x)))
-
-
-def _merged(table: Floats) -> Floats:
-    table = table[np.lexsort((table[:, FAILED], table[:, WORKING]))]
-    starts = np.flatnonzero(np.append(True, (table[1:, :COUNT] != table[:-1, :COUNT]).any(axis=1)))
-    return np.column_stack([table[starts, :COUNT], np.add.reduceat(table[:, COUNT], starts)])

@@ -25,6 +25,10 @@ FURTHEST_LOGIT = 25.0
 LEAST_GAIN = 1e-4
 """In log-likelihood: a peak that is no higher above one Weibull's is that Weibull, written as two."""
 
+MANY_ROWS = 400
+ROUGH_STEPS = 24
+"""With many rows, the starts climb first on x rounded to so many steps a unit."""
+
 _OFF = 600.0
 """A γ at which a component has no hazard."""
 _SPLITS = (0.06, 0.2, 0.4, 0.6, 0.85)
@@ -59,26 +63,42 @@ class Peaks:
 
 def find_peaks(table: Floats, *, mixed: bool, spread: float, tolerance: float = TOLERANCE) -> Peaks:
     """``spread`` is the τ of a Weibull shape of 1."""
-    rows = _Rows(table)
-    alone = Model(log_likelihood, table, lower=[-np.inf, 1e-4, _OFF, 1e-4], upper=[np.inf, 1e4, _OFF, 1e-4])
-    single = maximise(alone, [rows.gamma(1.0, rows.failures), 1.0, _OFF, 1e-4], tolerance=tolerance)
+    rough = merged(np.round(table * ROUGH_STEPS) / ROUGH_STEPS) if len(table) > MANY_ROWS else table
+    rows, off = _Rows(rough), [_OFF, 1e-4]
+    alone = Model(log_likelihood, table, lower=[-np.inf, 1e-4, *off], upper=[np.inf, 1e4, *off])
+    single = maximise(alone, [rows.gamma(1.0, rows.failures), 1.0, *off], tolerance=tolerance)
     tau = float(single.point[1])
     least, most = FLATTEST * min(tau, spread), STEEPEST * max(tau, spread)
     lower, upper = [-1e4, least, -1e4, least, -FURTHEST_LOGIT], [1e4, most, 1e4, most, FURTHEST_LOGIT]
-    model = Model(log_likelihood, table, lower=lower[: SHARE + mixed], upper=upper[: SHARE + mixed])
+    model, guide = (
+        Model(log_likelihood, each, lower=lower[: SHARE + mixed], upper=upper[: SHARE + mixed])
+        for each in (table, rough)
+    )
     starts = rows.mixture_starts(single.point[0], tau) if mixed else rows.competing_starts(tau)
-    peaks = [maximise(model, start, tolerance=tolerance) for start in starts]
-    candidates: list[Candidate] = []
-    last = math.inf
-    for peak in sorted(
-        (each for each in peaks if each.value > single.value + LEAST_GAIN), key=lambda each: -each.value
-    ):
-        if last - peak.value > 1e-4 + 10 * tolerance:
-            last, failures = peak.value, rows.failures_of(peak.point)
-            steepest = np.minimum(STEEPNESS_A_FAILURE * np.maximum(failures, 1) * max(tau, spread), 0.999 * most)
-            if (peak.point[1:SHARE:2] < steepest).all():
-                candidates.append(Candidate(peak, failures))
+    peaks = _distinct([maximise(guide, start, tolerance=tolerance) for start in starts], tolerance)
+    if rough is not table:
+        peaks = _distinct([maximise(model, peak.point, tolerance=tolerance) for peak in peaks], tolerance)
+    candidates = []
+    for peak in (each for each in peaks if each.value > single.value + LEAST_GAIN):
+        failures = rows.failures_of(peak.point)
+        steepest = np.minimum(STEEPNESS_A_FAILURE * np.maximum(failures, 1) * max(tau, spread), 0.999 * most)
+        if (peak.point[1:SHARE:2] < steepest).all():
+            candidates.append(Candidate(peak, failures))
     return Peaks(model, Profile(alone, single), candidates)
+
+
+def merged(table: Floats) -> Floats:
+    """With one row for all the units that were seen alike."""
+    table = table[np.lexsort((table[:, FAILED], table[:, WORKING]))]
+    starts = np.flatnonzero(np.append(True, (table[1:, :COUNT] != table[:-1, :COUNT]).any(axis=1)))
+    return np.column_stack([table[starts, :COUNT], np.add.reduceat(table[:, COUNT], starts)])
+
+
+def _distinct(peaks: list[Peak], tolerance: float) -> list[Peak]:
+    """The highest first."""
+    peaks = sorted((peak for peak in peaks if math.isfinite(peak.value)), key=lambda peak: -peak.value)
+    gaps = -np.diff([math.inf, *(peak.value for peak in peaks)])
+    return [peak for peak, gap in zip(peaks, gaps, strict=True) if gap > 1e-4 + 10 * tolerance]
 
 
 class _Rows:
