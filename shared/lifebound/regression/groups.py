@@ -4,6 +4,7 @@ from functools import cached_property
 from itertools import combinations
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy.special import chdtrc
 
 from lifebound.life.options import FitOptions
@@ -12,18 +13,25 @@ from lifebound.regression.dependence import Dependence, dependence_in
 from lifebound.regression.existence import has_maximum, open_ends, require_common_shape
 from lifebound.regression.model import Fitted
 from lifebound.regression.rows import Flags, Rows
+from lifebound.regression.terms import Floats
 
 FEWEST_FOR_A_SHAPE = 2
+_MOST_PER_FAILURE = 2
 
 
 def location_test(gain: float, freedom: int, larger: Fitted, design_effect: float = 1.0) -> LikelihoodRatioTest:
     """Of a model against a ``larger`` one with more coefficients, whose log-likelihood is higher by ``gain``.
 
-    Bartlett's factor is that of the normal linear model, with the failures as its observations.
+    Bartlett's factor is that of the normal linear model.
     """
-    failures = larger.rows.failure_count
-    factor = 1.0 if larger.known_shape else failures / max(failures - larger.width - 1 + freedom / 2, 0.5)
+    size = float(_observations(larger.rows.failure_count, larger.rows.units.sum()))
+    factor = 1.0 if larger.known_shape else size / max(size - larger.width - 1 + freedom / 2, 0.5)
     return _test(gain, freedom, max(factor, 1.0) * design_effect)
+
+
+def _observations(failures: ArrayLike, units: ArrayLike) -> Floats:
+    """The size of an uncensored sample whose likelihood ratio is as far from chi-square, by simulation."""
+    return np.asarray(np.minimum(units, np.multiply(failures, _MOST_PER_FAILURE)), dtype=np.float64)
 
 
 def _test(gain: float, freedom: int, factor: float) -> LikelihoodRatioTest:
@@ -89,11 +97,11 @@ class GroupFits:
 
     @cached_property
     def equal_shapes(self) -> LikelihoodRatioTest | None:
-        """Bartlett's factor is that of normal samples, with each group's failures as its observations."""
+        """Bartlett's factor is that of normal samples."""
         if (groups := int(self.shaped.sum())) < 2:
             return None
         common = self.common if (self.shaped == self.estimable).all() else self.fitted(self.shaped)
         apart = sum(fit.log_likelihood for fit, shaped in zip(self.own, self.shaped, strict=True) if fit and shaped)
-        failures = self.rows.failures()[self.shaped]
-        excess = (11 / 6 / (failures - 1)).sum() - (1 / 3 + groups + groups**2 / 2) / (failures.sum() - groups)
+        sizes = _observations(self.rows.failures(), np.bincount(self.rows.cell, self.rows.units))[self.shaped]
+        excess = (11 / 6 / (sizes - 1)).sum() - (1 / 3 + groups + groups**2 / 2) / (sizes.sum() - groups)
         return _test(apart - common.log_likelihood, groups - 1, 1 + max(float(excess), 0.0) / (groups - 1))

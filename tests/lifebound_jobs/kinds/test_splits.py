@@ -2,7 +2,9 @@ import numpy as np
 import pytest
 
 from lifebound_jobs.contract.environment import Environment
+from lifebound_jobs.kinds.regression.examples import DEVICE_A
 from lifebound_jobs.kinds.splits import split_warnings
+from lifebound_jobs.runner import run_job
 from lifebound_jobs.tables.layouts.lives import lives_of
 from lifebound_jobs.tables.loading import load
 from lifebound_jobs.tables.spec import DataSpec
@@ -45,3 +47,8 @@ def test_overlapping_inspections_are_judged_by_their_fits():
     ends = {"lower": LIVES * 0.8, "upper": LIVES * 1.3, "time": np.full(90, None), "status": np.full(90, "failure")}
     (note,) = notes(maker=np.where(LOAD > 2.5, "Acme", "Best"), **ends)
     assert '"Acme" fails sooner than "Best"' in note
+
+
+def test_a_life_result_carries_the_note():
+    job = {"kind": "life", "data": {"rows": DEVICE_A}, "bounds": "fisher"}
+    assert "groups_differ" in [warning.code for warning in run_job(job, processes=1).result.warnings]
