@@ -9,10 +9,19 @@ from lifebound import InputError, LifeData, fit_life
 from lifebound.life.law import Law, Quantity
 from lifebound.life.mixtures import bounds as mixture_bounds
 from lifebound.life.mixtures.law import TwoWeibulls
+from lifebound.life.mixtures.populations import PopulationTest
 
 REPLICATES = 199
 TEST_REPLICATES = 39
 """Enough for a test at exactly 5%. The usual number would take most of the time."""
+BEYOND_DOUBT = 20
+
+
+class QuickTest(PopulationTest):
+    """A gain that one Weibull all but never gives is not simulated."""
+
+    def run(self, start, stop):
+        return np.zeros(stop - start) if self._estimate.statistic > BEYOND_DOUBT else super().run(start, stop)
 
 
 def weibull(shape, scale):
@@ -101,7 +110,7 @@ def row(cell, samples, bounds):
 
 if __name__ == "__main__":
     samples, bounds = int(sys.argv[1]) if sys.argv[1:] else 300, sys.argv[2] if sys.argv[2:] else "calibrated"
-    mixture_bounds.TEST_REPLICATES = TEST_REPLICATES
+    mixture_bounds.TEST_REPLICATES, mixture_bounds.PopulationTest = TEST_REPLICATES, QuickTest
     print("| Sample | Refused | Two shown | Answers held | Worst side missed | Components held | Worst side missed |")
     print("| --- " * 7 + "|")
     for cell in CELLS:
