@@ -1,6 +1,7 @@
 import json
 from datetime import date, timedelta
 
+import numpy as np
 import pytest
 from typer.testing import CliRunner
 
@@ -105,6 +106,16 @@ def test_groups_are_the_same_however_they_are_sharded_and_one_that_cannot_be_fit
     assert results[0] == results[1] == results[2]
     assert [each.problem and each.problem.code for each in results[0].groups] == [None, "too_few_failures", None, None]
     assert 'Not compared: "B"' in present(results[0]).conclusion
+
+
+def test_chance_among_many_like_groups_stays_out_of_the_conclusion():
+    rng, rows = np.random.default_rng(1), []
+    for number in range(60):
+        days = rng.choice(1499, rng.poisson(30), replace=False) + 1
+        rows += events(f"A{number}", "installed", [0]) + events(f"A{number}", "failure", days.tolist())
+    result = run(rows, group_by=["asset"])
+    assert {"rising", "falling"} & {group.trend for group in result.groups}
+    assert present(result).conclusion.endswith("That difference may be chance.")
 
 
 def test_an_asset_that_was_away_is_named_in_the_conclusion():

@@ -108,7 +108,11 @@ def _group_tables(result: RecurrentResult) -> Iterator[Table]:
         for group in groups
     ]
     yield Table(
-        "groups", "Groups", columns, rows, "Each group is tested on its own, so among many some show a trend by chance."
+        "groups",
+        "Groups",
+        columns,
+        rows,
+        "Each group is tested on its own, so among many some show a trend by chance. The conclusion allows for that.",
     )
     notes: dict[str, list[str]] = {}
     for group in groups:

@@ -1,8 +1,11 @@
 """The sentences of a `recurrent` result."""
 
+import math
 from collections.abc import Iterator
+from statistics import NormalDist
 
 from lifebound.recurrent.options import MODEL_TITLES, MOST_CALIBRATED_FAILURES
+from lifebound_jobs.contract.schema import Estimate
 from lifebound_jobs.kinds.failure_rate.view import p_text
 from lifebound_jobs.kinds.recurrent.result import MeanAt, RecurrentGroup, RecurrentRecord, RecurrentResult
 from lifebound_jobs.presentation.bounded import bounds_text, with_bounds
@@ -115,6 +118,24 @@ def comparable(result: RecurrentResult) -> list[tuple[RecurrentGroup, MeanAt]]:
     return [pair for pair in known if all(each.code != "ages_not_observed" for each in pair[0].warnings)]
 
 
+def _among(figure: Estimate, result: RecurrentResult) -> tuple[float, float]:
+    """The bounds stretched, on the log scale, to hold for all the groups at once (Bonferroni)."""
+    tail = min((1 - result.confidence) / (2 if result.sides == "two" else 1), 0.4)
+    stretch, middle = NormalDist().inv_cdf(tail / len(result.groups)) / NormalDist().inv_cdf(tail), figure.estimate
+    if not middle:
+        return 0.0, (figure.upper or math.inf) * stretch**2
+    upper = middle * min(figure.upper / middle, 1e6) ** stretch if figure.upper else math.inf
+    return middle * ((figure.lower or 0) / middle) ** stretch, upper
+
+
+def _trend_stands(group: RecurrentGroup, result: RecurrentResult) -> bool:
+    """Among many steady groups, some show a trend by chance."""
+    if shape := group.parameters.shape:
+        lower, upper = _among(shape, result)
+        return not lower <= 1 <= upper
+    return bool(group.rate_change and group.rate_change.p_value * len(result.groups) <= 1 - result.confidence)
+
+
 def _of_groups(result: RecurrentResult) -> str:
     whole = comparable(result)
     sentences = ["No group has a mean for all the ages asked."]
@@ -127,11 +148,11 @@ def _of_groups(result: RecurrentResult) -> str:
                 f", the most of {len(whole):,} groups; {best.name()} has the fewest, {with_bounds(least, three_digits)}"
             )
         sentences[0] += "."
-        if len(whole) > 1 and most.lower is not None and least.upper is not None and most.lower <= least.upper:
-            sentences.append("Their bounds overlap.")
+        if len(whole) > 1 and _among(most, result)[0] <= _among(least, result)[1]:
+            sentences.append("That difference may be chance.")
     subject = "The hazard between repairs" if result.model.startswith("kijima") else "The failure rate"
     for trend, moves in (("rising", "rises"), ("falling", "falls")):
-        if names := [group.name() for group in result.groups if group.trend == trend]:
+        if names := [group.name() for group in result.groups if group.trend == trend and _trend_stands(group, result)]:
             sentences.append(f"{subject} {moves} in {listed(names, 3)}.")
     if names := [group.name() for group in result.groups if misfits(group)]:
         sentences.append(f"The model does not fit {listed(names, 3)}.")
