@@ -7,6 +7,7 @@ from lifebound.confidence import Sides, tails
 from lifebound.rates.fitting import AssetRate
 from lifebound_jobs.contract.schema import Estimate
 from lifebound_jobs.kinds.conclusions import Conclusions
+from lifebound_jobs.presentation.bounded import with_bounds
 from lifebound_jobs.presentation.formats import b_name, number, with_unit
 from lifebound_jobs.service.schedules.decline import Decline, Mark
 from lifebound_jobs.service.schedules.evidence import shown_above, shown_bad_actors
@@ -34,7 +35,8 @@ class Review:
 
     def changes(self) -> list[Change]:
         self.standing.first_failures = self.standing.first_failures or self._failures
-        return [*self._verdict(), *self._fallen_mtbf(), *self._requirements(), *self._wear_out(), *self._bad_actors()]
+        findings = (self._verdict, self._fallen_mtbf, self._requirements, self._wear_out, self._differences)
+        return [change for finding in (*findings, self._bad_actors) for change in finding()]
 
     def change(self, type: ChangeType, message: str, **facts: object) -> Change:
         text = f"{self.group.name}: {message}" if self.group.key else message[0].upper() + message[1:]
@@ -74,9 +76,9 @@ class Review:
             yield self.change("mtbf_fallen", message, before=verdict.mtbf.estimate, after=mtbf)
 
     def _requirements(self) -> Iterator[Change]:
-        if (life := self.group.life) is None:
+        life = self.group.life
+        if not (b_lives := {each.fraction_failed: each for each in (life.b_lives if life else self.group.b_lives)}):
             return
-        b_lives = {each.fraction_failed: each for each in life.b_lives}
         stood, self.standing.requirements = self.standing.requirements, {}
         for requirement in self.requirements:
             least, name = requirement.at_least, b_name(requirement.fraction_failed)
@@ -84,7 +86,7 @@ class Review:
             if key in self.standing.requirements or not requirement.applies_to(self.group.key):
                 continue
             figure = b_lives.get(requirement.fraction_failed)
-            before, seen = stood.get(key), Side.of(figure, least, life.replicates)
+            before, seen = stood.get(key), Side.of(figure, least, life.replicates if life else None)
             if (side := next_side(before, seen, least, presumed_above=True)) is None:
                 continue
             if side.above and before and not before.above and not self._shown(figure, least):
@@ -112,6 +114,19 @@ class Review:
             message = f"wear-out now shows: the lower bound on the shape is {number(side.bound, 3)}, above 1."
             yield self.change("wear_out", message, before=before and before.bound, after=side.bound)
         self.standing.shape = side
+
+    def _differences(self) -> Iterator[Change]:
+        """One that was shown stands until its estimate turns."""
+        stood = self.standing.differences
+        for claim, ratio in self.group.ratios.items():
+            if claim in stood and (ratio.estimate or ratio.lower or 0) <= 1:
+                stood.remove(claim)
+            elif claim not in stood and self._shown(ratio, 1):
+                stood.append(claim)
+                message = f"it now shows that {claim}, by a factor of {with_bounds(ratio)}."
+                yield self.change("difference_shown", message, after=ratio.lower)
+            elif claim not in stood and (ratio.lower or 0) > 1:
+                self._hold_back(f"that {claim}")
 
     @property
     def _failures(self) -> int:

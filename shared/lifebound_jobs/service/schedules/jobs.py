@@ -6,8 +6,10 @@ from typing import Any
 from lifebound.errors import InputError
 from lifebound_jobs.contract.environment import Environment
 from lifebound_jobs.contract.schema import JobRequest
+from lifebound_jobs.kinds.comparison.request import ComparisonRequest
 from lifebound_jobs.kinds.fleet.request import FleetRequest
 from lifebound_jobs.kinds.life.request import LifeOptions
+from lifebound_jobs.kinds.regression.request import RegressionRequest
 from lifebound_jobs.presentation.formats import b_name
 from lifebound_jobs.requests import data_specs, parse_job, pin
 from lifebound_jobs.service.schedules.resources import Schedule
@@ -58,6 +60,10 @@ def stamped(request: JobRequest, schedule: Schedule, environment: Environment) -
 def check_requirements(requirements: Sequence[Requirement], request: JobRequest) -> None:
     """Refuse one that no run could ever check."""
     life, group_by = (request.life, request.group_by) if isinstance(request, FleetRequest) else (request, [])
+    if isinstance(request, ComparisonRequest):
+        group_by = [request.by]
+    if isinstance(request, RegressionRequest):
+        life, group_by = request if request.at else None, [term.column for term in request.terms]
     for position, requirement in enumerate(requirements):
         field, name = f"requirements.{position}", b_name(requirement.fraction_failed)
         if not isinstance(life, LifeOptions) or request.sides == "upper":

@@ -65,6 +65,7 @@ class GroupStanding(Record):
     shape: Side | None = None
     requirements: dict[str, Side] = {}
     bad_actors: list[str] = []
+    differences: list[str] = []
     advised: dict[str, Advised] = {}
     """The recommendations that stand, by action, asset and part."""
 
