@@ -95,6 +95,12 @@ def test_rising_times_are_read_as_ages_without_a_question():
     assert result.mean_failures[0].estimate == 10
 
 
+def test_a_table_sorted_by_time_is_not_taken_for_gaps_in_order():
+    rows = [{"asset": "ABC"[n % 3], "time": age, "status": "failure"} for n, age in enumerate(CAR)]
+    with pytest.raises(InputError, match="--ages cumulative"):
+        run_job({"kind": "recurrent", "data": {"rows": rows}}, processes=1)
+
+
 def test_groups_are_the_same_however_they_are_sharded_and_one_that_cannot_be_fitted_says_why(monkeypatch):
     rows = []
     for name, failures in (("A", CAR), ("B", CAR[:1]), ("C", CAR[::2]), ("D", CAR[::3])):

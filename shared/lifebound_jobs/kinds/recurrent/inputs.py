@@ -16,6 +16,7 @@ from lifebound_jobs.tables.layouts.history import History
 from lifebound_jobs.tables.layouts.lives import Group, Lives
 
 _USUAL_COST = "Cost"
+_FEWEST_RISES = 3
 _INSTALLING = "Give their installation dates in history.assets (--assets)."
 _RETIRING = "Give their retirement dates in history.assets (--assets), or set history.silent_days (--silent-days)."
 
@@ -38,7 +39,7 @@ def inputs_of(lives: Lives, groups: list[Group], request: RecurrentRequest) -> I
     if lives.history:
         _from_history(inputs, lives.history, groups, request, costs)
     else:
-        _from_gaps(inputs, lives, groups, costs)
+        _from_gaps(inputs, lives, groups, costs, told=request.data.ages is not None)
     if missing := sum(int(np.isnan(each.cost).sum()) for each in inputs.records if each.cost is not None):
         inputs.records = list(map(_with_mean_costs, inputs.records))
         message = (
@@ -169,7 +170,7 @@ def _whole_assets(history: History, rows: Integers, parts: Repairs) -> Repairs:
     )
 
 
-def _from_gaps(inputs: Inputs, lives: Lives, groups: list[Group], costs: Floats | None) -> None:
+def _from_gaps(inputs: Inputs, lives: Lives, groups: list[Group], costs: Floats | None, *, told: bool) -> None:
     if lives.asset is None or not lives.asset.codes.all() or len(np.unique(lives.asset.codes)) == len(lives.time):
         message = (
             "This table has one life for each unit, or does not say whose each life is, so it shows no repairs. Give a "
@@ -188,6 +189,13 @@ def _from_gaps(inputs: Inputs, lives: Lives, groups: list[Group], costs: Floats 
     )
     order = np.argsort(lives.asset.codes, kind="stable")
     asset, failures = lives.asset.codes[order].astype(np.int64), lives.failed[order].astype(np.int64)
+    steps = np.diff(lives.time[order], prepend=0)[same_as_previous(asset)]
+    if not told and len(steps) >= _FEWEST_RISES and (steps >= 0).all() and steps.any():
+        message = (
+            "Each asset's times only rise. If they are its ages at its failures, set data.ages (--ages cumulative). If "
+            "they are its times between failures, in their true order, set data.ages (--ages separate)."
+        )
+        raise InputError("ambiguous_ages", message, field="data.ages")
     everything = _in_sequence(
         asset, np.zeros(len(order)), lives.time[order], failures, None if costs is None else costs[order]
     )

@@ -24,7 +24,6 @@ from lifebound_jobs.kinds.sharding import Context, Span, is_small, spans
 from lifebound_jobs.tables.layouts.lives import Lives, lives_of
 from lifebound_jobs.tables.loading import load
 from lifebound_jobs.tables.records import Records
-from lifebound_jobs.tables.spec import DataSpec
 
 _ALL_CURVE_POINTS = 20_000
 _FEWEST_CURVE_POINTS = 12
@@ -58,7 +57,7 @@ class Prepared(NamedTuple):
 def read(request: RecurrentRequest, environment: Environment) -> Prepared:
     options = request.options()
     environment.limits.require("replicates", request.replicates, field="replicates")
-    lives = lives_of(_loaded(request.data, environment), environment, history=request.history, unit=request.unit)
+    lives = lives_of(_loaded(request, environment), environment, history=request.history, unit=request.unit)
     groups = lives.groups(request.group_by)
     environment.limits.require("groups", len(groups), field="group_by")
     inputs = inputs_of(lives, groups, request)
@@ -71,15 +70,15 @@ def read(request: RecurrentRequest, environment: Environment) -> Prepared:
     return Prepared(lives, [group.key for group in groups], inputs, options, analyses)
 
 
-def _loaded(data: DataSpec, environment: Environment) -> Records:
+def _loaded(request: RecurrentRequest, environment: Environment) -> Records:
     """Where the reader asks whether an asset's rising times are its ages, this kind of job is the answer."""
     try:
-        return load(data, environment)
+        return load(request.data, environment, history=request.history)
     except QuestionsError as error:
         choices = [choice for question in error.questions for choice in question.choices]
         if not any((choice.field, choice.value) == ("data.ages", "cumulative") for choice in choices):
             raise
-    return load(data.model_copy(update={"ages": "cumulative"}), environment)
+    return load(request.data.model_copy(update={"ages": "cumulative"}), environment, history=request.history)
 
 
 def _analysis_or_none(repairs: Repairs, options: RecurrentOptions, *, refuse: bool) -> RecurrentAnalysis | None:

@@ -104,7 +104,7 @@ class Review:
     def _wear_out(self) -> Iterator[Change]:
         life, before = self.group.life, self.standing.shape
         shape, replicates = self.group.shape, None
-        if shape is None and life and not life.shape_assumed:
+        if shape is None and life and life.ageing and not life.shape_assumed:
             shape, replicates = life.parameters.shape, life.replicates
         side = next_side(before, Side.of(shape, 1, replicates), 1, presumed_above=False)
         if side and side.above and not self.standing.wears_out:
