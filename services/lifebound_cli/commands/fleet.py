@@ -3,10 +3,12 @@ from typing import Annotated
 
 import typer
 
+from lifebound.errors import InputError
 from lifebound_cli import options, plan_options, reading
 from lifebound_cli.declared import Flags, Given
 from lifebound_jobs.kinds.fleet.request import Costs, FleetOptions
 from lifebound_jobs.kinds.life.request import LifeOptions
+from lifebound_jobs.kinds.terms import TermSpec
 
 app = typer.Typer(add_completion=False)
 
@@ -44,6 +46,10 @@ def fleet(
     from lifebound_cli.terminal import reporting_errors
 
     with reporting_errors(as_json=output.as_json):
+        try:
+            factors = [TermSpec.parse(text).model_dump(exclude_unset=True) for text in risk_factor or ()]
+        except InputError as error:
+            raise InputError(error.code, error.message, field="risk_factors") from None
         planned = plan.job_fields(flags.unit)
         job = (
             source.job_fields(file)
@@ -51,9 +57,7 @@ def fleet(
             | options.given(
                 kind="fleet",
                 group_by=group_by,
-                risk_factors=[
-                    dict(zip(("column", "transform"), text.rsplit(":", 1), strict=False)) for text in risk_factor or ()
-                ],
+                risk_factors=factors,
                 costs=costs,
                 qualification=options.given(plan=planned["plan"]),
                 unit=planned.get("unit"),

@@ -162,6 +162,15 @@ def test_whole_days_never_give_a_headline_in_hours():
     )
 
 
+def test_assets_that_only_their_failures_name_are_counted_and_flagged():
+    rows = [{"asset": f"A{month}", "date": f"2021-{month:02}-01", "event": "failure"} for month in range(1, 13)]
+    result = run({"kind": "fleet", "data": {"rows": rows}, "horizon": 720})
+    (group,) = result.groups
+    assert (group.unknown_age_failures, {unit.past_failures for unit in group.at_risk}) == (12, {1})
+    assert codes(result.warnings)[0] == "assets_not_listed"
+    assert present(result).conclusion.startswith("No unit has failed again")
+
+
 def test_a_result_of_the_first_release_is_still_shown(mixed):
     stored = mixed.model_dump(exclude={"forecast", "resolution", "replacement_age"})
     added = {"all_failures", "track_record", "planned_replacements", "borrowed", "start", "end"}

@@ -37,7 +37,7 @@ def _deciding_shape(group: Group) -> Estimate | None:
     """The shape that says whether the group wears out, where that is not its life's."""
     if not group.renews:
         return (group.model and group.model.shape) or Estimate(estimate=None)
-    fitted = [mode.life.parameters.shape for mode in group.modes if mode.life and not mode.life.shape_assumed]
+    fitted = [mode.life.parameters.shape for mode in group.modes if mode.life and mode.life.ageing]
     return max(filter(None, fitted), key=lambda shape: shape.lower or 0, default=None)
 
 

@@ -25,7 +25,7 @@ _WHY: dict[Reason, str] = {
     "too_few_repairs": "There are too few repairs to tell otherwise.",
     "repairs_restore": "A part is clearly less likely to fail just after a repair.",
     "nothing_against": "Nothing in the record speaks against it.",
-    "age_matters": "An asset's age explains its failures better than the time since its last repair does.",
+    "age_matters": "A rate that runs on through repairs fits the record better than one that each repair resets.",
     "gaps_drift": "The gaps between one asset's failures change over time.",
     "rate_swings": "The failure rate swings more from period to period than renewal allows.",
     "assets_differ": "The assets fail at unequal rates, and nothing shows that a repair restores them.",
@@ -112,7 +112,7 @@ def _on_renewal(group: Group) -> Iterator[Advice]:
     trend, consequence = group.trend, "so repairs do not quite renew, and the life and replacement age can mislead."
     if not group.renews:
         if group.life and group.model and group.model.name == "power_law":
-            message = "Repairs are not taken to renew, so the life fit describes only the gaps between failures."
+            message = "Repairs are not taken to renew, so no B-life is shown: it would describe only the gaps."
             yield Advice(code="not_renewed", message=message)
     elif trend and trend.finding not in ("none", "too_few"):
         change = {"worsening": "shrink", "improving": "grow"}.get(trend.finding, "change")

@@ -121,6 +121,7 @@ class Analyst:
 
     def _model(self, group: Group, inputs: Packet, fitted: Fitted | None, trend: Trend | None) -> Repairs:
         columns, asked, calendar = section(inputs, "record"), self._options.model, self._setup.calendar
+        past_failures = columns.pop("past_failures")
         service = Service(**columns)
         if not service.operating.any():
             raise InputError("no_operating_time", "No unit has any operating time, so there is nothing to go by.")
@@ -137,7 +138,7 @@ class Analyst:
             choice = Choice(
                 "asked_for", choice.fit if choice.model == asked else fit_intensity(service, asked, factors)
             )
-        repairs = Repairs(choice, factors, self._common, self._reporter)
+        repairs = Repairs(choice, factors, past_failures, self._common, self._reporter)
         group.model = model_record(choice.model, choice.reason, repairs.shape())
         group.recent_rate = repairs.recent_rate()
         if choice.model == "power_law":

@@ -21,7 +21,8 @@ from lifebound_jobs.kinds.fleet.record import FleetRecord
 from lifebound_jobs.kinds.fleet.request import FleetRequest
 from lifebound_jobs.kinds.qualification.history import pool_spans
 from lifebound_jobs.tables.cells import Labels
-from lifebound_jobs.tables.layouts.grouping import column_labels, no_such_column, partition
+from lifebound_jobs.tables.layouts.columns import column_labels, no_such_column
+from lifebound_jobs.tables.layouts.grouping import partition
 from lifebound_jobs.tables.layouts.lives import Group, Lives
 from lifebound_jobs.tables.records import Records
 
@@ -62,6 +63,7 @@ class LivesInputs:
             "counts": {
                 "lives": int(count.sum()),
                 "failures": int(count[lives.failed[rows]].sum()),
+                "unknown_age_failures": group.unknown_age_failures,
                 "in_service": serving,
             },
             "problems": [],
@@ -115,7 +117,7 @@ class LivesInputs:
         columns = self._fleet_record.columns(rows)
         serving = rows[columns["in_service"]]
         meta["service"] = {name: labels and labels.texts(serving) for name, labels in self._stretch_labels.items()}
-        return columns if len(rows) else {}
+        return columns | {"past_failures": self._fleet_record.past_failures(serving)} if len(rows) else {}
 
     def _gaps(self, group: Group, meta: dict[str, Any]) -> Arrays:
         lives, rows = self._lives, group.index

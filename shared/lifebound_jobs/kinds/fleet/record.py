@@ -77,6 +77,7 @@ class FleetRecord:
         share = np.divide(own.end - start, own.end - own.start, out=np.ones(len(start)), where=own.end > own.start)
         operating = clock.operating(asset, own.clock_end - own.clock_start) * share
         self._kept = (operating > 0) | own.in_service
+        self._failures_of_units = np.bincount(own.unit, own.failures).astype(float)
         self._now = (history.observation.end - history.origin) / clock.seconds
         self._columns: dict[str, NDArray[Any]] = {
             "unit": own.unit,
@@ -97,6 +98,10 @@ class FleetRecord:
         """Those of a ``Service``."""
         taken = {name: column[rows] for name, column in self._columns.items()}
         return taken | {"unit": np.cumsum(~same_as_previous(taken["unit"])) - 1}
+
+    def past_failures(self, rows: Integers) -> Floats:
+        """Of the units of these stretches, with any that first named the asset."""
+        return self._failures_of_units[self._columns["unit"][rows]]
 
     def factors(self, rows: Integers) -> Floats | None:
         """A row for each unit, with the values of its last stretch."""

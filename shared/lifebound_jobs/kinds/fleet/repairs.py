@@ -15,6 +15,7 @@ from lifebound.fleet.choice import Choice, swings
 from lifebound.fleet.intensity import Factors
 from lifebound.fleet.overhaul import cheapest_overhaul, shape_of
 from lifebound.fleet.service import Service
+from lifebound.life.data import Floats
 from lifebound_jobs.contract.schema import Estimate
 from lifebound_jobs.kinds.fleet.decisions import Serving
 from lifebound_jobs.kinds.fleet.outlook import (
@@ -34,6 +35,8 @@ FEWEST_OVERHAULS = 5
 class Repairs:
     choice: Choice
     factors: Factors | None
+    past_failures: Floats
+    """Of each unit in service."""
     common: Common
     reporter: Reporter
 
@@ -44,7 +47,7 @@ class Repairs:
     @cached_property
     def serving(self) -> Serving:
         service, rows = self.service, self.service.in_service
-        ages, past = service.ages("renewal"), service.by_unit(service.failures)[service.unit[rows]]
+        ages, past = service.ages("renewal"), self.past_failures
         since_new = None if self.choice.model == "renewal" else (service.since_new + service.operating)[rows]
         counts = np.ones(len(past), dtype=int)
         return Serving((ages.start + service.operating)[rows], counts, ages.known[rows], past, since_new)

@@ -75,7 +75,9 @@ class Group(Record):
     key: dict[str, str]
     lives: int
     failures: int
-    """Among the lives. In a history, rates and verdicts also count those of units of unknown age."""
+    """Among the lives."""
+    unknown_age_failures: int = 0
+    """Those of a history's units of unknown age. They end no life, but rates and verdicts count them."""
     in_service: int
     model: ModelRecord | None = None
     life: GroupLife | None = None
@@ -122,6 +124,7 @@ class Totals(Record):
     groups: int
     lives: int
     failures: int
+    unknown_age_failures: int = 0
     in_service: int
     accepted: int
     rejected: int

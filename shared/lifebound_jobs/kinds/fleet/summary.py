@@ -21,6 +21,7 @@ def b_life_column(share: float) -> str:
 def summarise(group: Mapping[str, Any]) -> dict[str, Cell]:
     """The group's name comes first, then its parts if it has several. An analysis that it lacks has no column."""
     row: dict[str, Cell] = {name: group[name] for name in ("lives", "failures", "in_service")}
+    row["failures_logged"] = group["failures"] + group.get("unknown_age_failures", 0)
     if verdict := group["qualification"]:
         row |= {"verdict": verdict["decision"], **_bounded("mtbf", verdict["mtbf"])}
     model = group.get("model")
@@ -103,6 +104,7 @@ def totals_of(groups: Sequence[Group]) -> Totals:
         groups=len(groups),
         lives=sum(group.lives for group in groups),
         failures=sum(group.failures for group in groups),
+        unknown_age_failures=sum(group.unknown_age_failures for group in groups),
         in_service=sum(group.in_service for group in groups),
         accepted=decisions.count("accept"),
         rejected=decisions.count("reject"),

@@ -1,18 +1,19 @@
 from lifebound_gateway.console.forms.analysis import CONFIDENCE, SIDES, UNIT, Analysis
 from lifebound_gateway.console.forms.declared import declared, under
-from lifebound_gateway.console.forms.entries import FLAG, TEXT, TICKS, rows_of
+from lifebound_gateway.console.forms.entries import FLAG, TICKS
 from lifebound_gateway.console.forms.form import Field, Section
 from lifebound_gateway.console.forms.kinds.life import METHOD, MODEL
 from lifebound_gateway.console.forms.kinds.plan import PLAN
 from lifebound_gateway.console.forms.kinds.qualification import VERDICT_EXTRAS
+from lifebound_gateway.console.forms.kinds.regression import TERMS
 from lifebound_jobs.kinds.fleet.request import Costs, FleetOptions
 
 GROUP_BY = Field("group_by", "Group by", TICKS, "Each group is analysed on its own.")
 RISK_FACTORS = Field(
     "risk_factors",
     "Risk factors",
-    rows_of({"column": TEXT, "transform": TEXT}),
-    "A line for each column, such as “material; category” or “length; log”. They need a history and a horizon.",
+    TERMS,
+    "A line for each column, such as material:category or length:log. They need a history and a horizon.",
 )
 HORIZON = declared(FleetOptions, "horizon")
 

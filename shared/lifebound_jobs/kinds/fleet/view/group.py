@@ -47,7 +47,7 @@ def present_group(result: FleetResult, group: Group) -> View:
         conclusion=" ".join(filter(None, conclusion(result, group))),
         plots=[*forecast_plot(result, group.forecast), *_plots(result, group)],
         tables=tables,
-        data_summary=data_summary(result, group.lives, group.failures, group.in_service),
+        data_summary=data_summary(result, group),
         method=list(method(result, {group.model.name if group.model else "renewal"})),
         checks=[*_checks(group), *track_check(group.forecast), *unprovable(result)],
     )

@@ -4,7 +4,7 @@ from collections.abc import Container, Iterable, Iterator
 
 from lifebound_jobs.contract.schema import Cell
 from lifebound_jobs.kinds.failure_rate.view import BAD_ACTOR_METHOD
-from lifebound_jobs.kinds.fleet.result import FleetResult, UnitAtRisk
+from lifebound_jobs.kinds.fleet.result import FleetResult, Group, Totals, UnitAtRisk
 from lifebound_jobs.kinds.fleet.view.wording import three_digits
 from lifebound_jobs.kinds.life.view.wording import law_name
 from lifebound_jobs.kinds.plan.view import PLAN_NAMES
@@ -14,10 +14,12 @@ from lifebound_jobs.tables.cells import counted
 from lifebound_jobs.tables.reading import summary_lines
 
 
-def data_summary(result: FleetResult, lives: int, failures: int, in_service: int) -> list[tuple[str, str]]:
+def data_summary(result: FleetResult, counts: Group | Totals) -> list[tuple[str, str]]:
     lines = summary_lines(result.reading)
-    if lives:
-        lines.append(("Lives", f"{lives:,}, with {counted(failures, 'failure')}; {in_service:,} units in service"))
+    if counts.lives:
+        more = f", and {counts.unknown_age_failures:,} more at an unknown age" * bool(counts.unknown_age_failures)
+        failures = counted(counts.failures, "failure") + more
+        lines.append(("Lives", f"{counts.lives:,}, with {failures}; {counts.in_service:,} units in service"))
     if result.group_by:
         lines.append(("Groups", f"{result.totals.groups:,}, by {', '.join(result.group_by)}"))
     if plan := result.plan:

@@ -28,7 +28,7 @@ def present_ranking(result: FleetResult) -> View:
         conclusion=" ".join(_conclusion(result)),
         plots=[*forecast_plot(result, result.forecast), *_plots(result)],
         tables=[*_tables(result), *track_table(result.forecast)],
-        data_summary=data_summary(result, totals.lives, totals.failures, totals.in_service),
+        data_summary=data_summary(result, totals),
         method=list(method(result, models)),
         checks=[renewing, *track_check(result.forecast), *unprovable(result)],
     )
@@ -41,7 +41,8 @@ def _to_come(result: FleetResult) -> str:
 
 def item_columns(result: FleetResult) -> dict[str, Column]:
     """The columns of a group's summary that a table of all groups shows."""
-    columns = {"group": Column("Group"), "failures": Column("Failures")}
+    failures = "failures_logged" if result.totals.unknown_age_failures else "failures"
+    columns = {"group": Column("Group"), failures: Column("Failures")}
     if any(row.get("model") not in (None, "renewal") for row in result.ranking) or result.totals.not_renewed:
         columns["model"] = Column("Model")
     if result.plan:
@@ -87,7 +88,7 @@ def _conclusion(result: FleetResult) -> Iterator[str]:
         yield f"{first['group']} has the shortest life, with a {b_name(result.b_lives[0])} {length}."
     elif totals.not_renewed and isinstance(rate := first.get("failure_rate"), float):
         yield f"{first['group']} has the highest failure rate, {with_unit(rate, per(unit))}."
-    elif not totals.failures:
+    elif not totals.failures + totals.unknown_age_failures:
         yield "No unit has failed, so the figures are bounds with no estimate."
     if _has(result, "shape_lower") or _has(result, "shape_upper"):
         yield f"Wear-out is shown in {totals.wearing_out:,} of {counted(totals.groups, 'group')}."

@@ -85,7 +85,8 @@ def _on_rate(result: FleetResult, group: Group) -> Iterator[str]:
             rate_text = f"one failure in {each} of a unit's operation"
             yield f"{when} the rate was {rate_text} ({counted(rate.failures, 'failure')})."
         else:
-            yield f"No unit has failed in {with_unit(rate.operating, result.unit)} of operation."
+            again = " again" * bool(group.unknown_age_failures)
+            yield f"No unit has failed{again} in {with_unit(rate.operating, result.unit)} of operation."
     if (trend := group.trend) and trend.finding in _TRENDS:
         shape = (
             f": the Crow-AMSAA shape is {with_bounds(trend.crow_amsaa.shape, three_digits)}" if trend.crow_amsaa else ""
@@ -121,7 +122,7 @@ def _on_verdict(result: FleetResult, group: Group) -> Iterator[str]:
 
 def _on_replacement(result: FleetResult, policy: ReplacementRecord) -> str:
     if policy.age is None and policy.policy == "overhaul":
-        return "The rate is not shown to rise with an asset's age, so no overhaul by age is advised."
+        return "An asset's own rate is not shown to rise as it ages, so no overhaul by age is advised."
     if policy.age is None:
         return "At these costs, no planned replacement is cheaper than running to failure."
     if result.resolution and policy.age < result.resolution:
