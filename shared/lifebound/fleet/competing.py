@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from lifebound.life.data import Floats
 from lifebound.life.law import Law
+from lifebound.life.mixtures.law import TwoWeibulls
 
 if TYPE_CHECKING:
     from lifebound.fleet.plausible import PlausibleLaws
@@ -59,7 +60,7 @@ class Competing:
         return np.append(0, (min(ends) if self.fraction == 1 else max(ends)) * np.geomspace(1e-12, 1, 8000))
 
 
-Life = Law | Competing
+Life = Law | Competing | TwoWeibulls
 
 
 class Plausible(NamedTuple):

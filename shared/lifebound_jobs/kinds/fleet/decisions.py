@@ -10,14 +10,16 @@ from numpy.typing import NDArray
 
 from lifebound.errors import InputError
 from lifebound.fleet.borrowing import RatePrior
-from lifebound.fleet.competing import Competing, Life, jointly
+from lifebound.fleet.competing import Competing, Life, Plausible, jointly
 from lifebound.fleet.counts import Moments, count_quantiles
 from lifebound.fleet.forecast import Forecaster, risk
 from lifebound.fleet.outlook import Forecasts
 from lifebound.fleet.plausible import plausible_laws
 from lifebound.fleet.replacement import cheapest_age
 from lifebound.life.data import Floats
-from lifebound.life.fitting import Analysis
+from lifebound.life.law import Law
+from lifebound.life.mixtures.law import TwoWeibulls
+from lifebound.life.stages import Stages
 from lifebound_jobs.kinds.fleet.outlook import ForecastRecord, ReplacementRecord, UnitAtRisk
 from lifebound_jobs.kinds.fleet.request import Costs
 from lifebound_jobs.kinds.fleet.track import Reporter, interval
@@ -49,12 +51,14 @@ class Ahead(NamedTuple):
 
 @dataclass(frozen=True)
 class Fitted:
-    analyses: Sequence[Analysis]
+    analyses: Sequence[Stages]
     """One for each mode, or one for them all."""
 
     @cached_property
     def law(self) -> Life:
-        laws = tuple(analysis.point.law for analysis in self.analyses)
+        if isinstance(pair := self.analyses[0].law, TwoWeibulls):
+            return pair
+        laws = tuple(law for analysis in self.analyses if isinstance(law := analysis.law, Law))
         return laws[0] if len(laws) == 1 else Competing(laws)
 
     @property
@@ -64,9 +68,21 @@ class Fitted:
     def forecaster(self, serving: Serving, reporter: Reporter) -> Forecaster:
         options = reporter.setup.options
         assert options.horizon is not None
-        plausible = jointly([plausible_laws(each.data, each.point.law, each.options) for each in self.analyses])
         units = serving.ages, serving.counts
-        return Forecaster(self.law, plausible, *units, options.horizon, reporter.levels, options.replacement_age)
+        return Forecaster(
+            self.law, self._plausible(), *units, options.horizon, reporter.levels, options.replacement_age
+        )
+
+    def _plausible(self) -> Plausible:
+        if isinstance(self.law, TwoWeibulls):
+            from lifebound.life.mixtures.decisions import plausible_pairs
+
+            # As with a third parameter, a prior would decide the answer, so the limits are the worst case.
+            pairs = plausible_pairs(self.analyses[0].data, self.analyses[0].options)
+            return Plausible(pairs, np.eye(len(pairs.location)))
+        laws = self.law.modes if isinstance(self.law, Competing) else (self.law,)
+        fits = zip(self.analyses, laws, strict=True)
+        return jointly([plausible_laws(each.data, law, each.options) for each, law in fits])
 
     def ahead(self, serving: Serving, reporter: Reporter) -> Ahead:
         """For a life table, which has no past to check the forecast against."""

@@ -9,9 +9,10 @@ from lifebound.fleet.competing import FEWEST_FOR_A_SHAPE
 from lifebound.life.bounds.method import Part
 from lifebound.life.data import LifeData, from_arrays, of_mode
 from lifebound.life.fit import LifeFit
-from lifebound.life.fitting import Analysis
+from lifebound.life.fitting import analysis_of
 from lifebound.life.modes import combine
-from lifebound.life.options import FitOptions, check_modes
+from lifebound.life.options import FitOptions, check_mode_distribution, check_modes
+from lifebound.life.stages import Stages
 from lifebound_jobs.contract.packet import Packet
 from lifebound_jobs.contract.schema import Advice
 from lifebound_jobs.kinds.fleet.decisions import Fitted
@@ -23,9 +24,9 @@ from lifebound_jobs.kinds.life.result import Answers, LifeRecord, Mode, listed
 MOST_POINTS = 60
 
 
-def life_analysis(inputs: Packet, options: FitOptions) -> Analysis:
+def life_analysis(inputs: Packet, options: FitOptions) -> Stages:
     data = _data(inputs)
-    return Analysis(of_mode(data, None) if data.modes else data, options, key=_stream(inputs))
+    return analysis_of(of_mode(data, None) if data.modes else data, options, key=_stream(inputs))
 
 
 def fit_lives(group: Group, inputs: Packet, options: FitOptions, parts: Iterable[Part] | None) -> Fitted:
@@ -49,18 +50,19 @@ def fit_lives(group: Group, inputs: Packet, options: FitOptions, parts: Iterable
 
 def _fit_modes(group: Group, inputs: Packet, options: FitOptions) -> Fitted:
     data, deciding = _data(inputs), []
+    check_mode_distribution(options)
     check_modes(data)
     outcomes: dict[str, LifeFit | InputError] = {}
     for mode in data.modes:
         own, analysis = of_mode(data, mode), None
         try:
-            analysis = Analysis(own, options, key=f"{_stream(inputs)} mode {mode}", band=False)
+            analysis = analysis_of(own, options, key=f"{_stream(inputs)} mode {mode}", band=False)
             outcomes[mode] = analysis.complete()
         except InputError as error:
             outcomes[mode], analysis = error, None
         if analysis is None or (own.failure_count < FEWEST_FOR_A_SHAPE and not options.fixed_shape):
             steady = replace(options, distribution="exponential", fit="mle", bounds=None, known_shape=None)
-            analysis = Analysis(own, steady, band=False)
+            analysis = analysis_of(own, steady, band=False)
         deciding.append(analysis)
     fits = combine(data, outcomes)
     group.modes = [

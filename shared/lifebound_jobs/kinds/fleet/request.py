@@ -74,6 +74,9 @@ class FleetOptions(JobRequest):
     def fit_options(self) -> FitOptions | None:
         if self.life is None:
             return None
+        if self.life.distribution == "nonparametric":
+            message = "A fleet's forecasts and decisions need a distribution: nonparametric is for a life job."
+            raise InputError("unsupported_combination", message, field="distribution")
         unsized = self.life.replicates is None and self.life.precision is None
         life = self.life.model_copy(update={"replicates": REPLICATES}) if unsized else self.life
         return life.fit_options(self.confidence, self.sides)

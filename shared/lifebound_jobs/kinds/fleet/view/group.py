@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from functools import partial
 
 from lifebound.fleet.competing import FEWEST_FOR_A_SHAPE, Competing, Life
+from lifebound.life.law import Law
 from lifebound_jobs.contract.schema import Cell, Estimate
 from lifebound_jobs.kinds.failure_rate.plots import per
 from lifebound_jobs.kinds.failure_rate.view import agreement_check, assets_plot, assets_table, p_text
@@ -14,6 +15,7 @@ from lifebound_jobs.kinds.fleet.view.method import data_summary, method, units_t
 from lifebound_jobs.kinds.fleet.view.wording import MODELS, conclusion, on_ranking, three_digits
 from lifebound_jobs.kinds.life.plots import draw_paper
 from lifebound_jobs.kinds.life.result import Answers, Mode
+from lifebound_jobs.kinds.life.view import mixtures
 from lifebound_jobs.kinds.life.view.wording import band_label, law_name
 from lifebound_jobs.kinds.plan.plots import draw_test
 from lifebound_jobs.kinds.qualification.view import OUTCOMES, assumption_checks
@@ -84,6 +86,7 @@ def _life_figures(life: GroupLife, combined: Answers | None, unit: str | None) -
     for name, parameter in life.parameters:
         if parameter and not combined:
             yield heading(name.capitalize(), unit if name in ("scale", "threshold") else None), parameter
+    yield from mixtures.figures(life, unit)
     answers = combined or life
     yield heading("Mean life", unit), answers.mean_life
     for b_life in answers.b_lives:
@@ -101,7 +104,7 @@ def _plots(result: FleetResult, group: Group) -> Iterator[Plot]:
         title = "Probability plot" + ", with the modes pooled" * bool(group.modes)
         fitted = ", ".join(
             f"{name} {number(each.estimate)}" for name, each in life.parameters if each and each.estimate
-        )
+        ) or ", ".join(mixtures.component_captions(life, unit))
         counts = f"{counted(life.failures, 'failure')}, {counted(life.units - life.failures, 'suspension')}"
         yield from captioned(
             [Plot("probability", title, description, draw)], f"{law_name(life.distribution)}: {fitted}", counts
@@ -125,9 +128,11 @@ def _plots(result: FleetResult, group: Group) -> Iterator[Plot]:
 
 def _law(group: Group) -> Life | None:
     """That of the replacement age. None if some mode entered it at a constant rate, for want of failures."""
-    lives = [mode.life if mode.failures >= FEWEST_FOR_A_SHAPE else None for mode in group.modes] or [group.life]
-    laws = tuple(law for life in lives if life and (law := life.law()))
-    return None if len(laws) < len(lives) else Competing(laws) if group.modes else laws[0]
+    if not group.modes:
+        return group.life.law() if group.life else None
+    lives = [mode.life if mode.failures >= FEWEST_FOR_A_SHAPE else None for mode in group.modes]
+    laws = tuple(law for life in lives if life and isinstance(law := life.law(), Law))
+    return Competing(laws) if len(laws) == len(lives) else None
 
 
 def _modes_table(result: FleetResult, group: Group) -> Iterator[Table]:
