@@ -29,7 +29,8 @@ Bound = Callable[[Target], Estimate]
 
 MOST_SECONDS = 0.25
 """Of one replicate. Calibration that would cost more is done only if it is asked for by name."""
-MOST_JOINT_ROOTS = 50_000_000
+MOST_ROOTS = 50_000_000
+"""Replicates times figures. All are held at the end, within a gigabyte."""
 _REPLICATES_AT_A_TIME = 2**14
 
 
@@ -138,8 +139,8 @@ class Bounding:
         if not self._calibrations:
             return 0
         count = replicates_for(self.seconds, self.options, self._pilot_error)
-        if count * sum(len(self._joint(fit)) for fit in self._calibrations) > MOST_JOINT_ROOTS:
-            message = "So many replicates of so many pairs take too much memory. Ask for fewer of either."
+        if count * sum(len(calibration.targets) for calibration in self._calibrations.values()) > MOST_ROOTS:
+            message = "So many replicates of so many figures take too much memory. Ask for fewer of either."
             raise InputError("too_many_replicates", message, field="replicates")
         return count
 

@@ -31,7 +31,7 @@ def levels_of(sample: Sample, fit: Fitted) -> tuple[Rows, Floats]:
         return rows, location
     band, failures = _bands(location, rows.failures()), rows.failures() + 1e-9
     middle = (np.bincount(band, failures * location) / np.bincount(band, failures)).astype(np.float64)
-    return rows.divided(np.exp(location - middle[band])).regrouped(band), middle
+    return rows.divided(np.exp(np.clip(location - middle[band], -200, 200))).regrouped(band), middle
 
 
 def _bands(location: Floats, failures: Floats) -> Integers:

@@ -12,8 +12,8 @@ import numpy as np
 from lifebound.confidence import Sides
 from lifebound.errors import InputError
 from lifebound.inference.calibration import Part
-from lifebound.life.fitting import seeded
 from lifebound.life.options import FitOptions
+from lifebound.life.stages import seeded
 from lifebound.regression import advice
 from lifebound.regression.answers import BLife, BoundsMethod, Distribution, figures
 from lifebound.regression.bounding import Bound, Bounding, answers, spread
@@ -22,7 +22,7 @@ from lifebound.regression.groups import GroupFits
 from lifebound.regression.log_rank import log_rank
 from lifebound.regression.model import Fitted
 from lifebound.regression.open_ended import OpenEnded
-from lifebound.regression.options import checked, checked_distribution
+from lifebound.regression.options import check_figures, checked, checked_distribution
 from lifebound.regression.together import Family
 from lifebound.regression.verdict import Finding, Group, GroupComparison, LogLikelihoods, Pair
 from lifebound.results import Advice, Estimate
@@ -118,6 +118,7 @@ class Comparing:
 
     def __init__(self, data: Grouped, options: FitOptions, common_shape: bool | None = None) -> None:
         (self.by, self.names, self.rows), self.options = data, seeded(checked(options))
+        check_figures(options, len(self.names), math.comb(len(self.names), 2))
         self.fits = fits = GroupFits(self.rows, self.options)
         if common_shape is False and fits.shaped.sum() < 2:
             message = "Shapes of their own need two groups with two failures or more, and a shape that is not known."

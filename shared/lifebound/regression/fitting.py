@@ -7,8 +7,8 @@ from typing import Any
 
 from lifebound.confidence import Sides
 from lifebound.inference.calibration import Part
-from lifebound.life.fitting import seeded
 from lifebound.life.options import FitOptions
+from lifebound.life.stages import seeded
 from lifebound.regression import advice
 from lifebound.regression.answers import BoundsMethod, Distribution, LikelihoodRatioTest, figures
 from lifebound.regression.bounding import Bound, Bounding, answers, spread
@@ -18,7 +18,7 @@ from lifebound.regression.design import check_terms
 from lifebound.regression.effects import effect, term_test
 from lifebound.regression.existence import require_maximum
 from lifebound.regression.model import Fitted
-from lifebound.regression.options import checked, checked_distribution
+from lifebound.regression.options import check_figures, checked, checked_distribution
 from lifebound.regression.results import (
     AccelerationFactor,
     Checks,
@@ -135,6 +135,7 @@ class Regression:
 
     def __init__(self, sample: Sample, options: FitOptions, at: Sequence[Mapping[str, float | str]] = ()) -> None:
         self.sample, self.options, self.at = sample, seeded(checked(options)), checked_conditions(sample, at)
+        check_figures(options, len(self.at))
         require_maximum(sample.rows, sample.design, known_shape=bool(options.fixed_shape))
         self.fit = Fitted(sample.rows, sample.design.matrix, options)
         self.fit.require_regular()
