@@ -171,3 +171,11 @@ def test_a_burn_in_is_found_between_early_failures_and_wear_out():
     exact = optimize.brentq(lambda time: BATHTUB.survival(time + 20) / BATHTUB.survival(time) - 0.96, 0, 80)
     assert found.estimate == pytest.approx(exact, rel=0.05)
     assert found.lower < exact < (found.upper or math.inf)
+
+
+def test_billions_of_units_are_not_simulated_one_by_one():
+    lives = DEFECTS.quantile((np.arange(40) + 0.5) / 40)
+    data = LifeData(lives, [300], failure_counts=[10**8] * 40, suspension_counts=[10**8])
+    fit = fit_life(data, distribution="weibull_mixture", replicates=20, seed=1)
+    assert (fit.bounds, fit.populations.shown) == ("likelihood_ratio", True)
+    assert fit.components[0].share.estimate == pytest.approx(0.25, abs=0.03)

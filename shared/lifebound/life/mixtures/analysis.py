@@ -14,15 +14,16 @@ from lifebound.life.law import Quantity
 from lifebound.life.mixtures.bounds import TEST_REPLICATES, MixtureBounds, MixtureSimulation
 from lifebound.life.mixtures.estimate import CLEARLY_HIGHER, estimate_mixture
 from lifebound.life.mixtures.law import TwoWeibulls
-from lifebound.life.mixtures.populations import MOST_FAILURES
 from lifebound.life.mixtures.results import Populations, Rival, WeibullComponent
 from lifebound.life.options import BOUNDS_NAMES, FitOptions
 from lifebound.life.stages import Stages
 from lifebound.results import Advice, Estimate
 
+MOST_CALIBRATED = 5000
 FEW_IN_A_COMPONENT = 5
 FAILURES_FOR_RATIO_BOUNDS = 100
 """In each component."""
+MUCH_UNSEEN = 0.2
 OPEN_SHARE = 0.5
 """Bounds on a share that are further apart leave the split in doubt."""
 
@@ -34,7 +35,7 @@ class MixtureAnalysis(Stages):
         super().__init__(data, options, key)
         self.estimate = estimate_mixture(data, mixed=options.distribution == "weibull_mixture")
         self.law = self.estimate.law
-        calibrated = options.bounds != "likelihood_ratio" and self.estimate.best.failures.min() <= MOST_FAILURES
+        calibrated = options.bounds != "likelihood_ratio" and data.failure_count <= MOST_CALIBRATED
         self.method = "calibrated" if calibrated else "likelihood_ratio"
         self.simulation = self._simulation = MixtureSimulation(
             data,
@@ -65,7 +66,7 @@ class MixtureAnalysis(Stages):
             ageing=_ageing(self.law, [bounds[Quantity("shape", index)] for index in range(2)]),
         )
         missed = self._missed_precision(bounds.values())
-        warnings = [*_on_split(fit), *self._on_bounds(), *on_extrapolation(fit, self.data), missed]
+        warnings = [*_on_split(fit), *self._on_entry(), *self._on_bounds(), *on_extrapolation(fit, self.data), missed]
         return replace(fit, warnings=tuple(filter(None, warnings)))
 
     def _populations(self, test: MixtureBounds, bounds: Mapping[Quantity, Estimate]) -> Populations:
@@ -89,10 +90,18 @@ class MixtureAnalysis(Stages):
         values = {quantity: Estimate(finite(law.value(quantity))) for quantity in self.options.estimated}
         return Rival(estimate.log_likelihood + gain, _components(values, estimate.rivals[0].failures))
 
+    def _on_entry(self) -> Iterator[Advice]:
+        if (unseen := float(self.law.failed_by(self.data.entry.min()))) > MUCH_UNSEEN:
+            yield Advice(
+                "extrapolation_before_entry",
+                f"By this fit, {unseen:.0%} of the units fail before the earliest age at which any was watched. The "
+                "B-lives, the reliability and any shares rest on the model alone.",
+            )
+
     def _on_bounds(self) -> Iterator[Advice]:
         if (wanted := self.options.bounds or "calibrated") != self.method:
             reason = (
-                f"with more than {MOST_FAILURES:,} failures in each component, calibration changes nothing"
+                f"calibration takes at most {MOST_CALIBRATED:,} failures"
                 if self.method == "likelihood_ratio"
                 else "those do not hold their confidence with two components"
             )
@@ -102,7 +111,7 @@ class MixtureAnalysis(Stages):
             yield Advice(
                 "bounds_may_be_narrow",
                 "With two components, likelihood-ratio bounds missed up to four times as often as stated in "
-                "simulation. Before you sign for a figure, use the default bounds.",
+                "simulation." + " Before you sign for a figure, use the default bounds." * (wanted == self.method),
             )
 
 

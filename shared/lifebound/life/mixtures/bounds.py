@@ -1,6 +1,7 @@
 """Bounds on two Weibull components, and the simulation that calibrates them and tests for the second."""
 
 from collections.abc import Iterable, Sequence
+from functools import cached_property
 
 import numpy as np
 from scipy.special import ndtri
@@ -47,12 +48,17 @@ class MixtureSimulation:
         self.anchors = [Quantity("reliability", age) for age in estimate.law.age_at(ANCHORS).tolist()]
         self.quantities = [*quantities, *(self.anchors if band else [])]
         self.test = PopulationTest(data, estimate, np.uint64(branch(key, -1)))
-        self._key, self._sampler = key, Sampler(data, estimate.axis, estimate.law)
+        self._data, self._key = data, key
+
+    @cached_property
+    def _sampler(self) -> Sampler:
+        return Sampler(self._data, self.estimate.axis, self.estimate.law)
 
     @property
     def seconds(self) -> float:
         """Roughly what one of the first replicates costs."""
-        return self.test.seconds + self.calibrated * SECONDS_A_ROW * len(self.quantities) * self._sampler.rows
+        rows = self._sampler.rows if self.calibrated else 0
+        return self.test.seconds + SECONDS_A_ROW * len(self.quantities) * rows
 
     def run(self, start: int, stop: int) -> Part:
         statistics = {"statistics": self.test.run(start, min(stop, TEST_REPLICATES))}

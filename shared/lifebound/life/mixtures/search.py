@@ -49,7 +49,7 @@ class Peaks:
     single: Profile
     """Of one Weibull, as competing causes of which the second has no hazard."""
     candidates: list[Candidate]
-    """Distinct, the highest first, with no spike."""
+    """Distinct, the highest first, with no spike and no component whose shape has run down to its limit."""
 
     @property
     def best(self) -> Candidate | None:
@@ -82,7 +82,8 @@ def find_peaks(table: Floats, *, mixed: bool, spread: float, tolerance: float = 
     for peak in (each for each in peaks if each.value > single.value + LEAST_GAIN):
         failures = rows.failures_of(peak.point)
         steepest = np.minimum(STEEPNESS_A_FAILURE * np.maximum(failures, 1) * max(tau, spread), 0.999 * most)
-        if (peak.point[1:SHARE:2] < steepest).all():
+        slopes = peak.point[1:SHARE:2]
+        if ((slopes < steepest) & ((slopes > 1.001 * least) | (failures < FEWEST_FAILURES))).all():
             candidates.append(Candidate(peak, failures))
     return Peaks(model, Profile(alone, single), candidates)
 
