@@ -12,8 +12,8 @@ Model = Literal["renewal", "power_law", "constant_rate"]
 
 STEPS = 3
 """Past forecasts are made this many times in each horizon."""
-MOST_WINDOWS, FEWEST_WINDOWS = 48, 8
-MOST_PAIRS = 3_000_000
+MOST_WINDOWS, FEWEST_WINDOWS = 48, 2
+MOST_PAIRS = 2_400_000
 """Of a unit and a past date. A huge fleet is replayed over fewer windows, so that it fits in memory."""
 
 

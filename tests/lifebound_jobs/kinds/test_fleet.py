@@ -188,6 +188,11 @@ def test_the_ranking_needs_no_group_and_each_group_has_its_detail(pumps):
     assert b"Run to failure" in render([*view.plots, *detail.plots], "svg")
 
 
+def test_a_key_named_model_keeps_its_column_in_the_export():
+    (row, _) = rows_of(export(run_job(PUMPS | {"group_by": ["model", "asset"]}).result, "csv"))[:2]
+    assert (row["model"], "repair_model" in row) == (row["group"].split(" / ")[0], True)
+
+
 def test_the_export_keeps_keys_as_text():
     rows = rows_of(export(fleet(table(**{"007": VALVE_ROWS, "=1+1": VALVE_ROWS})), "csv"))
     assert [row["group"] for row in rows] == ["007", "'=1+1"]

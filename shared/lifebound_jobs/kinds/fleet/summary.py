@@ -44,7 +44,7 @@ def summarise(group: Mapping[str, Any]) -> dict[str, Cell]:
     if trend := group["trend"]:
         row["trend"] = trend["finding"]
     if model:
-        row["model"] = model["name"].replace("_", " ")
+        row["repair_model"] = model["name"].replace("_", " ")
     parts = filter(None, (group, life if renews and not group.get("combined") else None, verdict, rates))
     row["warnings"] = ", ".join(dict.fromkeys(warning["code"] for part in parts for warning in part["warnings"]))
     row["problems"] = " ".join(problem["message"] for problem in group["problems"])

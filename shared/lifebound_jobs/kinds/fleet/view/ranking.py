@@ -43,8 +43,8 @@ def item_columns(result: FleetResult) -> dict[str, Column]:
     """The columns of a group's summary that a table of all groups shows."""
     failures = "failures_logged" if result.totals.unknown_age_failures else "failures"
     columns = {"group": Column("Group"), failures: Column("Failures")}
-    if any(row.get("model") not in (None, "renewal") for row in result.ranking) or result.totals.not_renewed:
-        columns["model"] = Column("Model")
+    if any(row.get("repair_model") not in (None, "renewal") for row in result.ranking) or result.totals.not_renewed:
+        columns["repair_model"] = Column("Model")
     if result.plan:
         columns["verdict"] = Column("Verdict")
     if _has(result, "shape"):
