@@ -16,7 +16,8 @@ if TYPE_CHECKING:
     from matplotlib.backend_bases import RendererBase
     from matplotlib.transforms import Bbox
 
-_LETTERS_AN_INCH = 19
+_LETTERS_AN_INCH = 22
+"""Of the axes before they are laid out. The caption also runs under their labels."""
 _MOST_LINES = 4
 _REMARKS: "WeakKeyDictionary[Artist, Sequence[str]]" = WeakKeyDictionary()
 

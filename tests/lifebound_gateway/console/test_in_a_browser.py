@@ -136,20 +136,17 @@ def test_pasted_cells_are_corrected_by_keyboard_alone(page, backend):
         page.keyboard.press("ArrowRight")
     page.keyboard.press("Tab")
     page.keyboard.insert_text("Durée\tÉtat\n600,5\tkaput\n710\tkaput\n875\tkaput\n900\ten service")
-    expect(page.locator("#data-error")).to_contain_text("kaput")
+    expect(page.locator(".asking")).to_contain_text("kaput")
     expect(page.locator("#pasted")).to_be_focused()
-    menu = page.get_by_role("combobox", name="kaput")
-    for _ in range(3):
-        page.keyboard.press("Tab")
-    expect(menu).to_be_focused()
-    page.keyboard.press("f")
+    for key in ("Tab", "ArrowDown", "ArrowUp", "Enter"):
+        page.keyboard.press(key)
     expect(page.locator("#understood")).to_contain_text("Read as a life table.")
-    expect(menu).to_be_focused()
+    expect(page.locator("#answers").get_by_role("checkbox")).to_be_focused()
     page.get_by_role("button", name="Run the analysis").press("Enter")
     finish(page, backend)
     expect(page.locator("main")).to_contain_text("3 failures and 1 suspension")
     page.locator(".plot").first.focus()
-    expect(page.locator(".readout")).to_contain_text("600.5")
+    expect(page.locator(".readout")).to_contain_text("row 2")
     page.keyboard.press("ArrowRight")
     expect(page.locator(".readout")).to_contain_text("710")
     with page.expect_download() as download:
@@ -165,6 +162,10 @@ def test_pasted_cells_are_corrected_by_keyboard_alone(page, backend):
     page.keyboard.press("Tab")
     page.keyboard.type("Never fitted\n")
     expect(page.locator("#summary")).to_contain_text("left out by hand. Reason: Never fitted")
+    page.get_by_role("link", name="Jobs", exact=True).press("Enter")
+    page.wait_for_url("/jobs")
+    page.go_back()
+    expect(page.get_by_label("Reason, row 5")).to_have_value("Never fitted")
 
 
 def test_the_designer_answers_a_read_only_key_as_it_types(page, backend):

@@ -186,7 +186,7 @@ def take_in(
     if not specs:
         return intake
     if lost := chosen.lost_files(form):
-        form.errors["data"] = f"Choose {', '.join(lost)} again: without scripts, the page cannot keep so large a file."
+        form.errors["data"] = f"Choose {', '.join(lost)} again: the page cannot keep so large a file."
         intake.tables = [GivenTable(FIRST, specs[0], _Kept())]
         return intake
     try:

@@ -51,7 +51,8 @@ async function update(id, address, options = {}) {
     } else {
       morph(region, page.getElementById(id), edited);
       enhance();
-      if (!options.body) history.replaceState(null, "", address);
+      if (options.body) keepForGoingBack();
+      else history.replaceState(null, "", address);
       announce(region.querySelector("[data-announce]")?.textContent ?? "");
       return true;
     }
@@ -66,10 +67,20 @@ async function update(id, address, options = {}) {
   return false;
 }
 
-function send(form, submitter) {
+/** A browser restores only the fields that a page first had, so the rest wait in its history entry. */
+function keepForGoingBack() {
+  if (!dataForm) return;
+  const texts = [...new FormData(dataForm)].filter(([name, value]) => typeof value === "string" && name !== "csrf_token");
+  try {
+    history.replaceState({ texts }, "");
+  } catch {
+    // They are too large for this browser to keep.
+  }
+}
+
+function send(form, submitter, fields = new FormData(form, submitter)) {
   clearTimeout(typing);
   if (submitting) return false;
-  const fields = new FormData(form, submitter);
   const address = new URL(form.getAttribute("action"), location);
   if (form.method === "get") {
     address.search = new URLSearchParams(fields);
@@ -77,6 +88,12 @@ function send(form, submitter) {
   }
   const headers = { "X-CSRF-Token": fields.get("csrf_token") ?? "" };
   return update(regionOf(form), address, { method: "POST", body: fields, headers });
+}
+
+/** The question goes, and the focus with it, so it is put on the next question or on the answer. */
+async function answer(form) {
+  if (!(await send(form)) || document.activeElement !== document.body) return;
+  form.querySelector("[data-answer], #answers [type=checkbox]")?.focus({ preventScroll: true });
 }
 
 document.addEventListener("input", ({ target }) => {
@@ -119,7 +136,7 @@ document.addEventListener("keydown", (event) => {
   if (event.key === "Enter" && event.target.matches("[data-answer]")) {
     event.preventDefault();
     event.target.checked = true;
-    send(event.target.form);
+    answer(event.target.form);
   }
   const menu = event.key === "Escape" && document.querySelector(".menu[open]");
   if (menu) {
@@ -132,7 +149,7 @@ document.addEventListener("keyup", () => (isArrowing = false));
 
 document.addEventListener("click", async (event) => {
   for (const menu of document.querySelectorAll(".menu[open]")) menu.open = menu.contains(event.target);
-  if (event.target.matches("[data-answer]") && !isArrowing) send(event.target.form);
+  if (event.target.matches("[data-answer]") && !isArrowing) answer(event.target.form);
   const boxes = event.target.dataset.ticks ? [...document.getElementsByName(event.target.dataset.ticks)] : [];
   const ticked = boxes.every((box) => box.checked);
   for (const box of boxes) box.checked = !ticked;
@@ -150,10 +167,16 @@ if (dataForm) {
     dataForm.elements.source.value = source;
     send(dataForm);
   };
-  // Going back may restore a file or cells to an empty page, and choosing the same file again counts as cancelling.
-  const isRestored = (control) => control.files?.length || control.value !== control.defaultValue;
-  const reread = () => [...dataForm.querySelectorAll("#file, #pasted, .typed input")].some(isRestored) && send(dataForm);
-  window.addEventListener("pageshow", ({ persisted }) => persisted || reread());
+  // Going back may restore the file to an empty page, and choosing the same file again counts as cancelling.
+  const reread = () => dataForm.elements.file.files.length && send(dataForm);
+  window.addEventListener("pageshow", ({ persisted }) => {
+    if (persisted) return;
+    if (!history.state?.texts) return reread();
+    const fields = new FormData();
+    const present = [...new FormData(dataForm)].filter(([name, value]) => value instanceof File || name === "csrf_token");
+    for (const [name, value] of [...history.state.texts, ...present]) fields.append(name, value);
+    send(dataForm, null, fields);
+  });
   dataForm.addEventListener("cancel", reread);
   for (const type of ["dragover", "dragleave", "drop"]) {
     document.addEventListener(type, (event) => {

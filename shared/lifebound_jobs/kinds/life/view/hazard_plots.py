@@ -75,8 +75,9 @@ def _draw_curve(axes: "Axes", result: LifeResult, log_survival: LogSurvival, nam
     top = float(later[np.isfinite(later)].max(initial=0)) or 1
     axes.set(xlim=(0, end), ylim=(0, 1.08 * top), xlabel=heading("Age", result.unit))
     axes.set_ylabel(heading(name, f"1/{result.unit}" if result.unit else None))
-    for axis in (axes.xaxis, axes.yaxis):
-        axis.set_major_formatter(_tick)
+    axes.xaxis.set_major_formatter(_tick)
+    # One notation for the whole axis.
+    axes.yaxis.set_major_formatter(_tick if top >= 1e-4 else lambda rate, _: f"{rate:.1e}" if rate else "0")
     axes.locator_params(nbins=7)
     axes.legend(loc="best")
 
@@ -113,4 +114,4 @@ def _fit_scales(axes: "Axes", estimate: float, scales: Sequence[float | None]) -
 
 
 def _tick(value: float, _: float) -> str:
-    return f"{value:.10f}".rstrip("0") if 1e-4 <= value < 1 else number(float(f"{value:.6g}"), 2)
+    return f"{value:.10f}".rstrip("0") if 1e-5 <= value < 1 else number(float(f"{value:.6g}"), 2)
