@@ -5,8 +5,6 @@ They are kept in an *expansion*: an array whose rows are the point, the gradient
 
 import math
 
-import numpy as np
-
 from lifebound.compiled.jit import lean
 from lifebound.compiled.lanes import Floats
 from lifebound.inference.model import Constraint, Problem, Sample, call_likelihood, call_quantity
@@ -33,7 +31,7 @@ def expand_likelihood(problem: Problem, sample: Sample, expansion: Floats, spare
         derivatives = (sample, expansion[POINT], expansion[GRADIENT], expansion[HESSIAN:])
         value: float = call_likelihood(problem.log_likelihood, derivatives)
     else:
-        value = expand(problem, sample, Constraint(np.int64(0), sample.constants, False, 0.0), expansion, spare)
+        value = expand(problem, sample, Constraint(0, sample.constants, False, 0.0), expansion, spare)
     check = value
     for row in range(size):
         check += expansion[GRADIENT, row] + expansion[HESSIAN + row, row]

@@ -48,7 +48,7 @@ def climb(
     """
     here, there, step = room[HERE], room[THERE], room[REDUCED, POINT]
     for _ in range(MOST_STEPS if value > -math.inf else 0):
-        pivot = _pivot(problem, sample, held, room) if held.function else np.int64(-1)
+        pivot = _pivot(problem, sample, held, room) if held.function else -1
         gain = _newton_step(problem, pivot, room)
         length, noise = _longest_step(problem, here[POINT], step), 1e-13 * abs(value)
         if not gain >= 0:

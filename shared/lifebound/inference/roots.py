@@ -44,7 +44,7 @@ def signed_roots(
         sample = Sample(stacked.table[ends[index - 1] if index else 0 : ends[index]], stacked.constants, stacked.law)
         at_truth = expand_likelihood(problem, sample, truth, spare)
         copy(truth, here)
-        free = Constraint(np.int64(0), sample.constants, False, 0.0)
+        free = Constraint(0, sample.constants, False, 0.0)
         best = climb(problem, sample, free, LAST_GAIN, at_truth, room)[0]
         for value in here[POINT]:
             best = math.inf if abs(value) > RUNAWAY * largest else best

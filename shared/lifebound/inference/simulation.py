@@ -20,7 +20,7 @@ class Lives(NamedTuple):
     """A row of the data with the same law and the same entry."""
     time: Floats
     failed: Flags
-    count: Floats
+    count: Floats  # type: ignore[assignment]
     ends: Counts
     """The row after each sample's last."""
     failures: Counts

@@ -47,7 +47,8 @@ class Gamma(Line):
         return low, high
 
     def model(self, lives: Floats) -> Model:
-        ranges = self._ranges() | {"upper": [np.inf, max(MOST_STEEPNESS / self.steepness, 10)]}
+        ranges = self._ranges()
+        ranges["upper"] = [np.inf, max(MOST_STEEPNESS / self.steepness, 10)]
         return Model(_log_likelihood, self.table(lives), **ranges, constants=self._constants())
 
     def _constants(self, *more: float) -> list[float]:
