@@ -11,7 +11,7 @@ from lifebound_jobs.service.sources.pull import Pull, Session
 from lifebound_jobs.service.sources.resources import Status, WorkType
 from lifebound_jobs.service.sources.spec import SystemSource
 from lifebound_jobs.tables.cells import counted, listed
-from lifebound_jobs.tables.recognition import ROLES
+from lifebound_jobs.tables.roles import ROLES
 from lifebound_jobs.tables.selection import matches
 from lifebound_jobs.tables.values.dates import FIRST_YEAR, LAST_YEAR
 
