@@ -97,6 +97,8 @@ class Records:
     def in_unit(self, name: str | None) -> "Records":
         """With its ages converted, if both units are known and measure the same thing."""
         own, wanted = unit_named(self.unit or ""), unit_named(name or "")
+        if own and wanted and own.measures != wanted.measures:
+            self.sources[0].warn("unit_mismatch", f"The ages are in {own.name}, and were only labelled {wanted.name}.")
         if not (own and wanted and (factor := own.in_terms_of(wanted))) or factor == 1:
             return self
         self.sources[0].note(f"Ages in {own.name} were converted to {wanted.name}.")

@@ -137,7 +137,12 @@ def test_a_unit_whose_dates_cannot_be_is_refused(table, code, row):
             27,
             2,
         ),
-        ("Asset,Date,Event,Count / A,@01,Installed, / A,@05,Failure,2 / A,@09,Failure,0", 30, 2),
+        (
+            "Asset,Date,Event,Count / A,@01,Installed, / A,@05,Failure,2 / A,@09,Failure,0 / A,@10,Failure,1 / A,@11,Failure,1",
+            30,
+            4,
+        ),
+        ("Asset,Date,Event,Count / A,@01,Installed,0 / A,@05,Failure,350 / A,@09,Failure,720", 30, 2),
         ("Serial,Installed,Failure date / a,@01,@11 / b,@21,", 20, 1),
     ],
 )

@@ -50,6 +50,7 @@ RIVALS = {
     DAYS.format("Time,Event", "600,Failure", "1200,Failure", "1800,Failure"): ["30F 54F", "600F 1200F 1800F"],
     DAYS.format("Event,Downtime (h)", "installed,", "failure,12", "failure,0"): ["24F 36F", "24F 48F"],
     DAYS.format("Event", "Installed", "Failure", "Repair"): ["24F", "24F 48F"],
+    DAYS.format("Event,Failure count", "failure,1", "failure,2", "failure,3"): ["24F 48F", "24F 48F"],
     DAYS.format("preventive", "FALSE", "FALSE", "TRUE"): ["24F 48S", "24F 48S"],
     DAYS.format("failure", "seal", "seal", "seal"): ["24F 48F", "24F 48F"],
     "Asset,Date,Event / A,2024-01-01,installed / A,2024-01-02,failure / ,2024-01-04,failure / ,2024-01-05,failure": ["2*24F 48F", "24F"],

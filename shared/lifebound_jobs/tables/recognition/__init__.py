@@ -5,7 +5,7 @@ from lifebound_jobs.tables.cells import Table
 from lifebound_jobs.tables.ideas import Idea
 from lifebound_jobs.tables.reading import Layout
 from lifebound_jobs.tables.recognition.assignment import Assignment
-from lifebound_jobs.tables.recognition.counts import settle_count
+from lifebound_jobs.tables.recognition.counts import settle_count, settle_failures_at_once
 from lifebound_jobs.tables.recognition.doubts import ask_for_missing, ask_of_time
 from lifebound_jobs.tables.recognition.evidence import Evidence
 from lifebound_jobs.tables.recognition.layout import Columns, layout_of
@@ -60,6 +60,7 @@ def _roles(roles: Assignment) -> dict[Role, Evidence]:
         settle_count(roles)
     if roles.layout == "history":
         settle_dates(roles)
+        settle_failures_at_once(roles)
     ask_for_missing(roles)
     if roles.layout == "life" and "time" in roles.found and "time" not in roles.settled:
         ask_of_time(roles)

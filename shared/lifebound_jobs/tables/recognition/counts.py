@@ -16,6 +16,7 @@ _MAY_COUNT = frozenset(
 _WHAT_A_UNIT_DOES = frozenset({"starts", "stops", "repairs", "runs", "trips", "visits", "overhauls", "inspections"})
 _MOST_GROUPED_ROWS = 200
 _MOST_CHOICES = 5
+_MANY_AT_ONCE = 20
 
 
 def settle_count(roles: Assignment) -> None:
@@ -39,6 +40,25 @@ def settle_count(roles: Assignment) -> None:
     )
     message = f"{listed([column.heading for column in suspects])} may count the units in each row."
     source.ask("ambiguous_count", message, column=first.heading, option="columns.count", choices=choices)
+
+
+def settle_failures_at_once(roles: Assignment) -> None:
+    """In a history a "count" may as well be a counter's reading, or the number of the asset's failures so far."""
+    column, source = roles.found.get("count"), roles.source
+    if column is None or "count" in roles.settled or (column.whole and (column.filled <= 1).mean() >= 0.7):
+        return
+    del roles.found["count"]
+    if column.whole and np.median(column.filled) <= _MANY_AT_ONCE:
+        source.ask(
+            "ambiguous_count",
+            f"{quoted(column.heading)} may count the failures in each event.",
+            column=column.heading,
+            option="columns.count",
+            choices=[
+                source.choice("It does", "columns", {"count": column.heading}),
+                source.choice("Each failure's row is one failure", "columns", {"count": None}),
+            ],
+        )
 
 
 def _units(column: Evidence) -> Floats:

@@ -23,7 +23,11 @@ def with_survivors(records: Records) -> Records:
     longest = float(ends[np.isfinite(ends)].max(initial=0))
     if given := source.options.survivors:
         return _added(records, given.count, given.time or longest) if given.count else records
+    filtered = bool(source.options.keep or source.options.drop)
     for row, text in source.remarks:
+        # A total is that of the whole table, and not of the rows that a filter keeps.
+        if filtered and not ideas_of(text) & (Idea.UNFAILED | Idea.REMAINING):
+            continue
         if (found := _survivors_in(text[:500], int(count.sum()), int(count[suspended].sum()))) is not None:
             number, time = found
             choices = [source.choice("The table's rows are all the units", "survivors", {"count": 0})]

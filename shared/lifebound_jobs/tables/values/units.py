@@ -28,6 +28,7 @@ _SPELLINGS = {
     Unit("weeks", "time", 7 * DAY): """wk wks week weeks semaine semaines woche wochen semana semanas settimana
         settimane weken""",
     Unit("months", "time", 730.5 * HOUR): "mo mos month months mois monat monate mes meses mese mesi maand maanden",
+    Unit("quarters", "time", 2191.5 * HOUR): "quarter quarters trimestre trimestres quartal quartale",
     Unit("years", "time", 8766 * HOUR): """y yr yrs year years an ans annee annees jahr jahre ano anos anno anni jaar
         jaren""",
     Unit("km", "distance", 1): "km kms kilometer kilometers kilometre kilometres kilometros chilometri quilometros",
