@@ -110,7 +110,9 @@ def _on_pooled(fit: LifeFit, modes: ModeFits) -> Iterator[Advice]:
     for warning in fit.warnings:
         if modes.combined and warning.code in ("curved_plot", "slope_break"):
             yield Advice(warning.code, "Pooled, the modes do not follow one line: use their combination instead.")
-        else:
+        elif not (
+            warning.code == "shape_near_one" and any(each.fit and each.fit.ageing == "wear_out" for each in modes.modes)
+        ):
             yield warning
 
 
