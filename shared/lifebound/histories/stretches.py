@@ -170,7 +170,8 @@ def _cut(
     born = np.where((source != NONE) | observation.new, _clock(asset, time, meters, downtime), np.nan)
 
     def since(renewal: Flags) -> Floats:
-        return np.where(renewal, born, np.nan).take(latest(renewal | ~same_as_previous(unit))[kept])
+        clocks: Floats = np.where(renewal, born, np.nan)[latest(renewal | ~same_as_previous(unit))[kept]]
+        return clocks
 
     return Stretches(
         unit=unit[kept],

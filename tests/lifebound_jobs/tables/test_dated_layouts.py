@@ -5,6 +5,7 @@
 import pytest
 
 from lifebound_jobs.kinds.failure_rate.counts import counts_of
+from lifebound_jobs.kinds.qualification.history import opening_warnings
 from lifebound_jobs.runner import run_job
 from tests.support.tables import data, lives, refusal, spelled, text, warning_codes
 
@@ -199,3 +200,9 @@ def test_old_mains():
     assert (
         read("asset,date,event / A,@11,failure", {"assets": register, "observed_from": "2024-01-01"}).time[0] == 49_683
     )
+
+
+def test_the_failure_that_opens_a_log_is_not_lost_from_a_test_in_silence():
+    history = read("asset,date,event / A,@01,failure / B,@09,failure").history
+    assert (history.operating().failures.sum(), len(opening_warnings(history))) == (1, 1)
+    assert not opening_warnings(read("asset,date,event / A,@02,failure", {"observed_from": "2024-01-01"}).history)

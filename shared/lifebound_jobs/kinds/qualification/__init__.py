@@ -16,7 +16,7 @@ from lifebound_jobs.kinds.conclusions import Conclusions
 from lifebound_jobs.kinds.kind import Example, Kind, Work
 from lifebound_jobs.kinds.plan import LOCALIZER_PLAN
 from lifebound_jobs.kinds.plan.request import within
-from lifebound_jobs.kinds.qualification.history import pool_spans
+from lifebound_jobs.kinds.qualification.history import opening_warnings, pool_spans
 from lifebound_jobs.kinds.qualification.request import ObservedOptions, QualificationRequest
 from lifebound_jobs.kinds.qualification.result import QualificationResult, VerdictRecord
 from lifebound_jobs.kinds.qualification.view import present
@@ -118,6 +118,7 @@ def _judge(request: QualificationRequest, observation: _Observation) -> Qualific
     if verdict.decided_at is not None:
         fields["decided_on"] = observation.date_at(test.calendar_time(verdict.decided_at))
     if lives:
+        fields["warnings"] += opening_warnings(lives.history)
         fields |= {"unit": lives.unit, "reading": lives.origin.reading}
     return QualificationResult.of(echo(request), **fields)
 

@@ -10,8 +10,6 @@ from lifebound_jobs.tables.cells import Labels, quoted
 from lifebound_jobs.tables.layouts.columns import column_labels, column_numbers, no_such_column
 from lifebound_jobs.tables.layouts.history import History
 
-__all__ = ["column_labels", "no_such_column", "partition", "stretch_labels", "stretch_numbers"]
-
 
 def stretch_labels(history: History, name: str, field: str = "group_by") -> tuple[Labels, bool]:
     """A column's value for each stretch, and whether it changes from one event of a unit to the next."""

@@ -16,8 +16,6 @@ from lifebound_jobs.tables.roles import ROLES, Roles, column_named
 from lifebound_jobs.tables.source import Source
 from lifebound_jobs.tables.spec import Role
 
-__all__ = ["ROLES", "recognise"]
-
 
 def recognise(table: Table, source: Source, layout: Layout | None = None) -> Roles:
     columns = _columns(table, source)
