@@ -53,8 +53,8 @@ def test_a_question_is_answered_on_the_page_and_another_table_starts_afresh(api)
         number for number, text in enumerate(form.texts(".asking label")) if "month" in text.lower()[:15]
     )
     form = form.read({"answer.0": str(month_first)})
-    assert "2023-01-02 to 2024-05-06" in form.text("#summary") and form.run().job()["data"]["date_order"] == "mdy"
-    assert "2023-02-01 to 2024-06-05" in form.read({"data.date_order": "dmy"}).text("#summary")
+    assert "2023-01-02 to 2024-05-06" in form.text("#understood") and form.run().job()["data"]["date_order"] == "mdy"
+    assert "2023-02-01 to 2024-06-05" in form.read({"data.date_order": "dmy"}).text("#understood")
     assert form.read({"answered.0": ""}).text(".asking")
     assert form.read({"pasted": table.replace("asset", "equipment")}).text(".asking")
 

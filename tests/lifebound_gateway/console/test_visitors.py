@@ -84,7 +84,7 @@ def test_pages_load_only_our_own_files_and_label_their_fields(api):
             assert api.get(source := tag.get("src") or tag["href"]).status_code == 200 and source.startswith("/static/")
         labelled = {label["for"] for label in page.html.select("label[for]")}
         for control in page.html.select("input:not([type=hidden]), select, textarea"):
-            assert control.get("id") in labelled or control.find_parent("label"), control
+            assert control.get("id") in labelled or control.find_parent("label") or control.get("aria-label"), control
 
 
 def test_the_reference_has_every_route_and_no_broken_link(api):
