@@ -19,8 +19,11 @@ from lifebound.life.mixtures.samples import Sampler
 from lifebound.results import Estimate
 
 TEST_REPLICATES = 999
-WIDENING = 2
-"""A component is calibrated for a tail this many times smaller. At the tail itself it missed up to twice as often."""
+WIDENING, ANSWER_WIDENING = 2, 1.5
+"""A component, and any other quantity, is calibrated for a tail so many times smaller than the one asked for.
+
+At the tail itself, their bounds missed up to so many times too often in simulation.
+"""
 ANCHORS = np.array([0.01, 0.05, 0.15, 0.4, 1.0, 3.0])
 """The band is calibrated where the fit has these cumulative hazards."""
 SECONDS_A_ROW = 4e-7
@@ -75,7 +78,7 @@ class MixtureSimulation:
     def critical_values(self, quantities: Sequence[Quantity], parts: Sequence[Part]) -> dict[Quantity, Floats]:
         """The roots at each quantity's two bounds, then their errors. No root is smaller than the normal law's."""
         critical = {}
-        for tail, of_components in ((self.tail, False), (self.tail / WIDENING, True)):
+        for tail, of_components in ((self.tail / ANSWER_WIDENING, False), (self.tail / WIDENING, True)):
             for quantity, row in zip(
                 quantities, self._calibration(quantities, tail).critical_values(parts), strict=True
             ):

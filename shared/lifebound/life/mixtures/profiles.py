@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from functools import cache, cached_property
 
 import numpy as np
 from scipy.special import expit
@@ -25,6 +26,7 @@ class Profiles:
     def __init__(self, estimate: MixtureEstimate, *, shown: bool = True) -> None:
         self._estimate, self._axis, self._shown = estimate, estimate.axis, shown
         self.each = [Profile(estimate.model, candidate.peak) for candidate in (estimate.best, *estimate.rivals)]
+        self.stand_in, self._life_at = cache(self._stand_in), cache(self._find_life)
 
     def limits(self, asked: Sequence[Quantity], roots: Floats) -> Floats:
         """The furthest values at which the likelihood has fallen by root²/2: upward for a positive root."""
@@ -70,16 +72,22 @@ class Profiles:
                 return engine.Quantity(quantities.mean, [self._axis.spread])
         return _outliving(float(self._axis.x(np.array(quantity.at))))
 
-    def stand_in(self, quantity: Quantity) -> engine.Quantity:
+    def _stand_in(self, quantity: Quantity) -> engine.Quantity:
         """The quantity whose root is simulated for this one. The second share has the first's, reversed.
 
         A B-life's root is that of the reliability at the same age. The mean life borrows it too.
         """
         if quantity.name in OF_COMPONENTS:
             return self._held(quantity)
-        law = self._estimate.law
-        age = quantity.at if quantity.name == "reliability" else float(law.value(quantity))
-        return _outliving(float(self._axis.x(np.clip(age, *law.age_at(np.array([1e-12, 20.0]))))))
+        age = quantity.at if quantity.name == "reliability" else float(self._estimate.law.value(quantity))
+        return _outliving(float(self._axis.x(np.clip(age, *self._usable_ages))))
+
+    @cached_property
+    def _usable_ages(self) -> Floats:
+        return np.asarray(self._estimate.law.age_at(np.array([1e-12, 20.0])))
+
+    def _find_life(self, profile: Profile, share: float) -> float:
+        return float(self._axis.x(self._axis.law(profile.peak.point).quantile(share)))
 
     def _life_limit(self, profile: Profile, share: float, root: float) -> float:
         """The age at which the bound on reliability crosses the B-life's, by stepping out and then Brent's method.
@@ -89,7 +97,7 @@ class Profiles:
         from scipy.optimize import brentq
 
         target, side = -math.log(-math.log1p(-share)), math.copysign(1.0, root)
-        start = float(self._axis.x(self._axis.law(profile.peak.point).quantile(share)))
+        start = self._life_at(profile, share)
         if not (root and math.isfinite(start)):
             return float(self._axis.age(np.array(start)))
         known = {0.0: -abs(root)}

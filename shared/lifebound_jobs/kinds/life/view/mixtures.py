@@ -50,7 +50,7 @@ def method(life: LifeRecord, test: Populations) -> Iterator[str]:
     if life.bounds == "calibrated":
         yield (
             "The bounds invert the profile likelihood, over every peak that is high enough, at critical values "
-            "simulated from the fit. Those on the components are widened to half the tail, as their coverage needs."
+            "simulated from the fit. They are widened a little, as a study of their coverage showed they must be."
         )
     else:
         yield "The bounds invert the profile likelihood, over every high peak, at its large-sample critical value."
