@@ -33,6 +33,7 @@ def list_(
                 "Status": _status,
                 "Submitted": "created_at",
                 "By": "submitted_by",
+                "Conclusion": lambda job: job.get("conclusion"),
             },
             "There is no such job.",
         )
