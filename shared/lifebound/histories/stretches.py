@@ -103,7 +103,8 @@ def derive(
     """Renewals of one unit within ``merge_within`` of the first of them are one event."""
     source, unit = assign(units, log.asset, log.part, log.event)
     seen = log.time[source] <= observation.end
-    unborn = np.setdiff1d(unit[~seen & (log.event[source] == Event.INSTALLED)], unit[seen])
+    later = unit[~seen & (log.event[source] == Event.INSTALLED)]
+    unborn = later[np.bincount(unit[seen], minlength=len(units.asset))[later] == 0]
     source, unit = source[seen], unit[seen]
     time = log.time[source]
     clock = _clock(log.asset[source], time, meters, downtime)

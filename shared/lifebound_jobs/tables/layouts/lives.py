@@ -107,9 +107,12 @@ class Lives:
         unknown = stretches.in_service & np.isnan(stretches.clock_born)
         renewed = stretches.in_service & (stretches.clock_born == stretches.clock_end)
         lost = np.where(is_life, 0, stretches.failures)
+        group = np.empty(len(is_life), dtype=np.int64)
+        group[np.concatenate([np.arange(0), *members])] = np.repeat(np.arange(len(members)), list(map(len, members)))
+        counts = (np.bincount(group, each, len(members)).astype(int).tolist() for each in (unknown, renewed, lost))
         return [
-            Group(key, life[rows[is_life[rows]]], rows, *(int(each[rows].sum()) for each in (unknown, renewed, lost)))
-            for key, rows in zip(keys, members, strict=True)
+            Group(key, life[rows[is_life[rows]]], rows, *own)
+            for key, rows, *own in zip(keys, members, *counts, strict=True)
         ]
 
     def _new_units(self, group_by: Sequence[str]) -> Counter[tuple[str, ...]]:

@@ -13,6 +13,7 @@ from lifebound_jobs.tables.ideas import Idea, ideas_of, words_of
 from lifebound_jobs.tables.reading import Layout
 from lifebound_jobs.tables.recognition.evidence import Evidence
 from lifebound_jobs.tables.spec import Role
+from lifebound_jobs.tables.values.ages import has_marks
 from lifebound_jobs.tables.values.units import unit_named
 
 SUGGESTED = 10
@@ -90,6 +91,8 @@ def _time(column: Evidence, layout: Layout) -> Rank:
         if column.heading == "T":
             rank = _VAGUE if column.has_levels else 2.7
         return rank + _UNSUITED * (not column.numeric)
+    if stem(column.heading) in _SPANS | {"bin", "class", "range"} and column.numeric and has_marks(column.column):
+        return SUGGESTED
     if stem(column.heading) in ("n", "nf") and not column.is_measure and not column.has_levels:
         # The cycles of a fatigue test.
         return SUGGESTED + 1 if len(column.filled) and column.filled.min() >= 100 else None

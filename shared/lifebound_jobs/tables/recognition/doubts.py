@@ -108,6 +108,7 @@ def _candidates(role: Role, found: Found, free: Sequence[Evidence], source: Sour
 
 def _coded(columns: Sequence[Evidence]) -> list[Evidence]:
     few = [column for column in columns if 1 < len(column.column.values) <= 12 and not _only_describes(column)]
+    few = [column for column in few if not (column.has_time_unit or column.says(Idea.DOWNTIME))]
     return [column for column in few if not column.numeric or (column.whole and column.filled.max() < 10)]
 
 

@@ -78,7 +78,7 @@ def _by_outcome(columns: Columns) -> list[_Block]:
         numbers = [column for column in others if column.numeric and not column.says(Idea.IDENTIFIER | Idea.MEASURE)]
         if best("time", others, "life") or (numbers and not timed):
             return []
-        if not gaps and (others or (timed and not survived.says(Idea.SUSPENDED))):
+        if not gaps and (others or (timed and survived.says(Idea.RUNNING))):
             return []
     # Two lists end in blanks. Blanks between failures show that each row is one unit, which failed or else survived.
     one_unit = bool(failed.blank[: len(failed.blank) - int((~failed.blank)[::-1].argmax())].any())
@@ -117,12 +117,15 @@ def _by_group(table: Table, columns: Columns, source: Source) -> list[_Block]:
     rest = [column for column in columns.all if not column.numbers_the_rows]
     if {column.heading.upper() for column in rest} in ({"L", "R"}, {"L", "U"}):
         return []
+    if not all(column.numeric or _is_status(column) for column in rest):
+        return []
     times = [column for column in rest if _holds_times(column) and not _is_status(column)]
-    blocks = [_Block(time, ~time.blank, _status_after(time, columns.all, times)) for time in times]
-    statuses = [block.status for block in blocks if block.status]
+    statuses = [status for time in times if (status := _status_after(time, columns.all, times))]
     if len(times) < 2 or len(times) + len(statuses) < len(rest) or 0 < len(statuses) < len(times):
         return []
-    return blocks if statuses or _are_alike(times) else []
+    if not (statuses or _are_alike(times)):
+        return []
+    return [_Block(time, ~time.blank, _status_after(time, columns.all, times)) for time in times]
 
 
 def _is_status(column: Evidence) -> bool:

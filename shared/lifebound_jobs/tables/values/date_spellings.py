@@ -90,6 +90,7 @@ _TIMES = [
 ]
 _SHARE_OF_DAY = re.compile(r"0(?:[.,][0-9]+)?")
 _NO_DATE = ("00000000", "00.00.00", "00/00/00", "0000-00-00", "9999-12-31", "99991231", "31.12.9999", "12/31/9999")
+_NO_DATE_STARTS = frozenset(text[:8] for text in _NO_DATE)
 _NINES = str.maketrans("012345678", "9" * 9)
 _SERIAL_OF_1970 = 25_569
 _BATCH = 50_000
@@ -169,7 +170,10 @@ def _month_is_known(match: re.Match[str]) -> bool:
 
 def spell_dates(texts: Sequence[str]) -> Spelled:
     size = len(texts)
-    missing = [is_missing(text) if len(text) < 5 else text.startswith(_NO_DATE) for text in texts]
+    missing = [
+        is_missing(text) if len(text) < 5 else text[:8] in _NO_DATE_STARTS and text.startswith(_NO_DATE)
+        for text in texts
+    ]
     spelled = Spelled(
         date=np.full((3, size), np.nan),
         unordered=np.full(size, ""),

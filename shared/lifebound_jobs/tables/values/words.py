@@ -100,7 +100,7 @@ _ASKING = frozenset(
     {"is", "has", "did", "was", "still", "flag", "indicator", "ind", "observed", "y", "n", "yn", "0", "1"}
 )
 _EITHER_WAY = re.compile(r"(?<![^\W_])(?:cens|censor|censoring|censure|censura|zensierung|censurering)(?![^\W_])", re.I)
-_FAILED_FLAGS, _SUSPENDED_FLAGS = folded_set(FAILED_FLAGS), folded_set(SUSPENDED_FLAGS)
+_FAILED_FLAGS, _SUSPENDED_FLAGS = folded_set(f"{FAILED_FLAGS}, delta"), folded_set(SUSPENDED_FLAGS)
 
 
 def word_key(text: str) -> str:
