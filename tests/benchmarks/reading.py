@@ -101,7 +101,7 @@ def main(peer):
         ratios.append(seconds / theirs)
         times = f"{seconds:.1f} s | {theirs:.1f} s | {ratios[-1]:.2f} | {downloads:.1f} s"
         print(f"| {title} | {times} | {megabytes:,.0f} MB |")
-    return max(ratios) > MOST
+    return bool(max(ratios) > MOST)
 
 
 if __name__ == "__main__":
