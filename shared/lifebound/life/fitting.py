@@ -20,7 +20,6 @@ from lifebound.life.law import Law, Quantity
 from lifebound.life.nonparametric.analysis import NonparametricAnalysis
 from lifebound.life.options import COMPONENT_PARAMETERS, RESAMPLING, BoundsMethod, Distribution, FitMethod, FitOptions
 from lifebound.life.stages import Stages
-from lifebound.life.stages import seeded as seeded
 from lifebound.results import Estimate
 
 
