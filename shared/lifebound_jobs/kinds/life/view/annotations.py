@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from lifebound_jobs.kinds.life.result import LifeRecord, LifeResult
+from lifebound_jobs.kinds.life.view.mixtures import component_captions
 from lifebound_jobs.presentation.captions import captioned, remark_on
 from lifebound_jobs.presentation.formats import number, percent, with_unit
 from lifebound_jobs.presentation.style import ORANGE
@@ -20,7 +21,7 @@ if TYPE_CHECKING:
 
 def caption(life: LifeRecord, model: str, unit: str | None) -> tuple[str, str]:
     """``model`` is the fit's name."""
-    figures = []
+    figures = list(component_captions(life, unit))
     for name, each in life.parameters:
         if each and each.estimate is not None:
             timed = name in ("scale", "threshold")
