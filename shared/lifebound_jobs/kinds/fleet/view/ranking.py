@@ -10,6 +10,7 @@ from lifebound_jobs.kinds.fleet.summary import b_life_column
 from lifebound_jobs.kinds.fleet.view.forecast import forecast_plot, track_check, track_table
 from lifebound_jobs.kinds.fleet.view.method import data_summary, method, units_table, unprovable
 from lifebound_jobs.kinds.fleet.view.wording import on_forecast, three_digits
+from lifebound_jobs.presentation.captions import captioned
 from lifebound_jobs.presentation.formats import b_name, heading, percent, with_unit
 from lifebound_jobs.presentation.view import Check, Column, Plot, Table, View
 from lifebound_jobs.tables.cells import counted
@@ -23,10 +24,11 @@ def present_ranking(result: FleetResult) -> View:
     elif any(warning.code == "not_renewed" for warning in result.warnings):
         finding = "Not quite in every group: see the warning."
     renewing = Check("A repair leaves the part as good as new", finding)
+    counts = f"{counted(totals.failures, 'failure')} in {counted(totals.groups, 'group')}"
     return View(
         title=f"Fleet of {counted(totals.groups, 'group')}",
         conclusion=" ".join(_conclusion(result)),
-        plots=[*forecast_plot(result, result.forecast), *_plots(result)],
+        plots=[*forecast_plot(result, result.forecast), *captioned(_plots(result), counts)],
         tables=[*_tables(result), *track_table(result.forecast)],
         data_summary=data_summary(result, totals),
         method=list(method(result, models)),
