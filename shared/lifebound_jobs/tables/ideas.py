@@ -152,9 +152,14 @@ _LONGEST = 200
 
 def words_of(text: str) -> list[str]:
     """In lower case and without accents. ``FailureDate2`` is three words."""
-    letters = unicodedata.normalize("NFKD", re.sub("^(?:#|[Nn]\\.?[°º])", "number ", text[:_LONGEST]))
+    return list(_words(text[:_LONGEST]))
+
+
+@lru_cache(maxsize=4096)
+def _words(text: str) -> tuple[str, ...]:
+    letters = unicodedata.normalize("NFKD", re.sub("^(?:#|[Nn]\\.?[°º])", "number ", text))
     plain = "".join(letter for letter in letters if not unicodedata.combining(letter))
-    return re.findall(r"[^\W_]+", _JOINTS.sub(" ", plain).casefold())
+    return tuple(re.findall(r"[^\W_]+", _JOINTS.sub(" ", plain).casefold()))
 
 
 @lru_cache(maxsize=4096)
