@@ -14,6 +14,8 @@ from typing import Any, TypeVar, cast
 
 import numba
 
+from lifebound.compiled.dispatch import Kernel
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _numba: Any = numba
@@ -43,7 +45,7 @@ def _compile(function: Function, **options: bool) -> Function:
     # files after the function, so a name that depends on the callees' source keeps stale code from being loaded.
     function.__qualname__ += "_" + _fingerprint(function.__module__)
     options = {"_nrt": True, **options}  # Left unset, it would be taken from whichever caller is compiled first.
-    compiled = _numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)(function)
+    compiled = Kernel(function, {}, {"nopython": True, "error_model": "numpy", "no_cfunc_wrapper": True, **options})
     try:
         compiled.enable_caching()
     except RuntimeError:  # Neither the package's folder nor the user's home can be written.

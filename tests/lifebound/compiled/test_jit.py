@@ -1,4 +1,6 @@
+import gc
 import importlib
+import subprocess
 import sys
 import tempfile
 
@@ -7,6 +9,7 @@ import pytest
 
 from lifebound import compiled
 from lifebound.compiled import jit
+from lifebound.compiled.progress import on_compiling
 
 CALLEE = "from lifebound.compiled.jit import kernel\n@kernel\ndef value():\n    return {}\n"
 CALLER = (
@@ -59,3 +62,22 @@ def test_a_private_folder_serves_when_no_other_can_be_written(load, tmp_path, mo
 def test_a_folder_that_others_can_write_is_not_used(tmp_path):
     jit.private_folder(tmp_path).chmod(0o777)
     assert jit.private_folder(tmp_path) is None
+
+
+def test_a_kernel_that_was_first_a_callee_returns_its_array_from_disk(tmp_path):
+    (tmp_path / "both.py").write_text(
+        "import numpy\nfrom lifebound.compiled.jit import kernel\n"
+        "@kernel\ndef rest(values):\n    return values[1:]\n"
+        "@kernel\ndef second(values):\n    return rest(values)[0]\n"
+    )
+    script = "from both import *; x = numpy.arange(3.0); print(second(x), rest(x), len(rest.stats.cache_hits))"
+    printed = [subprocess.check_output([sys.executable, "-c", script], cwd=tmp_path, text=True) for _ in range(2)]
+    assert printed == ["1.0 [1. 2.] 0\n", "1.0 [1. 2.] 1\n"]
+
+
+def test_compiling_is_announced_for_what_python_calls_and_loading_is_not(load):
+    steps = []
+    with on_compiling(lambda: steps.append("step")):
+        assert load(5)() == load(5)() == 10
+    assert steps == ["step"]
+    assert gc.isenabled()
