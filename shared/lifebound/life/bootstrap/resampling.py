@@ -19,15 +19,19 @@ _MOST_OWNERS = 2**22
 def resample_weights(count: Counts, key: Stream, start: int, stop: int, attempt: int = 0) -> Floats:
     """The weights of replicates ``start`` to ``stop``, a row each. A later ``attempt`` is their redraw."""
     weights = np.empty((stop - start, len(count)))
-    _draw_each(key, start, attempt, np.array(count, dtype=np.int64), unit_rows(count), weights)
+    counts, owners = urn(count)
+    _draw_each(key, start, attempt, counts, owners, weights)
     return weights
 
 
-def unit_rows(count: Counts) -> Owners:
-    """The row of each unit; empty where units are so many that ``draw_weights`` should draw row by row."""
+def urn(count: Counts) -> tuple[Counts, None] | tuple[None, Owners]:
+    """What ``draw_weights`` draws from: each row's count where units are many, and otherwise the row of each unit.
+
+    Numba compiles no branch for the one that is ``None``.
+    """
     if count.sum() > min(_UNITS_A_BINOMIAL * len(count), _MOST_OWNERS):
-        return np.empty(0, dtype=np.uint32)
-    return np.repeat(np.arange(len(count), dtype=np.uint32), count)
+        return np.array(count, dtype=np.int64), None
+    return None, np.repeat(np.arange(len(count), dtype=np.uint32), count)
 
 
 def draw_seconds(count: Counts) -> float:
@@ -36,12 +40,14 @@ def draw_seconds(count: Counts) -> float:
 
 
 @inlined
-def draw_weights(key: Stream, replicate: int, attempt: int, count: Counts, owners: Owners, weights: Floats) -> None:
-    """Fill ``weights`` with a multinomial draw of as many units as there are. ``owners`` is ``unit_rows(count)``."""
+def draw_weights(
+    key: Stream, replicate: int, attempt: int, count: Counts | None, owners: Owners | None, weights: Floats
+) -> None:
+    """Fill ``weights`` with a multinomial draw of as many units as there are, from their ``urn``."""
     stream = branch(branch(key, replicate), attempt)
-    if len(owners):
+    if owners is not None:
         _draw_units(stream, owners, weights)
-    else:
+    if count is not None:
         _draw_rows(stream, count, weights)
 
 
@@ -71,6 +77,8 @@ def _draw_rows(stream: Stream, count: Counts, weights: Floats) -> None:
 
 
 @kernel
-def _draw_each(key: Stream, start: int, attempt: int, count: Counts, owners: Owners, weights: Floats) -> None:
+def _draw_each(
+    key: Stream, start: int, attempt: int, count: Counts | None, owners: Owners | None, weights: Floats
+) -> None:
     for index in range(len(weights)):
         draw_weights(key, start + index, attempt, count, owners, weights[index])

@@ -14,7 +14,7 @@ from lifebound.errors import InputError
 from lifebound.inference.percentiles import Bounds, bca, correlation, percentile, shortest
 from lifebound.life.bootstrap.band import line_band
 from lifebound.life.bootstrap.jackknife import Jackknife
-from lifebound.life.bootstrap.resampling import draw_weights, unit_rows
+from lifebound.life.bootstrap.resampling import draw_weights, urn
 from lifebound.life.bounds.method import Part
 from lifebound.life.data import Floats, LifeData
 from lifebound.life.estimate import PointFit
@@ -68,7 +68,7 @@ class Resampling:
             return {"location": lines.location, "shape": lines.slope, "redrawn": np.array([lines.redrawn])}
         laws = np.empty((len(FIELDS), stop - start))
         fitter = self.point.fitter.for_replicates(data.failure_count)
-        count, owners = data.count.copy(), unit_rows(data.count)
+        count, owners = urn(data.count)
         if fitter.distribution.location_scale:
             lives, unit = for_solver(self.point.lives, fitter.distribution)
             redrawn = refit(lives, count, owners, fitter.model, self.key, start, laws)
@@ -79,8 +79,8 @@ class Resampling:
 
     def _refit_each(self, start: int, laws: Floats) -> int:
         """As ``refit`` does, for a fit that is not wholly compiled."""
-        lives, count = self.point.lives.copy(), self.data.count.copy()
-        owners, weights, redrawn = unit_rows(count), np.empty(len(lives)), 0
+        lives, (count, owners) = self.point.lives.copy(), urn(self.data.count)
+        weights, redrawn = np.empty(len(lives)), 0
         laws[:] = math.nan
         for index in range(laws.shape[1]):
             for attempt in range(MOST_ATTEMPTS):

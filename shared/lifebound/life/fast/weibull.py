@@ -11,7 +11,7 @@ from lifebound.compiled.lanes import WIDTH, empty_lanes, whole_blocks
 from lifebound.compiled.streams import Stream
 from lifebound.errors import InputError
 from lifebound.life.bootstrap.jackknife import Jackknife
-from lifebound.life.bootstrap.resampling import Counts, Floats, Owners, draw_seconds, draw_weights, unit_rows
+from lifebound.life.bootstrap.resampling import Counts, Floats, Owners, draw_seconds, draw_weights, urn
 from lifebound.life.fast.weibull_fits import Rows, fit_by_likelihood, fit_by_ranks, unfittable
 
 Fit = Literal["mle", "rank_y_on_x", "rank_x_on_y"]
@@ -35,7 +35,7 @@ def refit_weibull(
 ) -> Refits:
     """Replicates ``start`` to ``stop``. Rows are sorted by time, with failures first on a tie."""
     fitter = _Fitter(time, failed, count, fit)
-    count, owners = np.array(count, dtype=np.int64), unit_rows(count)
+    counts, owners = urn(count)
     first, blocks, asked = whole_blocks(start, stop)
     batch = max(1, min(_BATCH_BYTES // (8 * WIDTH * len(count)), blocks))
     room = empty_lanes(batch * len(count)).reshape(batch, len(count), WIDTH)
@@ -43,7 +43,7 @@ def refit_weibull(
     attempts = np.zeros((blocks, WIDTH), dtype=np.int64)
     for done in range(0, blocks, batch):
         part, weights = slice(done, done + batch), room[: blocks - done]
-        _draw(key, first + done, count, owners, fitter.rows, fit != "mle", weights, attempts[part])
+        _draw(key, first + done, counts, owners, fitter.rows, fit != "mle", weights, attempts[part])
         fitter.fit(weights, location[part], slope[part])
     return Refits(location.ravel()[asked], slope.ravel()[asked], int(attempts.ravel()[asked].sum()))
 
@@ -95,7 +95,14 @@ class _Fitter:
 
 @kernel
 def _draw(
-    key: Stream, first: int, count: Counts, owners: Owners, rows: Rows, ranks: bool, weights: Floats, attempts: Counts
+    key: Stream,
+    first: int,
+    count: Counts | None,
+    owners: Owners | None,
+    rows: Rows,
+    ranks: bool,
+    weights: Floats,
+    attempts: Counts,
 ) -> None:
     """Fill each block of ``weights`` with resamples that can be fitted, and count the redraws in ``attempts``."""
     for block in range(len(weights)):

@@ -101,6 +101,13 @@ def least_log_fraction(lives: Floats) -> float:
 
 
 @kernel
+def _likeliest(lives: Floats, model: Model, threshold: float, fraction: float, table: Floats, warm: Floats) -> Solution:
+    sample, peak = conditional_peak(lives, model, threshold, fraction, table, warm)
+    status = FITTED if peak.value > -math.inf else NOT_CONVERGED
+    return Solution(status, sample.centre + peak.a / peak.b, peak.b, threshold, fraction, peak.value)
+
+
+@kernel
 def _trial(lives: Floats, model: Model, first: float, at: float, table: Floats, carried: Floats) -> Solution:
     """The best line with the third parameter, if any, at ``at``: ln(first failure − threshold), or ln(fraction).
 
@@ -111,9 +118,7 @@ def _trial(lives: Floats, model: Model, first: float, at: float, table: Floats, 
     if model.by_ranks:
         location, slope, correlation = regress(table, carried[0], carried[1], threshold, model.x_on_y)
         return Solution(FITTED, location, slope, threshold, fraction, correlation)
-    sample, peak = conditional_peak(lives, model, threshold, fraction, table, carried)
-    status = FITTED if peak.value > -math.inf else NOT_CONVERGED
-    return Solution(status, sample.centre + peak.a / peak.b, peak.b, threshold, fraction, peak.value)
+    return _likeliest(lives, model, threshold, fraction, table, carried)
 
 
 @kernel
@@ -172,20 +177,42 @@ def _search(lives: Floats, model: Model, table: Floats, carried: Floats) -> Solu
 
 
 @kernel
-def solve(lives: Floats, model: Model) -> Solution:
-    """``lives`` is sorted, and has no row of zero weight."""
-    table, carried = np.empty_like(lives), np.zeros(2)
-    take_logs(lives, np.float64(0.0), table)
+def _status(lives: Floats, model: Model, table: Floats) -> int:
+    """``FITTED`` if a fit can be tried."""
+    take_logs(lives, 0.0, table)
     status = obstacle(table, model.known_slope > 0, model.has_fraction)
     searched = model.has_threshold or model.has_fraction
     if status == FITTED and distinct_failures(lives) < (3 if searched else 2 if model.by_ranks else 1):
-        status = TOO_FEW_TIMES
+        return TOO_FEW_TIMES
+    return status
+
+
+@kernel
+def solve_any(lives: Floats, model: Model) -> Solution:
+    """``lives`` is sorted, and has no row of zero weight."""
+    table, carried = np.empty_like(lives), np.zeros(2)
+    status = _status(lives, model, table)
     if status != FITTED:
         return _no_solution(status)
     if model.by_ranks:
         filled, carried[0], carried[1] = rank_scores(lives, model.law, table)
         table = table[:filled]
-    return _search(lives, model, table, carried) if searched else _trial(lives, model, 0.0, 0.0, table, carried)
+    if model.has_threshold or model.has_fraction:
+        return _search(lives, model, table, carried)
+    return _trial(lives, model, 0.0, 0.0, table, carried)
+
+
+@kernel
+def _solve_line(lives: Floats, model: Model, table: Floats, carried: Floats) -> Solution:
+    status = _status(lives, model, table)
+    return _likeliest(lives, model, 0.0, 1.0, table, carried) if status == FITTED else _no_solution(status)
+
+
+def solve(lives: Floats, model: Model) -> Solution:
+    """``solve_any``, for Python to call. The usual fit then compiles no search and no regression."""
+    if model.has_threshold or model.has_fraction or model.by_ranks:
+        return solve_any(lives, model)
+    return _solve_line(lives, model, np.empty_like(lives), np.zeros(2))
 
 
 def solve_seconds(lives: Floats, model: Model, *, extreme_value: bool) -> float:

@@ -8,7 +8,7 @@ from lifebound.compiled.jit import kernel
 from lifebound.compiled.streams import Stream
 from lifebound.life.bootstrap.resampling import Counts, Owners, draw_weights
 from lifebound.life.data import Floats
-from lifebound.life.solver.estimation import Model, solve
+from lifebound.life.solver.estimation import Model, solve_any
 from lifebound.life.solver.existence import AT_FLOOR
 from lifebound.life.solver.likelihood import WEIGHT
 
@@ -16,7 +16,9 @@ MOST_ATTEMPTS = 200
 
 
 @kernel
-def refit(lives: Floats, count: Counts, owners: Owners, model: Model, key: Stream, start: int, laws: Floats) -> int:
+def refit(
+    lives: Floats, count: Counts | None, owners: Owners | None, model: Model, key: Stream, start: int, laws: Floats
+) -> int:
     """Fill each column of ``laws`` with a replicate's location, slope, threshold and fraction.
 
     Returns how many resamples were redrawn. A replicate that no redraw could fit is NaN, and so are the rest.
@@ -33,7 +35,7 @@ def refit(lives: Floats, count: Counts, owners: Owners, model: Model, key: Strea
                     resample[rows, column] = lives[row, column]
                 resample[rows, WEIGHT] = weights[row]
                 rows += weights[row] > 0
-            fit = solve(resample[:rows], model)
+            fit = solve_any(resample[:rows], model)
             if fit.status <= AT_FLOOR:
                 laws[0, index], laws[1, index] = fit.location, fit.slope
                 laws[2, index], laws[3, index] = fit.threshold, fit.fraction
