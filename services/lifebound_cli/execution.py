@@ -1,9 +1,12 @@
 """Run a job for a command, here or on a service, and deliver its result."""
 
 from collections.abc import Mapping
+from contextlib import ExitStack
+from functools import cache
 from pathlib import Path
 from typing import Any
 
+from lifebound.compiled.progress import on_compiling
 from lifebound.errors import InputError
 from lifebound_cli.options import Output
 from lifebound_cli.terminal import print_result, progress_bar, reporting_errors, say
@@ -11,6 +14,7 @@ from lifebound_jobs.contract.schema import JobResult
 from lifebound_jobs.files import embed_files, output_format, write_file
 from lifebound_jobs.kinds.kind import Outcome
 from lifebound_jobs.kinds.registry import kind_named, present
+from lifebound_jobs.rehearsal import rehearsal
 from lifebound_jobs.runner import Progress, run_job
 
 _NO_FILES: Mapping[str, Path] = {}
@@ -47,7 +51,10 @@ def execute(
 def _run_here(job: Any, progress: Progress) -> Outcome:
     if isinstance(job, dict) and job.get("callback_url"):
         say("Note: only a service posts to callback_url; add --server for that.", "yellow", stderr=True)
-    return run_job(job, progress=progress)
+    with ExitStack() as stack:
+        if isinstance(job, dict) and job.get("kind") == "life":
+            stack.enter_context(on_compiling(cache(lambda: stack.enter_context(rehearsal()))))
+        return run_job(job, progress=progress)
 
 
 def _run_on_server(job: Any, server: str, files: Mapping[str, Path], progress: Progress) -> Outcome:

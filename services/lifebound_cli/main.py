@@ -1,5 +1,7 @@
 """The `lifebound` command."""
 
+import atexit
+import gc
 import os
 from importlib import import_module
 from typing import Annotated, Any
@@ -35,6 +37,7 @@ COMMANDS = (
     "db",
 )
 """Each is the Typer ``app`` in the module of its name under ``commands``."""
+NEW_OBJECTS_A_COLLECTION = 500_000
 
 
 class _LazyCommands(TyperGroup):
@@ -71,4 +74,8 @@ def _lifebound(
 def main() -> None:
     # Lifebound uses the cores through processes. BLAS threads would compete with them, and round differently by number.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Imports make some 300,000 objects that last. Searching them for garbage, as they come and again at exit, would
+    # take a fifth of a small job's time.
+    gc.set_threshold(NEW_OBJECTS_A_COLLECTION)
+    atexit.register(gc.freeze)
     app(prog_name="lifebound")

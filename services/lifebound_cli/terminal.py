@@ -5,15 +5,16 @@ import re
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from itertools import count
 from typing import Any
 
 import typer
 from rich import box
 from rich.console import Console
-from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeRemainingColumn
 from rich.table import Table as RichTable
 from rich.text import Text
 
+from lifebound.compiled.progress import on_compiling
 from lifebound.errors import LifeboundError
 from lifebound_jobs.contract.problems import problem_from
 from lifebound_jobs.contract.schema import JobResult
@@ -87,10 +88,18 @@ def print_table(table: Table, *, most: int | None = MOST_ROWS) -> None:
 def progress_bar(*, shown: bool = True) -> Iterator[Callable[[int, int], None]]:
     """A bar on standard error, if that is a terminal, which goes when the work is done."""
     out = console(stderr=True)
-    columns = TextColumn("Working"), BarColumn(), TaskProgressColumn(), TimeRemainingColumn()
-    with Progress(*columns, console=out, transient=True, disable=not (shown and out.is_terminal)) as bar:
-        task = bar.add_task("", total=None)
-        yield lambda done, total: bar.update(task, completed=done, total=total or None)
+    if not (shown and out.is_terminal):
+        yield lambda done, total: None
+        return
+    from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeRemainingColumn
+
+    columns = TextColumn("{task.description}"), BarColumn(), TaskProgressColumn(), TimeRemainingColumn()
+    with Progress(*columns, console=out, transient=True) as bar:
+        task, steps = bar.add_task("Working", total=None), count(1)
+        with on_compiling(
+            lambda: bar.update(task, description=f"Compiling for this machine, once: step {next(steps)}")
+        ):
+            yield lambda done, total: bar.update(task, description="Working", completed=done, total=total or None)
 
 
 @contextmanager
