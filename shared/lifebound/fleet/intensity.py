@@ -75,7 +75,7 @@ def fit_intensity(
         by_spread = likelihood.by_spread(terms[0])
         before, spread = spread, SPREADS[by_spread.argmax()]
         gradient, information = likelihood.derivatives(point, terms, spread)
-        step = np.linalg.solve(information, gradient)
+        step = np.linalg.solve(information, gradient).astype(float)
         if gradient @ step < TOLERANCE and (spread == before or start is not None):
             break
         point = point + step * likelihood.safe_share(point, step)

@@ -101,7 +101,7 @@ class FleetRecord:
 
     def past_failures(self, rows: Integers) -> Floats:
         """Of the units of these stretches, with any that first named the asset."""
-        return self._failures_of_units[self._columns["unit"][rows]]
+        return np.asarray(self._failures_of_units[self._columns["unit"][rows]])
 
     def factors(self, rows: Integers) -> Floats | None:
         """A row for each unit, with the values of its last stretch."""
