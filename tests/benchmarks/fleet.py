@@ -1,8 +1,9 @@
 """A fleet of many small groups on a real service with two workers, at two sizes.
 
-Run with ``python -m tests.benchmarks.fleet [lives|histories] [GROUPS]``. A group is a table of 30 lives, or the
-history of ten assets over ten years. It gets 2,000 calibrated replicates, a forecast and a replacement age, and a
-history its track records too. The time runs from the submission until the whole result has been downloaded.
+Run with ``python -m tests.benchmarks.fleet [lives|single|histories] [GROUPS] [CHECKOUT]``. A group is a table of 30
+lives (with one failure among them, if single), or the history of ten assets over ten years. It gets 2,000 calibrated
+replicates, a forecast and a replacement age, and a history its track records too. The time runs from the submission
+until the whole result has been downloaded. With a checkout of the first release, its run on as many tables follows.
 """
 
 import base64
@@ -10,11 +11,13 @@ import sys
 import threading
 import time
 from contextlib import suppress
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 import psutil
 
+from tests.benchmarks.checkouts import run_in
 from tests.benchmarks.simulated_fleets import Fleet, as_job
 from tests.support.cluster import Cluster, family
 
@@ -28,12 +31,17 @@ class Run(NamedTuple):
     """The most that any one process held."""
 
 
-def fleet_job(groups):
+def fleet_job(groups, one_failure=False):
     """Shapes from 0.8 to 4, under staggered censoring that leaves about half of the lives unfinished."""
     rng = np.random.default_rng(1)
     scales = rng.uniform(1e3, 1e5, (groups, 1))
     lives = scales * rng.weibull(rng.uniform(0.8, 4, (groups, 1)), (groups, LIVES))
     ends = scales * rng.uniform(0.01, 1.8, (groups, LIVES))
+    if one_failure:
+        # The first unit to fail is the only one, and the others have run for up to three times as long.
+        first = lives.min(axis=1, keepdims=True)
+        ends = np.where(lives == first, np.inf, first * rng.uniform(0.01, 3, (groups, LIVES)))
+        lives = np.where(lives == first, lives, np.inf)
     rows = (
         f"G{group:06},A{group}-{unit},{min(life, end):.7g},{'failure' if life < end else 'suspension'}\n"
         for group in range(groups)
@@ -63,7 +71,11 @@ def history_job(groups):
     return job | {"data": data, "life": {"seed": 1}, "costs": {"preventive": 1, "failure": 10}}
 
 
-JOBS = {"lives": (fleet_job, 10_000), "histories": (history_job, 1000)}
+JOBS = {
+    "lives": (fleet_job, 10_000),
+    "single": (partial(fleet_job, one_failure=True), 1000),
+    "histories": (history_job, 1000),
+}
 
 
 def run(cluster, make_job, groups):
@@ -93,11 +105,11 @@ def run(cluster, make_job, groups):
     fits = [group["life"] for group in reply.json()["groups"]]
     assert len(fits) == groups
     assert all(fit["bounds"] == "calibrated" and fit["replicates"] == REPLICATES for fit in fits)
-    assert make_job is fleet_job or reply.json()["forecast"]["track_record"]["windows"] == 20
+    assert make_job is not history_job or reply.json()["forecast"]["track_record"]["windows"] == 20
     return measured
 
 
-def main(name="lives", groups=None):
+def main(name="lives", groups=None, release=None):
     make_job, groups = JOBS[name][0], int(groups or JOBS[name][1])
     with Cluster("sqlite", workers=WORKERS) as cluster:
         cluster.wait_until_ready()
@@ -110,6 +122,8 @@ def main(name="lives", groups=None):
     print(
         f"| Processor time for ten times the groups | {large.processor_seconds / small.processor_seconds:.1f} times |"
     )
+    if release:
+        run_in(release, __spec__.name, str(groups))
 
 
 if __name__ == "__main__":

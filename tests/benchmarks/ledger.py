@@ -57,7 +57,7 @@ def ledger():
                 work(backend)
                 api.get(f"/v1/jobs/{job_id}")
                 api.get(f"/v1/jobs/{job_id}/result")
-        yield "A small job, submitted, awaited and fetched", _counted(counts, JOBS), ""
+        yield "A small job, submitted, awaited and fetched", _counted(counts, JOBS)
 
 
 def _shards(name, api, backend, job):
@@ -73,9 +73,9 @@ def _shards(name, api, backend, job):
     for index, clock in enumerate(("elapsed", "worker's cpu")):
         figure = f"{1000 * overhead[index]:.1f} ms on {1000 * computing[index]:.0f} ms"
         share = overhead[index] / computing[index]
-        yield f"{name}: ledger a shard, {clock}", f"{figure}, {share:.1%}", "< 5%" * (clock == "elapsed")
-    yield f"{name}: reduce, for each of {shards} shards", f"{1000 * reducing[0][0] / shards:.0f} ms", ""
-    yield f"{name}: a shard", _counted(counts, shards), ""
+        yield f"{name}: ledger a shard, {clock}", f"{figure}, {share:.1%}"
+    yield f"{name}: reduce, for each of {shards} shards", f"{1000 * reducing[0][0] / shards:.0f} ms"
+    yield f"{name}: a shard", _counted(counts, shards)
 
 
 def _timing(function, seconds):

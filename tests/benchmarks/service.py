@@ -1,22 +1,25 @@
-"""The service's speed and cost: python -m tests.benchmarks.service [latency scaling memory throughput costs ledger]
+"""The service's speed and cost: python -m tests.benchmarks.service [PART ...] [--beside CHECKOUT]
+
+The parts are latency, scaling, memory, throughput, costs and ledger. With a checkout of the first release, each part
+is followed by that release's own.
 
 Every part runs against a real broker and a PostgreSQL that syncs its commits to disk, or SQLite where it says so.
 Rows in processor time ("cpu") hold on a busy machine. The rest need a quiet one.
 """
 
 import argparse
-import json
 import re
 import time
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import closing, contextmanager
-from http.client import HTTPConnection
+from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
 import psutil
 
+from tests.benchmarks.checkouts import run_in
+from tests.benchmarks.clients import timed
 from tests.benchmarks.ledger import censored_lives, ledger
 from tests.support.cluster import DATABASES, Cluster, family, pool
 from tests.support.jobs import result_in_process, valves
@@ -36,33 +39,12 @@ def warm_cluster(database="postgresql", workers=2):
         yield cluster
 
 
-def timed(cluster, job, repeats=1):
-    """The seconds from submission to result of each repeat. The client is a light one, as it shares the cores."""
-    body, seconds = json.dumps(job), []
-    with closing(HTTPConnection(cluster.url.removeprefix("http://"))) as connection:
-
-        def call(method, path, content=None):
-            connection.request(method, path, content and content.encode())
-            reply = connection.getresponse()
-            assert reply.status < 300, reply.read()
-            return reply.read()
-
-        for _ in range(repeats):
-            started = time.perf_counter()
-            path = f"/v1/jobs/{json.loads(call('POST', '/v1/jobs', body))['id']}"
-            while json.loads(call("GET", f"{path}?wait=60"))["finished_at"] is None:
-                pass
-            call("GET", f"{path}/result")
-            seconds.append(time.perf_counter() - started)
-    return seconds
-
-
 def latency():
     for database in DATABASES:
         with warm_cluster(database) as cluster:
             seconds = timed(cluster, MAIN_JOB, 50)
-        yield f"Valves, 10,000 replicates, submit to result, {database}: median", _ms(np.median(seconds)), "< 300 ms"
-        yield f"The same, {database}: slowest of 50", _ms(max(seconds)), ""
+        yield f"Valves, 10,000 replicates, submit to result, {database}: median", _ms(np.median(seconds))
+        yield f"The same, {database}: slowest of 50", _ms(max(seconds))
 
 
 def scaling():
@@ -75,9 +57,8 @@ def scaling():
     yield (
         f"200 lives, {job['replicates']:,} replicates: one worker, two",
         f"{one:.1f} s, {two:.1f} s",
-        "one: 20 s or more",
     )
-    yield "Two workers against one", f"{one / two:.2f}", ">= 1.7"
+    yield "Two workers against one", f"{one / two:.2f}"
 
 
 def memory():
@@ -85,7 +66,7 @@ def memory():
         with warm_cluster() as cluster:
             timed(cluster, valves(bounds=bounds, replicates=10_000_000))
             peak = max(_peak_bytes(process) for command in cluster.commands for process in family(command))
-        yield f"Valves, ten million replicates, {bounds}: largest process", f"{peak / 1e6:,.0f} MB", "< 1,000 MB"
+        yield f"Valves, ten million replicates, {bounds}: largest process", f"{peak / 1e6:,.0f} MB"
 
 
 def _peak_bytes(process):
@@ -100,8 +81,8 @@ def throughput():
             seconds = list(clients.map(lambda _: timed(cluster, MAIN_JOB, JOBS_A_CLIENT), range(CLIENTS)))
             elapsed = time.perf_counter() - started
         name = f"{CLIENTS} clients, {jobs:,} valves jobs, {database}"
-        yield f"{name}: jobs a second", f"{jobs / elapsed:.1f}", ""
-        yield f"{name}: median, 99th percentile", ", ".join(map(_ms, np.quantile(seconds, [0.5, 0.99]))), ""
+        yield f"{name}: jobs a second", f"{jobs / elapsed:.1f}"
+        yield f"{name}: median, 99th percentile", ", ".join(map(_ms, np.quantile(seconds, [0.5, 0.99])))
         yield from _shares(f"{name}: cpu a job", spent, jobs)
 
 
@@ -124,7 +105,6 @@ def costs():
             yield (
                 "Connections of a gateway and two workers of one process",
                 connection.exec_driver_sql(others).scalar(),
-                "",
             )
 
 
@@ -154,7 +134,7 @@ def _processor_seconds(cluster):
 
 def _shares(name, spent, count):
     for role, seconds in spent.items():
-        yield f"{name}, {role}", f"{1000 * seconds / count:.2f} ms", ""
+        yield f"{name}, {role}", f"{1000 * seconds / count:.2f} ms"
 
 
 def _ms(seconds):
@@ -167,13 +147,16 @@ PARTS = {part.__name__: part for part in (latency, scaling, memory, throughput, 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", default=PARTS)
-    names = parser.parse_args().parts
-    if unknown := set(names) - set(PARTS):
+    parser.add_argument("--beside", metavar="CHECKOUT")
+    arguments = parser.parse_args()
+    if unknown := set(arguments.parts) - set(PARTS):
         parser.error(f"no such part: {unknown.pop()}")
-    print("| Measure | Figure | Target |\n| --- | ---: | --- |")
-    for name in names:
-        for row in PARTS[name]():
-            print(f"| {' | '.join(map(str, row))} |", flush=True)
+    for name in arguments.parts:
+        print("| Measure | Figure |\n| --- | ---: |")
+        for measure, figure in PARTS[name]():
+            print(f"| {measure} | {figure} |", flush=True)
+        if arguments.beside:
+            run_in(arguments.beside, __spec__.name, name)
 
 
 if __name__ == "__main__":
