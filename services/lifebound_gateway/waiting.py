@@ -11,7 +11,7 @@ from starlette.concurrency import run_in_threadpool
 from lifebound_jobs.contract.resources import Job
 from lifebound_jobs.service.backend import Backend
 from lifebound_jobs.service.broker import BROKER_ERRORS, FINISHED_CHANNEL, TIMEOUT_SECONDS
-from lifebound_jobs.service.ledger.deliveries import list_deliveries
+from lifebound_jobs.service.ledger.deliveries import deliveries_of
 from lifebound_jobs.service.ledger.jobs import get_job
 
 POLL_SECONDS = 1
@@ -61,5 +61,5 @@ class JobWatch:
     def _load(self, job_id: str) -> Job:
         with self._backend.database.read() as connection:
             job = get_job(connection, job_id)
-            job.deliveries = list(list_deliveries(connection, job_id=job_id)) if job.finished else []
+            job.deliveries = deliveries_of(connection, job_id) if job.finished else []
         return job

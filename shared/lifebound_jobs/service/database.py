@@ -9,6 +9,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -102,7 +103,7 @@ class Transaction:
     ) -> Sequence[sa.Row[*tuple[Any, ...]]]:
         """These columns of the rows that a statement changes. Use it for RETURNING, which SQLite lacks before 3.35."""
         if self.connection.dialect.update_returning:
-            return self.execute(statement.returning(*columns), rows).all()
+            return self.execute(_returning(statement, columns), rows).all()
         # This transaction is the only writer, so nothing can change between the steps.
         rowid = sa.literal_column("rowid", sa.Integer)
         ids, shown = (sa.select(*wanted).select_from(statement.table) for wanted in ([rowid], columns))
@@ -111,13 +112,19 @@ class Transaction:
             self.execute(statement, rows)
             return self.execute(shown.where(rowid > last)).all()
         found = self.connection.scalars(
-            ids.where(sa.true() if statement.whereclause is None else statement.whereclause)
+            ids.where(sa.true() if statement.whereclause is None else statement.whereclause), rows
         )
         # Written out, since such a SQLite takes only 999 parameters.
         chosen = rowid.in_(sa.bindparam("rowids", found.all(), literal_execute=True))
         deleted = self.execute(shown.where(chosen)).all() if isinstance(statement, sa.Delete) else None
-        self.execute(statement.where(chosen))
+        self.execute(statement.where(chosen), rows)
         return self.execute(shown.where(chosen)).all() if deleted is None else deleted
+
+
+@lru_cache(maxsize=64)
+def _returning(statement: sa.Insert | sa.Update | sa.Delete, columns: tuple[Any, ...]) -> sa.Executable:
+    """Building a statement costs more than running it, so those that every job needs are constants, and stay so."""
+    return statement.returning(*columns)
 
 
 class Database:

@@ -65,6 +65,8 @@ class Key:
 
 
 _CALLERS = sa.select(api_keys.c.name, api_keys.c.role).where(api_keys.c.revoked_at.is_(None))
+_WITH_KEY = _CALLERS.where(api_keys.c.hash == sa.bindparam("key"))
+_ANY_KEY = sa.select(api_keys.c.name).limit(1)
 
 
 def _hash(token: str) -> str:
@@ -117,11 +119,11 @@ def list_keys(connection: sa.Connection) -> Sequence[Key]:
 
 def keys_exist(connection: sa.Connection) -> bool:
     """Revoked keys count, so that revoking the last one does not open the service."""
-    return connection.scalar(sa.select(api_keys.c.name).limit(1)) is not None
+    return connection.scalar(_ANY_KEY) is not None
 
 
 def caller_with_key(connection: sa.Connection, key: str) -> Caller | None:
-    row = connection.execute(_CALLERS.where(api_keys.c.hash == _hash(key))).first()
+    row = connection.execute(_WITH_KEY, {"key": _hash(key)}).first()
     return Caller(*row) if row else None
 
 

@@ -25,6 +25,7 @@ log = logging.getLogger(__name__)
 
 LARGEST_CHECKED_REQUEST = 4 * 2**20
 """Larger data, and datasets, are first read by a worker: a fault in them fails the job with the same problem."""
+_ADD_JOB = jobs.insert()
 
 
 @dataclass(frozen=True)
@@ -85,7 +86,7 @@ def add_job(
         "shards_total": 0,
         "files": [],
     }
-    job = job_from(transaction.returning(jobs.insert(), jobs, rows=row)[0])
+    job = job_from(transaction.returning(_ADD_JOB, jobs, rows=row)[0])
     if request.labels:
         labels = [{"job_id": job.id, "name": name, "value": value} for name, value in request.labels.items()]
         transaction.execute(job_labels.insert(), labels)

@@ -27,6 +27,7 @@ deliveries = sa.Table(
 )
 
 _SHOWN = sa.select(*(deliveries.c[name] for name in Delivery.model_fields))
+_OF_JOB = _SHOWN.where(deliveries.c.job_id == sa.bindparam("job")).order_by(deliveries.c.id.desc()).limit(100)
 
 
 def queue_delivery(transaction: Transaction, url: str, event: str, data: bytes, *, job_id: str | None = None) -> str:
@@ -44,6 +45,11 @@ def get_delivery(connection: sa.Connection, delivery_id: str) -> Delivery:
     if row is None:
         raise NotFoundError("not_found", f"There is no delivery {delivery_id}.")
     return Delivery.model_validate(row)
+
+
+def deliveries_of(connection: sa.Connection, job_id: str) -> list[Delivery]:
+    """Newest first."""
+    return [Delivery.model_validate(row) for row in connection.execute(_OF_JOB, {"job": job_id})]
 
 
 def list_deliveries(

@@ -62,6 +62,16 @@ job_blobs = sa.Table(
 
 REQUEST = "request"
 
+IS_UNFINISHED = sa.or_(*(jobs.c.status == status for status in UNFINISHED))
+_JOB = sa.select(jobs).where(jobs.c.id == sa.bindparam("job"))
+_COUNT_UNFINISHED = sa.select(sa.func.count()).where(IS_UNFINISHED, jobs.c.submitted_by == sa.bindparam("caller"))
+_ADD_BLOB = job_blobs.insert()
+_BLOB = (
+    sa.select(job_blobs.c.content, jobs.c.kind)
+    .join_from(job_blobs, jobs)
+    .where(job_blobs.c.job_id == sa.bindparam("job"), job_blobs.c.name == sa.bindparam("blob"))
+)
+
 
 @dataclass(frozen=True)
 class JobFilter:
@@ -74,12 +84,11 @@ class JobFilter:
 
 def put_blobs(transaction: Transaction, job_id: str, blobs: Mapping[str, bytes]) -> None:
     for name, content in blobs.items():
-        transaction.execute(job_blobs.insert(), {"job_id": job_id, "name": name, "content": content})
+        transaction.execute(_ADD_BLOB, {"job_id": job_id, "name": name, "content": content})
 
 
 def blob_and_kind(connection: sa.Connection, job_id: str, name: str) -> tuple[bytes, str]:
-    chosen = sa.select(job_blobs.c.content, jobs.c.kind).join_from(job_blobs, jobs)
-    row = connection.execute(chosen.where(job_blobs.c.job_id == job_id, job_blobs.c.name == name)).first()
+    row = connection.execute(_BLOB, {"job": job_id, "blob": name}).first()
     if row is None:
         raise NotFoundError("not_found", f"There is no job {job_id}.")
     return row.content, row.kind
@@ -98,7 +107,7 @@ def job_from(row: sa.Row[Any]) -> Job:
 
 def get_job(connection: sa.Connection, job_id: str) -> Job:
     """The job without its deliveries."""
-    row = connection.execute(sa.select(jobs).where(jobs.c.id == job_id)).first()
+    row = connection.execute(_JOB, {"job": job_id}).first()
     if row is None:
         raise NotFoundError("not_found", f"There is no job {job_id}.")
     return job_from(row)
@@ -121,5 +130,4 @@ def list_jobs(connection: sa.Connection, wanted: JobFilter, *, limit: int, befor
 
 
 def count_unfinished(connection: sa.Connection, submitted_by: str) -> int:
-    unfinished = sa.select(sa.func.count()).where(jobs.c.status.in_(UNFINISHED), jobs.c.submitted_by == submitted_by)
-    return connection.scalar(unfinished) or 0
+    return connection.scalar(_COUNT_UNFINISHED, {"caller": submitted_by}) or 0

@@ -8,11 +8,11 @@ import sqlalchemy as sa
 
 from lifebound.version import BUILD
 from lifebound_jobs.contract.problems import ConflictError, Problem
-from lifebound_jobs.contract.resources import UNFINISHED, Job, JobStatus
+from lifebound_jobs.contract.resources import Job, JobStatus
 from lifebound_jobs.service.database import Transaction, now
 from lifebound_jobs.service.ledger import tasks
 from lifebound_jobs.service.ledger.deliveries import queue_delivery
-from lifebound_jobs.service.ledger.jobs import get_job, job_blobs, job_from, jobs, put_blobs
+from lifebound_jobs.service.ledger.jobs import IS_UNFINISHED, get_job, job_blobs, job_from, jobs, put_blobs
 from lifebound_jobs.service.ledger.results import EncodedOutcome, result_json, save_outcome
 
 SHARED = "shared"
@@ -22,16 +22,25 @@ FIRST_SHARDS = 16
 """How many of a job's shards go ahead of other jobs' backlogs."""
 LARGEST_POSTED_RESULT = 4 * 2**20
 
+_ADVANCE = jobs.update().where(jobs.c.id == sa.bindparam("job"), IS_UNFINISHED)
+_START = _ADVANCE.values(
+    status="running", started_at=sa.func.coalesce(jobs.c.started_at, sa.bindparam("now", type_=jobs.c.started_at.type))
+)
+_COUNT_SHARD = _ADVANCE.values(shards_done=jobs.c.shards_done + 1)
+_DROP_INPUTS = job_blobs.delete().where(
+    job_blobs.c.job_id == sa.bindparam("job"), sa.or_(job_blobs.c.name == SHARED, job_blobs.c.name == FOR_REDUCE)
+)
 
-def _advance(transaction: Transaction, job_id: str, **values: Any) -> sa.Row[Any] | None:
+
+def _advance(
+    transaction: Transaction, job_id: str, statement: sa.Update = _ADVANCE, **values: Any
+) -> sa.Row[Any] | None:
     """Change a job unless it has finished."""
-    unfinished = jobs.update().where(jobs.c.id == job_id, sa.or_(*(jobs.c.status == status for status in UNFINISHED)))
-    return next(iter(transaction.returning(unfinished.values(**values), jobs)), None)
+    return next(iter(transaction.returning(statement, jobs, rows={"job": job_id, **values})), None)
 
 
 def start(transaction: Transaction, job_id: str) -> bool:
-    started_at = sa.func.coalesce(jobs.c.started_at, sa.literal(now(), jobs.c.started_at.type))
-    return _advance(transaction, job_id, status="running", started_at=started_at) is not None
+    return _advance(transaction, job_id, _START, now=now()) is not None
 
 
 def add_shards(
@@ -46,7 +55,7 @@ def add_shards(
 
 def count_shard(transaction: Transaction, job_id: str) -> None:
     """The last shard makes the reduce ready."""
-    job = _advance(transaction, job_id, shards_done=jobs.c.shards_done + 1)
+    job = _advance(transaction, job_id, _COUNT_SHARD)
     if job is None:
         tasks.discard(transaction, job_id)
     elif job.shards_done == job.shards_total:
@@ -94,8 +103,7 @@ def _finish(transaction: Transaction, job_id: str, status: JobStatus, **values: 
 
 def _drop_work(transaction: Transaction, job_id: str) -> None:
     tasks.discard(transaction, job_id)
-    inputs = sa.or_(job_blobs.c.name == SHARED, job_blobs.c.name == FOR_REDUCE)
-    transaction.execute(job_blobs.delete().where(job_blobs.c.job_id == job_id, inputs))
+    transaction.execute(_DROP_INPUTS, {"job": job_id})
 
 
 def _call_back(transaction: Transaction, row: sa.Row[Any], *, with_result: bool = False) -> None:

@@ -81,75 +81,75 @@ def shard_queues(version: str = BUILD) -> tuple[str, str]:
     return f"shards-{version}", f"bulk-{version}"
 
 
+def _just_published(wait: Any) -> dict[str, Any]:
+    return {"published_at": Clock(), "due_at": Clock() + wait, "republish_seconds": wait}
+
+
+_LATER = Clock() + sa.bindparam("seconds", type_=sa.Double)
+_HELD = tasks.c.id == sa.bindparam("task"), tasks.c.attempt == sa.bindparam("held"), tasks.c.state == "running"
+_UNLOCKED = sa.select(tasks.c.id).where(tasks.c.subject == sa.bindparam("of")).with_for_update(skip_locked=True)
+
+_ADD = tasks.insert().values(state="ready", attempt=0, setbacks=0, **_just_published(REPUBLISH_SECONDS))
+_CLAIM = (
+    tasks.update()
+    .where(tasks.c.id == sa.bindparam("task"), tasks.c.state == "ready", tasks.c.published_at.is_not(None))
+    .where(sa.or_(*(tasks.c.queue == queue for queue in (JOBS_QUEUE, OUTBOUND_QUEUE, *shard_queues()))))
+    .values(state="running", attempt=tasks.c.attempt + 1, due_at=_LATER)
+)
+_RENEW = tasks.update().where(*_HELD).values(due_at=_LATER)
+_KEEP = tasks.update().where(*_HELD).values(state="done", due_at=None)
+_POSTPONE = _RENEW.values(state="ready", published_at=None, republish_seconds=REPUBLISH_SECONDS / 2)
+_COMPLETE = tasks.delete().where(*_HELD)
+_DISCARD = tasks.delete().where(tasks.c.id.in_(_UNLOCKED))
+_PART = sa.select(tasks.c.payload).where(tasks.c.id == sa.bindparam("task"))
+
+
 def enqueue(transaction: Transaction, type: str, subject: str, queue: str) -> None:
     enqueue_many(transaction, type, subject, [(queue, None)])
 
 
 def enqueue_many(transaction: Transaction, type: str, subject: str, work: Iterable[tuple[str, bytes | None]]) -> None:
     """A task for each (queue, payload), numbered in order."""
-    statement = tasks.insert().values(
-        type=type, subject=subject, state="ready", attempt=0, setbacks=0, **_just_published(REPUBLISH_SECONDS)
-    )
-    rows = [{"position": index, "queue": queue, "payload": payload} for index, (queue, payload) in enumerate(work)]
-    added = transaction.returning(statement, *_MESSAGE_COLUMNS, rows=rows)
+    rows = [
+        {"type": type, "subject": subject, "position": index, "queue": queue, "payload": payload}
+        for index, (queue, payload) in enumerate(work)
+    ]
+    added = transaction.returning(_ADD, *_MESSAGE_COLUMNS, rows=rows)
     transaction.messages += sorted(Message(**row._mapping) for row in added)
-
-
-def _just_published(wait: Any) -> dict[str, Any]:
-    return {"published_at": Clock(), "due_at": Clock() + wait, "republish_seconds": wait}
 
 
 def claim(transaction: Transaction, task_id: int) -> Task | None:
     """Take a task, unless it is gone, taken, waiting out a delay, or another version's."""
-    claiming = (
-        tasks.update()
-        .where(tasks.c.id == task_id, tasks.c.state == "ready", tasks.c.published_at.is_not(None))
-        .where(sa.or_(*(tasks.c.queue == queue for queue in (JOBS_QUEUE, OUTBOUND_QUEUE, *shard_queues()))))
-        .values(state="running", attempt=tasks.c.attempt + 1, due_at=Clock() + transaction.settings.lease_seconds)
-    )
-    return next((Task(**row._mapping) for row in transaction.returning(claiming, *_TASK_COLUMNS)), None)
+    lease = {"task": task_id, "seconds": transaction.settings.lease_seconds}
+    return next((Task(**row._mapping) for row in transaction.returning(_CLAIM, *_TASK_COLUMNS, rows=lease)), None)
 
 
-def _held(task: Task) -> sa.ColumnElement[bool]:
-    return sa.and_(tasks.c.id == task.id, tasks.c.attempt == task.attempt, tasks.c.state == "running")
-
-
-def _change(transaction: Transaction, task: Task, **values: Any) -> None:
-    if not transaction.execute(tasks.update().where(_held(task)).values(**values)).rowcount:
+def _while_held(transaction: Transaction, task: Task, statement: sa.Executable, **values: Any) -> None:
+    if not transaction.execute(statement, {"task": task.id, "held": task.attempt, **values}).rowcount:
         raise LeaseLostError
 
 
 def renew(transaction: Transaction, task: Task) -> None:
-    _change(transaction, task, due_at=Clock() + transaction.settings.lease_seconds)
+    _while_held(transaction, task, _RENEW, seconds=transaction.settings.lease_seconds)
 
 
 def complete(transaction: Transaction, task: Task) -> None:
     """Remove a finished task. Call it first in the transaction that stores the task's effects."""
-    if not transaction.execute(tasks.delete().where(_held(task))).rowcount:
-        raise LeaseLostError
+    _while_held(transaction, task, _COMPLETE)
 
 
 def keep_part(transaction: Transaction, task: Task, part: bytes) -> None:
-    _change(transaction, task, state="done", payload=part, due_at=None)
+    _while_held(transaction, task, _KEEP, payload=part)
 
 
 def postpone(transaction: Transaction, task: Task, seconds: float, *, setback: bool = False) -> None:
     """Give a task back, to be published again after a delay."""
-    _change(
-        transaction,
-        task,
-        state="ready",
-        setbacks=task.setbacks + setback,
-        published_at=None,
-        due_at=Clock() + seconds,
-        republish_seconds=REPUBLISH_SECONDS / 2,
-    )
+    _while_held(transaction, task, _POSTPONE, seconds=seconds, setbacks=task.setbacks + setback)
 
 
 def discard(transaction: Transaction, subject: str) -> None:
     """Remove a subject's tasks. One that is locked just now is left: its worker will find the subject finished."""
-    unlocked = sa.select(tasks.c.id).where(tasks.c.subject == subject).with_for_update(skip_locked=True)
-    transaction.execute(tasks.delete().where(tasks.c.id.in_(unlocked)))
+    transaction.execute(_DISCARD, {"of": subject})
 
 
 def part_ids(connection: sa.Connection, subject: str) -> Sequence[int]:
@@ -158,7 +158,7 @@ def part_ids(connection: sa.Connection, subject: str) -> Sequence[int]:
 
 
 def part(connection: sa.Connection, task_id: int) -> bytes:
-    content: bytes | None = connection.scalar(sa.select(tasks.c.payload).where(tasks.c.id == task_id))
+    content: bytes | None = connection.scalar(_PART, {"task": task_id})
     if content is None:
         raise LeaseLostError
     return content
