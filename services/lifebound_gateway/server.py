@@ -1,5 +1,6 @@
 """Serve the gateway on a socket that is already listening."""
 
+import gc
 import socket
 import sys
 from types import FrameType
@@ -35,6 +36,8 @@ def serve(settings: Settings, listener: socket.socket) -> None:
         timeout_keep_alive=75,
         timeout_graceful_shutdown=round(settings.drain_seconds),
     )
+    # What is loaded by now stays, and the collector need not go through it again.
+    gc.freeze()
     DrainingServer(config).run([listener])
 
 

@@ -1,5 +1,6 @@
 """The Celery worker: a pool of processes, each doing one task from the ledger at a time."""
 
+import gc
 import logging
 import os
 import sys
@@ -51,6 +52,9 @@ def main(processes: int) -> None:
     settings = read_settings()
     configure_logging(settings)
     warm_up()
+    # The collector then passes over what is loaded, which saves its time and keeps those pages shared after the fork.
+    gc.collect()
+    gc.freeze()
     log.info("Starting %d worker processes", processes)
     build_app(settings).worker_main(
         [
