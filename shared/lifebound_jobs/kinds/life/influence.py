@@ -96,16 +96,20 @@ def _suspects(lives: Lives, x: Floats) -> list[_Suspect]:
 
 
 def _swing(lives: Lives, data: LifeData, options: FitOptions, suspect: _Suspect) -> tuple[Influence, Advice] | None:
-    from lifebound.life.fitting import fit_life
+    from lifebound.life.fitting import analysis_of, fit_life
 
     def fitted(data: LifeData) -> "LifeFit":
         return fit_life(data, distribution=options.distribution, bounds="fisher")
 
     time = float(lives.time[suspect.life])
-    others = fitted(lives.life_data(np.delete(np.arange(len(lives.time)), suspect.life)))
+    rest = lives.life_data(np.delete(np.arange(len(lives.time)), suspect.life))
+    law = analysis_of(rest, FitOptions(distribution=options.distribution, bounds="fisher")).law
     less, more = sorted((time, float(lives.time[suspect.neighbour])))
-    if _chance(others, time, suspect.is_early) > (SLIP_SIGNIFICANCE if more >= SLIP * less else SIGNIFICANCE):
+    if _chance(rest, float(law.survival(time)), suspect.is_early) > (
+        SLIP_SIGNIFICANCE if more >= SLIP * less else SIGNIFICANCE
+    ):
         return None
+    others = fitted(rest)
     fits = fitted(data), others
     parameter = "shape" if others.parameters.shape else "sigma"
     with_it, without_it = (getattr(fit.parameters, parameter).estimate for fit in fits)
@@ -129,20 +133,20 @@ def _swing(lives: Lives, data: LifeData, options: FitOptions, suspect: _Suspect)
     return influence, Advice(code="influential_value", message=message)
 
 
-def _chance(others: "LifeFit", time: float, is_early: bool) -> float:
+def _chance(others: LifeData, survival: float, is_early: bool) -> float:
     """Roughly, of a first or last value so far out, if it were like the others.
 
     The gap between neighbours in log cumulative hazard, scaled by the units at risk, is nearly exponential.
     Measured with a shape from few failures it has the heavier tail of an F law.
     """
-    survival, units = others.reliability(time).estimate or 0, others.units + 1
+    units = others.units + 1
     hazard = -math.log(min(max(survival, 1e-300), 1 - 1e-16))
     if is_early:
         gap = -math.log(units * hazard)
     else:
         usual = math.log(units) + np.euler_gamma
         gap = usual * math.log(hazard / usual)
-    freedom = others.failures - 2
+    freedom = others.failure_count - 2
     return float((1 + max(gap, 0) / freedom) ** -freedom)
 
 
