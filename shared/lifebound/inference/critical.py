@@ -5,6 +5,7 @@ Likelihood-ratio bounds take it to be standard normal at the true q. Calibration
 """
 
 import math
+from bisect import bisect_right
 from collections.abc import Callable, Sequence
 
 import numpy as np
@@ -54,16 +55,18 @@ def unpacked(packed: NDArray[np.int16]) -> Floats:
 
 def sparse_share(tallies: Sequence[Tally], quantities: int, fewest: int = 2) -> float:
     """The share of samples with fewer than ``fewest`` failures."""
-    return float((row_of(tallies, quantities) < fewest).mean())
+    failures, counts = row_of(tallies, quantities)
+    return float(counts[failures < fewest].sum() / counts.sum())
 
 
 def critical_roots(tallies: Sequence[Tally], row: int, tails: Tails, sparse: bool) -> Bounds:
     """The values that root(q) takes at its lower and at its upper bound. An unknown root counts against both."""
-    steps = np.sort(row_of(tallies, row))
-    size, unknown = len(steps), int(steps.searchsorted(UNKNOWN_ROOT + 1))
+    steps, counts = row_of(tallies, row)
+    reached = memoryview(counts.cumsum(dtype=np.int64))
+    size, unknown = reached[-1], reached[0] if steps[0] == UNKNOWN_ROOT else 0
 
     def root(rank: int) -> float:
-        step = int(steps[rank]) if rank < size else INFINITE_ROOT
+        step: int = steps.item(bisect_right(reached, rank)) if rank < size else INFINITE_ROOT
         return step * ROOT_UNIT if abs(step) < INFINITE_ROOT else math.copysign(math.inf, step)
 
     lower = upper = lower_error = upper_error = None

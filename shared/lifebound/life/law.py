@@ -66,7 +66,7 @@ class Law:
 
     def log_survival(self, time: ArrayLike) -> Any:
         susceptible = self.distribution.log_survival(self.standardised(time), self.shape)
-        if np.all(self.fraction == 1):
+        if self.fraction == 1 if isinstance(self.fraction, float) else np.all(self.fraction == 1):
             return susceptible
         with np.errstate(divide="ignore"):
             return np.log1p(self.fraction * np.expm1(susceptible))

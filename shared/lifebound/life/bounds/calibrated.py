@@ -105,7 +105,8 @@ class _FastCalibration:
         return self._kernels.sparse_share([part["roots"] for part in parts])
 
     def critical_values(self, parts: Iterable[Part]) -> Floats:
-        found = self._kernels.critical_values([part["roots"] for part in parts], Tails(self._tail, self._tail))
+        sides = [Tails(self._tail, None), Tails(None, self._tail)] * len(self._quantities)
+        found = self._kernels.critical_values([part["roots"] for part in parts], sides)
         lower, upper = np.array(found[::2], dtype=float), np.array(found[1::2], dtype=float)
         # The simulated root is positive below the estimate, and σ falls as the slope rises.
         usual = np.column_stack([-lower[:, 0], -upper[:, 1], lower[:, 2], upper[:, 3]])

@@ -94,11 +94,12 @@ class Calibration:
         """The share of replicates with one failure or none."""
         return sparse_share(parts, len(self._targets.holds))
 
-    def critical_values(self, parts: Sequence[Tally], tails: Tails) -> list[Bounds]:
-        """For each quantity, the values that root(q) takes at its lower and at its upper bound."""
+    def critical_values(self, parts: Sequence[Tally], tails: Tails | Sequence[Tails]) -> list[Bounds]:
+        """The values that each root(q) takes at its lower and at its upper bound. Tails may differ by quantity."""
         sparse = self.sparse_share(parts) > SPARSE_SHARE
-        found = [critical_roots(parts, row, tails, sparse) for row in range(len(self._targets.holds))]
-        return [found[row] for row in self._rows]
+        asked = list(zip(self._rows, [tails] * len(self._rows) if isinstance(tails, Tails) else tails, strict=True))
+        found = {(row, own): critical_roots(parts, row, own, sparse) for row, own in set(asked)}
+        return [found[each] for each in asked]
 
 
 def _target(asked: Quantity | Claim, z_of_mean: float, censored: float) -> tuple[int, float]:

@@ -150,10 +150,11 @@ def test_shards_and_other_quantities_change_no_bit(law):
     assert_array_equal(calibration(DATA["staggered"], law, [-1.0]).roots(KEY, 0, 200)[0], whole[0])
 
 
-def test_tallies_lose_no_value():
-    table = np.random.default_rng(1).choice([-32767, -5, 0, 1, 32767], (3, 100)).astype(np.int16)
-    tallies = [tally(part) for part in np.hsplit(table, [1, 1, 40])]
-    assert_array_equal([np.sort(row_of(tallies, row)) for row in range(3)], np.sort(table))
+@pytest.mark.parametrize("cuts", [[], [1, 1, 40], [4000]])
+def test_tallies_lose_no_value(cuts):
+    table = np.random.default_rng(1).choice([-32768, -32767, -5, 0, 1, 32767], (3, 5000)).astype(np.int16)
+    tallies = [tally(part) for part in np.hsplit(table, cuts)]
+    assert_array_equal([np.repeat(*row_of(tallies, row)) for row in range(3)], np.sort(table))
 
 
 def test_with_few_failures_no_bound_is_narrower_than_the_normal_one():
