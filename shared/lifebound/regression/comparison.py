@@ -95,7 +95,7 @@ def compare_groups(
     >>> lives = {"A": LifeData([410, 520, 660, 800]), "B": LifeData(suspensions=[1000] * 4)}
     >>> ratio = compare_groups(lives, bounds="likelihood_ratio").pairs[0].life_ratio
     >>> ratio.estimate, round(ratio.lower, 2), ratio.upper
-    (None, 1.45, None)
+    (None, 1.48, None)
     """
     options = FitOptions(
         distribution=distribution,

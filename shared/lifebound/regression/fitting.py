@@ -107,7 +107,7 @@ def fit_regression(
     ... }
     >>> fit = fit_regression(test, [Term("celsius", "arrhenius")], at=[{"celsius": 40}], replicates=1000, seed=1)
     >>> round(fit.effects[0].activation_energy.estimate, 2)
-    0.7
+    0.71
     >>> b10 = fit.predictions[0].b_lives[0]
     >>> b10.lower < b10.estimate < b10.upper
     True

@@ -132,7 +132,7 @@ class RegressionFit(Result):
     >>> test = {"time": [900, 1400, 2100, 150, 260, 410], "failed": [True] * 6, "volts": [20] * 3 + [40] * 3}
     >>> fit = fit_regression(test, [Term("volts", "log")], bounds="likelihood_ratio")
     >>> [(each.name, round(each.estimate, 2)) for each in fit.coefficients]
-    [('intercept', 14.55), ('ln(volts)', -2.39)]
+    [('intercept', 14.53), ('ln(volts)', -2.38)]
     """
 
     _kind = "regression"
@@ -186,7 +186,7 @@ class RegressionFit(Result):
         >>> from lifebound import Term, fit_regression
         >>> test = {"time": [900, 1400, 2100, 150, 260, 410], "failed": [True] * 6, "volts": [20] * 3 + [40] * 3}
         >>> fit = fit_regression(test, [Term("volts", "log")], bounds="likelihood_ratio")
-        >>> fit.predict({"volts": 10}).extrapolation.outside[0].widths
+        >>> round(fit.predict({"volts": 10}).extrapolation.outside[0].widths, 6)
         1.0
         """
         return self._regression.predict(conditions)

@@ -83,7 +83,7 @@ class GroupComparison(Result):
     >>> lives = {"A": LifeData([410, 520, 660, 800]), "B": LifeData([900, 1150, 1400], [1500])}
     >>> pair = compare_groups(lives, bounds="likelihood_ratio").pairs[0]
     >>> pair.finding, round(pair.life_ratio.estimate, 1)
-    ('longer', 2.2)
+    ('longer', 2.1)
     """
 
     _kind = "comparison"

@@ -89,7 +89,7 @@ def _thirds(values: Floats, rows: Rows) -> tuple[Integers, tuple[str, ...]] | No
     if failed.sum() < _FEWEST_FAILURES:
         return None
     ranks = [np.argsort(np.argsort(each[failed])) for each in (values, rows.age)]
-    if abs(np.corrcoef(ranks)[0, 1]) > _RESTATES_THE_AGE:
+    if abs(np.asarray(np.corrcoef(ranks))[0, 1]) > _RESTATES_THE_AGE:
         return None
     return np.where(known, np.quantile(values[known], [1 / 3, 2 / 3]).searchsorted(values), -1), _THIRDS
 

@@ -17,7 +17,8 @@ from lifebound.regression.terms import HIGHEST_POWER, Levels, TemperatureUnit, T
 from lifebound_jobs.contract.problems import invalid_request
 from lifebound_jobs.contract.schema import Name, Options
 from lifebound_jobs.tables.cells import Column, Labels, listed, quoted
-from lifebound_jobs.tables.layouts.grouping import column_numbers, stretch_labels
+from lifebound_jobs.tables.layouts.columns import column_numbers
+from lifebound_jobs.tables.layouts.grouping import stretch_labels
 from lifebound_jobs.tables.layouts.history import History
 from lifebound_jobs.tables.layouts.lives import Lives
 from lifebound_jobs.tables.records import Records
