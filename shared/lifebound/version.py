@@ -1,4 +1,4 @@
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 REVISION = 2
 """Of the numerics and of what passes between a job's steps. Raise it with any change to either."""

@@ -58,7 +58,7 @@ def _attributes(path, owner, above):
         own = any(name in vars(base) for base in owner.__mro__ if base.__module__.startswith("lifebound"))
         if own and not name.startswith(("_", "model_")):
             yield f"{path}.{name}"
-            if inspect.isroutine(member):
+            if inspect.isfunction(member) or inspect.ismethod(member):
                 yield from _signature(f"{path}.{name}", member)
     names = [field.name for field in dataclasses.fields(owner)] if dataclasses.is_dataclass(owner) else []
     for name in (*names, *getattr(owner, "model_fields", ())):

@@ -13,6 +13,11 @@ RELEASES = sorted(surface.FOLDER.glob("*.txt.gz"))
 NO_LONGER_RAISED = {
     # A next-page link that names another host is no fault: only its query is used.
     "code source_foreign_link",
+    # A column that may hold counts is read, or asked about.
+    "code count_not_read",
+    # A forecast counts repeated failures, and units of unknown age.
+    "code second_failures",
+    "code unknown_ages_left_out",
 }
 """Only the code of an error or a warning may stand here, and only when its cause is gone."""
 
