@@ -45,6 +45,8 @@ class Observation:
     """Whether such a unit was also new then."""
     includes_start: bool = False
     """Whether a failure at ``start`` itself is observed. It ends a stretch with no length, which is no life."""
+    arrivals: Floats | None = None
+    """When each asset is first taken to be in service, if some came after ``start``."""
 
 
 @dataclass(frozen=True)
@@ -155,7 +157,8 @@ def _cut(
         found = absent(len(units.asset), np.append(accounted_for, unborn))
         places = np.searchsorted(unit, found)
         unit, source = np.insert(unit, places, found), np.insert(source, places, NONE)
-        time, event = np.insert(time, places, observation.start), np.insert(event, places, Event.INSTALLED)
+        arrived = observation.start if observation.arrivals is None else observation.arrivals[units.asset[found]]
+        time, event = np.insert(time, places, arrived), np.insert(event, places, Event.INSTALLED)
         failures, seen = np.insert(failures, places, 0), np.insert(seen, places, False)
 
     closed = np.roll(same_as_previous(unit), -1)

@@ -252,3 +252,18 @@ def test_a_failure_lost_on_the_last_day_is_warned_of():
     assert "failures_left_out" in warning_codes(derive(table))
     for until in ("2024-01-30", "2024-01-31T00:00", "2024-02-01"):
         assert "failures_left_out" not in warning_codes(derive(table, {"observed_until": until}))
+
+
+def test_an_asset_that_plainly_came_late_earns_no_service_before_it():
+    rows = [f"A {day} failure" for day in range(1, 31, 2)] + [f"B {day} failure" for day in range(21, 31) for _ in "ab"]
+    rows += [f"B {day} reading" for day in (21, 25)] + ["C 20 failure", "C 28 failure"]
+    table = log(", ".join(rows)) + "".join(f"\nB,2024-01-{day} 12:00,failure" for day in range(21, 30))
+
+    def service(read):
+        spans = read.history.operating()
+        return [spans.operating[spans.asset == code].sum() for code in (1, 2, 3)]
+
+    late = derive(table)
+    assert service(late) == [30, 10, 30]
+    assert "arrival_assumed" in warning_codes(late)
+    assert service(derive(table, {"observed_from": "2024-01-01"})) == [30, 30, 30]

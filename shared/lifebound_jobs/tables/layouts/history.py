@@ -243,8 +243,8 @@ def _doubts(history: History, event: Integers, options: HistoryOptions) -> Itera
         failures = int(stretches.failures[np.isnan(stretches.clock_born)].sum())
         message = (
             f"The installation date of {counted(units_unknown, 'unit')} is unknown, so the life before each one's "
-            f"first event is left out of life fits, with {counted(failures, 'failure')}. For rates, these units are in "
-            "service from the start of observation. Give the dates in a register, with history.assets (--assets)."
+            f"first event is left out of life fits, with {counted(failures, 'failure')}. Those still count for rates. "
+            "Give the dates in a register, with history.assets (--assets)."
         )
         yield Advice(code="unknown_installation", message=message)
     if history.observation.new and (assumed := int((stretches.started_by == NONE).sum())):

@@ -6,12 +6,13 @@ from typing import Literal
 import numpy as np
 
 from lifebound.errors import InputError
+from lifebound.histories.arrivals import late_arrivals
 from lifebound.histories.downtime import Downtime
 from lifebound.histories.events import Event, Floats, Integers
 from lifebound.histories.meters import Meters
 from lifebound.histories.stretches import Observation
 from lifebound_jobs.contract.schema import Advice
-from lifebound_jobs.tables.cells import counted, quoted
+from lifebound_jobs.tables.cells import counted, listed, quoted
 from lifebound_jobs.tables.layouts.register import Assets
 from lifebound_jobs.tables.reading import plain_date
 from lifebound_jobs.tables.records import DATE_ROLES, Records
@@ -76,7 +77,25 @@ def observation_of(assets: Assets, options: HistoryOptions, warnings: list[Advic
             "Set history.observed_from and history.observed_until (--observed-from, --observed-until).",
             field="history.observed_until",
         )
-    return Observation(start=start, end=end, present=True, new=new, includes_start=includes_start)
+    arrivals = _arrivals(assets, start, end, warnings) if includes_start and not new else None
+    return Observation(start=start, end=end, present=True, new=new, includes_start=includes_start, arrivals=arrivals)
+
+
+def _arrivals(assets: Assets, start: float, end: float, warnings: list[Advice]) -> Floats | None:
+    """Service before an asset came would be failure-free time that nobody saw."""
+    dates, undated = assets.log.numbers["date"], np.isnan(assets.fact("installed"))
+    undated[assets.of_log[assets.log.label("event").are("installed")]] = False
+    rows = undated[assets.of_log] & (dates <= end)
+    arrivals = late_arrivals(len(undated), assets.of_log[rows], dates[rows], start)
+    if not len(late := np.flatnonzero(~np.isnan(arrivals))):
+        return None
+    names = listed([assets.names[code] for code in late.tolist()], 5)
+    message = (
+        f"Taken to be in service only from their first row, since they logged nothing for far too long before it: "
+        f"{names}. If they ran from the start, set history.observed_from (--observed-from)."
+    )
+    warnings.append(Advice(code="arrival_assumed", message=message))
+    return np.fmax(arrivals, start)
 
 
 def _lists_failures_since_installation(log: Records, first: float, end: float) -> bool:
