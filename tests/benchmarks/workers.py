@@ -1,7 +1,8 @@
-"""One job on 32 worker processes and PostgreSQL: python -m tests.benchmarks.workers [SHARDS_A_PROCESS]
+"""One job on 32 worker processes and PostgreSQL: python -m tests.benchmarks.workers [SHARDS_EACH [KILOBYTES]]
 
 The shards wait instead of computing, so two cores can stand in for 32. All else is real: the gateway, the broker, the
-ledger with its commits synced to disk, Celery and a sweeper for each worker. The run fails under 90% of linear.
+ledger with its commits synced to disk, Celery and a sweeper for each worker. Each shard waits a second, and
+stores a part of random bytes that reduce fetches. The run fails under 90% of linear.
 """
 
 import os
@@ -24,19 +25,20 @@ from tests.support.cluster import Cluster, signal_all
 from tests.support.servers import wait_until
 
 WORKERS, PROCESSES, LEAST = 8, 4, 0.9
-SHARD_SECONDS, PART_BYTES = 1.0, 250_000
+SHARD_SECONDS = 1.0
 REAL = demonstration.KIND
 """The kind whose place the waiting one takes in these workers, so that a real gateway accepts the job."""
 
 
 def split(request, environment):
-    shards = [Packet({"index": index}) for index in range(int(request.labels["shards"]))]
-    return Work(Packet({"shards": len(shards)}), shards, REAL.split(request, environment).for_reduce)
+    sizes = {name: int(value) for name, value in request.labels.items()}
+    shards = [Packet({"index": index}) for index in range(sizes["shards"])]
+    return Work(Packet(sizes), shards, REAL.split(request, environment).for_reduce)
 
 
 def run(shared, shard):
     time.sleep(SHARD_SECONDS)
-    noise = np.random.default_rng(shard.meta["index"]).random(PART_BYTES // 8)
+    noise = np.random.default_rng(shard.meta["index"]).random(shared.meta["kilobytes"] * 1000 // 8)
     return Packet(shard.meta, {"noise": noise})
 
 
@@ -74,11 +76,12 @@ def waiting_workers(cluster, workers, processes):
         parent.wait()
 
 
-def shards_a_second(workers, processes, shards_each):
+def shards_a_second(workers, processes, shards_each, kilobytes):
     """From submission until the result has been fetched, after a job in which every process connects."""
 
     def seconds(shards):
-        return timed(cluster, {**REAL.examples[0].job, "labels": {"shards": str(shards)}})[0]
+        labels = {"shards": str(shards), "kilobytes": str(kilobytes)}
+        return timed(cluster, {**REAL.examples[0].job, "labels": labels})[0]
 
     with Cluster("postgresql", workers=0, durable=True) as cluster, waiting_workers(cluster, workers, processes):
         cluster.wait_until_ready()
@@ -90,9 +93,9 @@ def shards_a_second(workers, processes, shards_each):
     return shards / elapsed
 
 
-def main(shards_each=30):
+def main(shards_each=30, kilobytes=250):
     print("| Workers × processes | Shards | Time | Shards a second |\n" + "| --- " * 4 + "|")
-    one, many = shards_a_second(1, 1, shards_each), shards_a_second(WORKERS, PROCESSES, shards_each)
+    one, many = (shards_a_second(*size, shards_each, kilobytes) for size in ((1, 1), (WORKERS, PROCESSES)))
     linear = many / one / (WORKERS * PROCESSES)
     print(f"\n{many / one:.1f} times one process: {linear:.1%} of linear.")
     return linear < LEAST

@@ -266,4 +266,11 @@ def _postgresql_engine(url: sa.URL, settings: Settings) -> sa.Engine:
             connection.execute(f"SET {_idle_limit(settings)}")
         connection.commit()
 
+    @sa.event.listens_for(engine, "do_execute")
+    def _in_binary(cursor: Any, statement: str, parameters: Any, context: Any) -> bool:
+        """A statement with the option ``binary`` gets its bytes as they are, and not as twice as many digits."""
+        if binary := bool(context and context.execution_options.get("binary")):
+            cursor.execute(statement, parameters, binary=True)
+        return binary
+
     return engine

@@ -70,6 +70,7 @@ _BLOB = (
     sa.select(job_blobs.c.content, jobs.c.kind)
     .join_from(job_blobs, jobs)
     .where(job_blobs.c.job_id == sa.bindparam("job"), job_blobs.c.name == sa.bindparam("blob"))
+    .execution_options(binary=True)
 )
 
 

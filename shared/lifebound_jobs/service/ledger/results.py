@@ -105,6 +105,7 @@ def result_json(connection: sa.Connection, job: Job, *, offset: int = 0, limit: 
         .where(job_items.c.job_id == job.id, job_items.c.position >= offset)
         .order_by(job_items.c.position)
         .limit(limit)
+        .execution_options(binary=True)
     )
     return b'%b,"%b":[%b]}' % (head.removesuffix(b"}"), items.name.encode(), b",".join(contents))
 

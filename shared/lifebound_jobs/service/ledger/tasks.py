@@ -101,7 +101,7 @@ _KEEP = tasks.update().where(*_HELD).values(state="done", due_at=None)
 _POSTPONE = _RENEW.values(state="ready", published_at=None, republish_seconds=REPUBLISH_SECONDS / 2)
 _COMPLETE = tasks.delete().where(*_HELD)
 _DISCARD = tasks.delete().where(tasks.c.id.in_(_UNLOCKED))
-_PART = sa.select(tasks.c.payload).where(tasks.c.id == sa.bindparam("task"))
+_PART = sa.select(tasks.c.payload).where(tasks.c.id == sa.bindparam("task")).execution_options(binary=True)
 
 
 def enqueue(transaction: Transaction, type: str, subject: str, queue: str) -> None:
