@@ -156,9 +156,8 @@ def cause_meanings(column: Column) -> dict[str, str]:
 def _phrases(column: Column) -> dict[str, str]:
     """Other ways to name a kind of censoring, such as "Censored (left)" or "not yet failed"."""
     texts = {word_key(text): text for text in texts_of(column.values[:20]) if len(text) < 40}
-    meanings = {
-        key: meaning for key, text in texts.items() if key not in _KNOWN["status"] and (meaning := _phrase(text))
-    }
+    worded = {key: text for key, text in texts.items() if key not in _KNOWN["status"] and any(map(str.isalpha, text))}
+    meanings = {key: meaning for key, text in worded.items() if (meaning := _phrase(text))}
     sides = {"right", "left", "interval", "rightcensored", "leftcensored"} & set(texts)
     return meanings | ({"none": "failure"} if sides else {})
 
