@@ -72,6 +72,8 @@ def parse_dates(column: Column, rows: Integers, source: Source, times: Column | 
 def looks_like_dates(column: Column) -> bool:
     """Whether most of the first values are dates, and not mere numbers."""
     spelled = spell_dates(texts_of(column.values[:50]))
+    if np.isnan(spelled.date[0]).all():
+        return False
     readable = [np.isfinite(_midnights(spelled, order)) & ~np.isnan(spelled.date[0]) for order in _POSITIONS]
     return bool(2 * np.logical_or.reduce(readable).sum() > (~spelled.missing).sum())
 
