@@ -51,20 +51,20 @@ def main():
         upgrade(backend.database)
         job = f"/jobs/{store_large_fleet(backend)}"
         steps = (
-            ("Open the result", job, 1),
-            ("Sort", f"{job}?sort=-b10_lower", 0.3),
-            ("Search", f"{job}?search=model 099", 0.3),
-            ("Filter, and go to page 20", f"{job}?verdict=accept&page=20", 0.3),
-            ("Open a group", f"{job}/groups/{GROUPS - 1}", 0.3),
-            ("The PDF report", f"/v1{job}/report.pdf", 5),
+            ("Open the result", job),
+            ("Sort", f"{job}?sort=-b10_lower"),
+            ("Search", f"{job}?search=model 099"),
+            ("Filter, and go to page 20", f"{job}?verdict=accept&page=20"),
+            ("Open a group", f"{job}/groups/{GROUPS - 1}"),
+            ("The PDF report", f"/v1{job}/report.pdf"),
         )
-        print(f"| At {GROUPS:,} groups | Seconds | Target |\n| --- | ---: | ---: |")
+        print(f"| At {GROUPS:,} groups | Seconds |\n| --- | ---: |")
         with TestClient(create_app(backend), base_url="http://localhost", client=("127.0.0.1", 1)) as client:
             client.get("/").raise_for_status()
-            for name, address, target in steps:
+            for name, address in steps:
                 started = time.process_time()
                 client.get(address).raise_for_status()
-                print(f"| {name} | {time.process_time() - started:.2f} | {target} |")
+                print(f"| {name} | {time.process_time() - started:.2f} |")
 
 
 if __name__ == "__main__":

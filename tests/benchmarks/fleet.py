@@ -4,9 +4,12 @@ Run with ``python -m tests.benchmarks.fleet [lives|single|histories] [GROUPS] [C
 lives (with one failure among them, if single), or the history of ten assets over ten years. It gets 2,000 calibrated
 replicates, a forecast and a replacement age, and a history its track records too. The time runs from the submission
 until the whole result has been downloaded. With a checkout of the first release, its run on as many tables follows.
+
+``python -m tests.benchmarks.fleet costs`` gives the cost of each kind of group, and the shares of split and reduce.
 """
 
 import base64
+import gc
 import sys
 import threading
 import time
@@ -17,6 +20,12 @@ from typing import NamedTuple
 import numpy as np
 import psutil
 
+from lifebound_jobs.contract.environment import Environment
+from lifebound_jobs.contract.packet import Packet
+from lifebound_jobs.kinds.registry import kind_named
+from lifebound_jobs.requests import parse_job
+from lifebound_jobs.runner import run_shard
+from lifebound_jobs.service.ledger.results import EncodedOutcome
 from tests.benchmarks.checkouts import run_in
 from tests.benchmarks.simulated_fleets import Fleet, as_job
 from tests.support.cluster import Cluster, family
@@ -109,6 +118,31 @@ def run(cluster, make_job, groups):
     return measured
 
 
+def steps(job):
+    """Processor seconds in this process: to split, to run the shards, and to reduce and encode the result."""
+    kind, clock = kind_named("fleet"), [time.process_time()]
+    work = kind.split(parse_job(job), Environment())
+    shared, shards = work.shared.to_bytes(), [shard.to_bytes() for shard in work.shards]
+    clock.append(time.process_time())
+    parts = [run_shard("fleet", shared, shard) for shard in shards]
+    clock.append(time.process_time())
+    EncodedOutcome.of(kind.reduce(work.shared.merged(work.for_reduce), map(Packet.from_bytes, parts)))
+    return np.diff([*clock, time.process_time()])
+
+
+def costs():
+    """The kinds of group take turns, so that a slow spell of the machine falls on all alike."""
+    print("| Groups | A group | Split | Reduce |\n" + "| --- " * 4 + "|")
+    sizes = {"lives": 500, "single": 500, "histories": 100}
+    for make_job, _ in JOBS.values():
+        steps(make_job(20))
+    gc.freeze()
+    rounds = [[steps(JOBS[name][0](groups)) / groups for name, groups in sizes.items()] for _ in range(2)]
+    for name, (split, shards, reduce) in zip(sizes, np.min(rounds, axis=0), strict=True):
+        whole = split + shards + reduce
+        print(f"| {sizes[name]} of {name} | {1000 * whole:.1f} ms | {split / whole:.1%} | {reduce / whole:.1%} |")
+
+
 def main(name="lives", groups=None, release=None):
     make_job, groups = JOBS[name][0], int(groups or JOBS[name][1])
     with Cluster("sqlite", workers=WORKERS) as cluster:
@@ -127,4 +161,7 @@ def main(name="lives", groups=None, release=None):
 
 
 if __name__ == "__main__":
-    main(*sys.argv[1:])
+    if sys.argv[1:] == ["costs"]:
+        costs()
+    else:
+        main(*sys.argv[1:])
