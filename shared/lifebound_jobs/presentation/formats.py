@@ -8,6 +8,8 @@ from lifebound_jobs.presentation.rounding import Rounded
 
 MISSING = "–"
 
+_PLURALS = ("seconds", "minutes", "hours", "days", "weeks", "months", "years", "cycles", "miles")
+
 
 def number(value: float, digits: int = 4) -> str:
     """``digits`` significant digits, but never fewer than the whole part has."""
@@ -37,6 +39,8 @@ def percent(share: float) -> str:
 
 
 def with_unit(value: float, unit: str | None) -> str:
+    if number(value) == "1" and unit in _PLURALS:
+        return f"1 {unit[:-1]}"
     return f"{number(value)} {unit}" if unit else number(value)
 
 
