@@ -54,13 +54,13 @@ class _Vector(types.Type):
     """Numba's name for ``Lanes`` or ``Mask``."""
 
 
-_LANES, _MASK = _Vector("lanes"), _Vector("mask")
+LANES, _MASK = _Vector("lanes"), _Vector("mask")
 
 
 @_numba.register_model(_Vector)
 class _VectorModel(_numba.models.PrimitiveModel):  # type: ignore[misc]
     def __init__(self, manager: Any, kind: _Vector) -> None:
-        super().__init__(manager, kind, _FLOATS if kind == _LANES else _FLAGS)
+        super().__init__(manager, kind, _FLOATS if kind == LANES else _FLAGS)
 
 
 def _spread(context: Any, builder: Any, kind: Any, value: Any) -> Any:
@@ -94,7 +94,7 @@ def _define(name: Any, result: Any, emit: Callable[..., Any], *forms: tuple[Any,
 
 def _operands(count: int) -> list[tuple[Any, ...]]:
     """Every mix of lanes and numbers that has some lanes."""
-    return [form for form in product((_LANES, types.Number), repeat=count) if _LANES in form]
+    return [form for form in product((LANES, types.Number), repeat=count) if LANES in form]
 
 
 def _instruction(result: Any, emit: Callable[..., Any], *forms: tuple[Any, ...]) -> Callable[[Function], Function]:
@@ -123,11 +123,11 @@ def _choice(sign: str) -> Callable[..., Any]:
 
 for _name, _method in {"add": "fadd", "sub": "fsub", "mul": "fmul", "truediv": "fdiv"}.items():
     for _prefix in ("", "i"):
-        _define(getattr(operator, _prefix + _name), _LANES, getattr(ir.IRBuilder, _method), *_operands(2))
+        _define(getattr(operator, _prefix + _name), LANES, getattr(ir.IRBuilder, _method), *_operands(2))
 for _name, _sign in {"lt": "<", "le": "<=", "gt": ">", "ge": ">="}.items():
     _define(getattr(operator, _name), _MASK, _comparison(_sign), *_operands(2))
-_define(operator.neg, _LANES, ir.IRBuilder.fneg, (_LANES,))
-_define(abs, _LANES, _llvm("fabs"), (_LANES,))
+_define(operator.neg, LANES, ir.IRBuilder.fneg, (LANES,))
+_define(abs, LANES, _llvm("fabs"), (LANES,))
 _define(operator.and_, _MASK, ir.IRBuilder.and_, (_MASK, _MASK))
 _define(operator.or_, _MASK, ir.IRBuilder.or_, (_MASK, _MASK))
 _define(operator.invert, _MASK, lambda builder, mask: builder.xor(mask, _FLAGS(1)), (_MASK,))
@@ -135,40 +135,40 @@ _define(operator.invert, _MASK, lambda builder, mask: builder.xor(mask, _FLAGS(1
 _ONLY_COMPILED = "Lanes exist only inside kernels."
 
 
-@_instruction(_LANES, lambda builder, value: value, (types.Number,))
+@_instruction(LANES, lambda builder, value: value, (types.Number,))
 def spread(value: float) -> Lanes:
     raise TypeError(_ONLY_COMPILED)
 
 
-@_instruction(_LANES, ir.IRBuilder.select, *[(_MASK, *form) for form in product((_LANES, types.Number), repeat=2)])
+@_instruction(LANES, ir.IRBuilder.select, *[(_MASK, *form) for form in product((LANES, types.Number), repeat=2)])
 def where(mask: Mask, chosen: Lanes | float, otherwise: Lanes | float) -> Lanes:
     raise TypeError(_ONLY_COMPILED)
 
 
-@_instruction(_LANES, _choice("<"), *_operands(2))
+@_instruction(LANES, _choice("<"), *_operands(2))
 def minimum(one: Lanes | float, other: Lanes | float) -> Lanes:
     """``other`` where either is NaN."""
     raise TypeError(_ONLY_COMPILED)
 
 
-@_instruction(_LANES, _choice(">"), *_operands(2))
+@_instruction(LANES, _choice(">"), *_operands(2))
 def maximum(one: Lanes | float, other: Lanes | float) -> Lanes:
     """``other`` where either is NaN."""
     raise TypeError(_ONLY_COMPILED)
 
 
-@_instruction(_LANES, _llvm("fmuladd"), *_operands(3))
+@_instruction(LANES, _llvm("fmuladd"), *_operands(3))
 def multiply_add(one: Lanes | float, other: Lanes | float, addend: Lanes | float) -> Lanes:
     """In one instruction where the processor has it."""
     raise TypeError(_ONLY_COMPILED)
 
 
-@_instruction(_LANES, _llvm("sqrt"), (_LANES,))
+@_instruction(LANES, _llvm("sqrt"), (LANES,))
 def sqrt(value: Lanes) -> Lanes:
     raise TypeError(_ONLY_COMPILED)
 
 
-@_instruction(_LANES, _llvm("floor"), (_LANES,))
+@_instruction(LANES, _llvm("floor"), (LANES,))
 def floor(value: Lanes) -> Lanes:
     raise TypeError(_ONLY_COMPILED)
 
@@ -189,7 +189,7 @@ def _shift(method: Callable[..., Any]) -> Callable[..., Any]:
     )
 
 
-@_instruction(_LANES, _shift(ir.IRBuilder.shl), (_LANES,))
+@_instruction(LANES, _shift(ir.IRBuilder.shl), (LANES,))
 def low_bits_as_exponent(value: Lanes) -> Lanes:
     """The float whose bits are these, moved left past the 52 of the fraction."""
     raise TypeError(_ONLY_COMPILED)
@@ -201,7 +201,7 @@ def _exponent_field(builder: Any, value: Any) -> Any:
     return builder.fsub(builder.bitcast(builder.or_(field, _INTEGERS(0x433 << 52)), _FLOATS), _FLOATS(2.0**52))
 
 
-@_instruction(_LANES, _exponent_field, (_LANES,))
+@_instruction(LANES, _exponent_field, (LANES,))
 def exponent_field(value: Lanes) -> Lanes:
     """1023 + floor(log2(value)), for a positive value."""
     raise TypeError(_ONLY_COMPILED)
@@ -221,14 +221,14 @@ def _load(_: Any, array: Any, block: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         return builder.load(_address(context, builder, signature, values), align=8)
 
-    return (_LANES(array, block), emit) if _is_plain(array) else None
+    return (LANES(array, block), emit) if _is_plain(array) else None
 
 
 def _store(_: Any, array: Any, block: Any, value: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> None:
         builder.store(values[2], _address(context, builder, signature, values), align=8)
 
-    return (types.void(array, block, _LANES), emit) if _is_plain(array) and value == _LANES else None
+    return (types.void(array, block, LANES), emit) if _is_plain(array) and value == LANES else None
 
 
 def _count_bits(_: Any, word: Any) -> Any:

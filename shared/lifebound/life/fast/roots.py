@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lifebound.compiled.elementary import exp, log, log_gamma, normal_hazards
-from lifebound.compiled.jit import inlined, kernel
+from lifebound.compiled.jit import inlined, kernel, lean
 from lifebound.compiled.lanes import (
     WIDTH,
     Floats,
@@ -30,6 +30,7 @@ from lifebound.compiled.lanes import (
 )
 from lifebound.compiled.streams import Stream, branch
 from lifebound.inference.critical import INFINITE_ROOT, ROOT_UNIT
+from lifebound.life.fast.series import ORDER, Series, expand, summed
 from lifebound.life.fast.simulation import Design, Sample, simulate
 
 FREE, HOLD_SLOPE, HOLD_POINT, HOLD_MEAN = range(4)
@@ -37,6 +38,8 @@ FREE, HOLD_SLOPE, HOLD_POINT, HOLD_MEAN = range(4)
 _LAST_GAIN = 3e-3
 """Newton's predicted gain is added to the last value, which leaves an error near 1e-4 in the log-likelihood."""
 _MOST_STEPS = 100
+_FEW_TERMS = 5
+"""So few are summed as quickly as their series."""
 
 
 class Targets(NamedTuple):
@@ -66,6 +69,9 @@ class _Terms(NamedTuple):
     sample: Sample
     times: Floats
     weights: Floats
+    expanded: bool
+    series: Series
+    """Of no meaning unless ``expanded``."""
 
 
 @kernel
@@ -78,17 +84,23 @@ def simulate_roots(
     """
     streams = np.empty(WIDTH, dtype=np.uint64)
     times, weights, scratch = room[0], room[1], room[2]
+    zero = spread(0.0)
+    series = Series(np.empty((ORDER, WIDTH)), zero, zero, zero, zero, zero)
     for block in range(roots.shape[1] // WIDTH):
         for lane in range(WIDTH):
             streams[lane] = branch(key, (first + block) * WIDTH + lane)
         sample = simulate(design, streams, times, weights, scratch)
-        terms = _Terms(design.normal, sample, times, weights)
-        truth = _surface(terms, spread(0.0), spread(1.0))
+        terms = _Terms(design.normal, sample, times, weights, False, series)
         some = sample.failures > 0
+        truth = _surface(terms, zero, spread(1.0), some)
         # When no unit outlives the first failure, the likelihood grows without end as the line turns upright there.
         upright = some & (sample.first_failure >= (spread(np.inf) if targets.shape_known else sample.longest))
         free = HOLD_SLOPE if targets.shape_known else FREE
         best, intercept, slope = _climb(terms, truth, free, 0.0, targets.shape, some & ~upright)
+        if not (design.normal or targets.shape_known) and sample.terms > _FEW_TERMS:
+            centre = sample.sum_x / maximum(sample.failures, 1.0)
+            series = expand(times, weights, sample.terms, (intercept, slope), centre, scratch, series.coefficients)
+            terms = _Terms(design.normal, sample, times, weights, True, series)
         best = where(some, where(upright, np.inf, best), 0.0)
         intercept = where(some, where(upright, -1e9 * sample.longest, intercept), -np.inf)
         slope = where(upright, 1e9, slope)
@@ -114,7 +126,7 @@ def _record(values: Lanes, scratch: Floats, roots: NDArray[np.int16], row: int, 
         roots[row, block * WIDTH + lane] = scratch[0, lane]
 
 
-@kernel
+@lean
 def _climb(
     terms: _Terms, truth: _Surface, hold: int, point: float, shape: float, searching: Mask
 ) -> tuple[Lanes, Lanes, Lanes]:
@@ -139,7 +151,7 @@ def _climb(
         tried_intercept, tried_slope = intercept + intercept_step, slope + slope_step
         if hold >= HOLD_POINT:
             tried_intercept, follow, follow_rate = _held_intercept(terms.normal, hold, point, shape, tried_slope)
-        tried = _surface(terms, tried_intercept, tried_slope)
+        tried = _surface(terms, tried_intercept, tried_slope, searching)
     return value + maximum(gain, 0.0), intercept + intercept_step, slope + slope_step
 
 
@@ -197,8 +209,9 @@ def _z_of_mean(normal: bool, shape: Lanes) -> tuple[Lanes, Lanes, Lanes]:
     return shape * value, value - inverse * digamma, cube * trigamma
 
 
-@kernel
-def _surface(terms: _Terms, intercept: Lanes, slope: Lanes) -> _Surface:
+@lean
+def _surface(terms: _Terms, intercept: Lanes, slope: Lanes, wanted: Mask) -> _Surface:
+    """Once the terms are expanded, only the ``wanted`` lanes are sure to be right."""
     times, weights, sample = terms.times, terms.weights, terms.sample
     zero = spread(0.0)
     count, sum_x, sum_xx = sample.failures, sample.sum_x, sample.sum_xx
@@ -219,10 +232,16 @@ def _surface(terms: _Terms, intercept: Lanes, slope: Lanes) -> _Surface:
         cumulative += (intercept * sum_z + slope * sum_zx) / 2
         h, hx, k, kx, kxx = h + sum_z, hx + sum_zx, k + count, kx + sum_x, kxx + sum_xx
     else:
-        for term in range(sample.terms):
-            x = load(times, term)
-            rate = load(weights, term) * exp(multiply_add(slope, x, intercept))
-            k, kx, kxx = k + rate, kx + rate * x, multiply_add(rate * x, x, kxx)
+        doubted = 1
+        if terms.expanded:
+            k, kx, kxx, trusted = summed(terms.series, intercept, slope)
+            doubted = bits(wanted & ~trusted)
+        if doubted:
+            k, kx, kxx = zero, zero, zero
+            for term in range(sample.terms):
+                x = load(times, term)
+                rate = load(weights, term) * exp(multiply_add(slope, x, intercept))
+                k, kx, kxx = k + rate, kx + rate * x, multiply_add(rate * x, x, kxx)
         cumulative, h, hx = k - sum_z, k - count, kx - sum_x
     inverse = 1 / slope
     return _Surface(

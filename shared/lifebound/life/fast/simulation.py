@@ -10,11 +10,14 @@ from numpy.typing import NDArray
 
 from lifebound.compiled.elementary import log, normal_at_hazard
 from lifebound.compiled.jit import inlined, kernel
+from lifebound.compiled.lane_streams import uniforms
 from lifebound.compiled.lanes import WIDTH, Floats, Lanes, bits, load, maximum, minimum, spread, store, where
-from lifebound.compiled.streams import uniform
 from lifebound.distributions.normal import NORMAL
 from lifebound.distributions.record import StandardLaw
 from lifebound.inference.censoring import NEVER, Counts, Flags, most_failures, observed_censoring
+
+_FEW_ENDS = 64
+"""So many are passed in all lanes together sooner than each lane searches them."""
 
 
 class Design(NamedTuple):
@@ -103,11 +106,11 @@ def simulate(design: Design, streams: NDArray[np.uint64], times: Floats, weights
         place, most = design.censoring[cohort], design.most_failures[cohort]
         end, end_hazard = spread(design.ends[place]), spread(design.end_hazard[place])
         if cohort >= design.first_drawn:
-            end, end_hazard = _draw_end(design, place, _exponentials(streams, position + most, scratch), scratch)
+            end, end_hazard = _draw_end(design, place, -log(uniforms(streams, position + most)), scratch)
         hazard, running = spread(design.entry_hazard[cohort]), spread(1.0) > 0
         for order in range(most):
             left = design.units[cohort] - order
-            hazard += _exponentials(streams, position + order, scratch) * (1 / left)
+            hazard += -log(uniforms(streams, position + order)) * (1 / left)
             fails = running & (hazard < end_hazard)
             x = end
             if bits(fails):
@@ -135,16 +138,16 @@ def simulate(design: Design, streams: NDArray[np.uint64], times: Floats, weights
 
 
 @inlined
-def _exponentials(streams: NDArray[np.uint64], position: int, scratch: Floats) -> Lanes:
-    for lane in range(WIDTH):
-        scratch[0, lane] = uniform(streams[lane], position)
-    return -log(load(scratch, 0))
-
-
-@inlined
 def _draw_end(design: Design, first: int, draws: Lanes, scratch: Floats) -> tuple[Lanes, Lanes]:
     """The end at which the censoring's cumulative hazard, counted from the end at ``first``, passes each draw."""
-    store(scratch, 0, draws + design.censoring_hazard[first])
+    reached = draws + design.censoring_hazard[first]
+    if len(design.ends) - first <= _FEW_ENDS:
+        end, hazard = spread(design.ends[first]), spread(design.end_hazard[first])
+        for later in range(first + 1, len(design.ends)):
+            passed = reached > design.censoring_hazard[later]
+            end, hazard = where(passed, design.ends[later], end), where(passed, design.end_hazard[later], hazard)
+        return end, hazard
+    store(scratch, 0, reached)
     for lane in range(WIDTH):
         place, span = np.uint64(first), np.uint64(len(design.ends) - first)
         while span > 1:
