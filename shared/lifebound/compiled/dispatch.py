@@ -13,16 +13,19 @@ from inspect import iscode
 from pathlib import Path
 from typing import Any
 
+from llvmlite import binding as llvm
 from numba import types
 from numba.core import (
     caching,
     codegen,
     compiler,
     compiler_lock,
+    compiler_machinery,
     environment,
     registry,
     runtime,
     sigutils,
+    typed_passes,
     untyped_passes,
 )
 
@@ -32,9 +35,11 @@ _caching: Any = caching
 _codegen: Any = codegen
 _compiler: Any = compiler
 _environment: Any = environment
+_machinery: Any = compiler_machinery
 _registry: Any = registry
 _runtime: Any = runtime
 _sigutils: Any = sigutils
+_typed: Any = typed_passes
 _types: Any = types
 
 
@@ -52,13 +57,31 @@ class _Library(_codegen.JITCodeLibrary):  # type: ignore[misc]
                 passes, builder = self._codegen._function_pass_manager()
                 passes.run(function, builder)
 
+    def _get_module_for_linking(self) -> Any:
+        """Only drafts are linked. From this module numba learns which symbols the machine code on disk defines."""
+        names = (each.name for each in self._final_module.functions if not each.is_declaration)
+        return llvm.parse_assembly("\n".join(f'@"{name}" = global i8 0' for name in names))
+
 
 class _DraftLibrary(_Library):
+    _get_module_for_linking = _codegen.JITCodeLibrary._get_module_for_linking
+
     def _optimize_final_module(self) -> None:
         """Left to the kernel that this is linked into."""
 
     def _finalize_final_module(self) -> None:
         self._finalized = True
+
+
+@_machinery.register_pass(mutates_CFG=True, analysis_only=False)
+class _ArrayRewrites(_typed.NopythonRewrites):  # type: ignore[misc]
+    """Fusing arithmetic on whole arrays, tried only where there is some."""
+
+    _name = "lifebound_array_rewrites"
+
+    def run_pass(self, state: Any) -> bool:
+        operations = (call for expression, call in state.calltypes.items() if getattr(expression, "op", "") == "binop")
+        return any(isinstance(each.return_type, types.Array) for each in operations) and bool(super().run_pass(state))
 
 
 class _DraftCompiler(_compiler.CompilerBase):  # type: ignore[misc]
@@ -69,7 +92,10 @@ class _DraftCompiler(_compiler.CompilerBase):  # type: ignore[misc]
         pipeline = _compiler.DefaultPassBuilder.define_nopython_pipeline(state)
         if not any(map(iscode, state.func_id.code.co_consts)):
             pipeline.passes = [each for each in pipeline.passes if each[0] is not untyped_passes.InlineClosureLikes]
-            pipeline.finalize()
+        pipeline.passes = [
+            (_ArrayRewrites if step is _typed.NopythonRewrites else step, name) for step, name in pipeline.passes
+        ]
+        pipeline.finalize()
         return [pipeline]
 
 
@@ -149,6 +175,12 @@ class Kernel(_registry.CPUDispatcher):  # type: ignore[misc]
             return compiled
 
 
+class _Finished(_compiler.CompileResult):  # type: ignore[misc]
+    def _find_referenced_environments(self) -> list[Any]:
+        """A draft needs one only to print or to raise with a variable. Loading them imports much of the compiler."""
+        return []
+
+
 def _finished(draft: Any) -> Any:
     context = draft.target_context
     library = _Library(context.codegen(), draft.library.name)
@@ -163,7 +195,7 @@ def _finished(draft: Any) -> Any:
     constants = _environment.Environment.from_fndesc(described)
     with context.push_code_library(library):
         context.create_cpython_wrapper(library, described, constants, draft.call_helper, release_gil=True)
-    compiled = draft._replace(
+    return _Finished(*draft)._replace(
         library=library,
         fndesc=described,
         environment=constants,
@@ -171,9 +203,6 @@ def _finished(draft: Any) -> Any:
         type_annotation="",
         reload_init=list(library._reload_init),
     )
-    for each in compiled._find_referenced_environments():
-        library.codegen.set_env(each.env_name, each)
-    return compiled
 
 
 @contextmanager

@@ -101,10 +101,9 @@ def least_log_fraction(lives: Floats) -> float:
 
 
 @kernel
-def _likeliest(lives: Floats, model: Model, threshold: float, fraction: float, table: Floats, warm: Floats) -> Solution:
-    sample, peak = conditional_peak(lives, model, threshold, fraction, table, warm)
+def _at_peak(centre: float, peak: Peak, threshold: float, fraction: float) -> Solution:
     status = FITTED if peak.value > -math.inf else NOT_CONVERGED
-    return Solution(status, sample.centre + peak.a / peak.b, peak.b, threshold, fraction, peak.value)
+    return Solution(status, centre + peak.a / peak.b, peak.b, threshold, fraction, peak.value)
 
 
 @kernel
@@ -118,7 +117,8 @@ def _trial(lives: Floats, model: Model, first: float, at: float, table: Floats, 
     if model.by_ranks:
         location, slope, correlation = regress(table, carried[0], carried[1], threshold, model.x_on_y)
         return Solution(FITTED, location, slope, threshold, fraction, correlation)
-    return _likeliest(lives, model, threshold, fraction, table, carried)
+    sample, peak = conditional_peak(lives, model, threshold, fraction, table, carried)
+    return _at_peak(sample.centre, peak, threshold, fraction)
 
 
 @kernel
@@ -202,17 +202,15 @@ def solve_any(lives: Floats, model: Model) -> Solution:
     return _trial(lives, model, 0.0, 0.0, table, carried)
 
 
-@kernel
-def _solve_line(lives: Floats, model: Model, table: Floats, carried: Floats) -> Solution:
-    status = _status(lives, model, table)
-    return _likeliest(lives, model, 0.0, 1.0, table, carried) if status == FITTED else _no_solution(status)
-
-
 def solve(lives: Floats, model: Model) -> Solution:
     """``solve_any``, for Python to call. The usual fit then compiles no search and no regression."""
     if model.has_threshold or model.has_fraction or model.by_ranks:
         return solve_any(lives, model)
-    return _solve_line(lives, model, np.empty_like(lives), np.zeros(2))
+    table = np.empty_like(lives)
+    if (status := _status(lives, model, table)) != FITTED:
+        return _no_solution(status)
+    sample, peak = conditional_peak(lives, model, 0.0, 1.0, table, np.zeros(2))
+    return _at_peak(sample.centre, peak, 0.0, 1.0)
 
 
 def solve_seconds(lives: Floats, model: Model, *, extreme_value: bool) -> float:
