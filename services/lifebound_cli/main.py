@@ -37,7 +37,7 @@ COMMANDS = (
     "db",
 )
 """Each is the Typer ``app`` in the module of its name under ``commands``."""
-NEW_OBJECTS_A_COLLECTION = 500_000
+FIRST_COLLECTION_OBJECTS = 500_000
 
 
 class _LazyCommands(TyperGroup):
@@ -71,11 +71,23 @@ def _lifebound(
     """How long does this part last, has this equipment proved its MTBF, and what should we replace next?"""
 
 
+def _put_off_collection() -> None:
+    """Imports make objects that last. Searching them for garbage, as they come and at exit, slows every small job."""
+    usual = gc.get_threshold()
+
+    def resume(phase: str, _: object) -> None:
+        if phase == "stop":
+            gc.callbacks.remove(resume)
+            gc.set_threshold(*usual)
+            gc.freeze()
+
+    gc.set_threshold(FIRST_COLLECTION_OBJECTS)
+    gc.callbacks.append(resume)
+    atexit.register(gc.freeze)
+
+
 def main() -> None:
     # Lifebound uses the cores through processes. BLAS threads would compete with them, and round differently by number.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    # Imports make some 300,000 objects that last. Searching them for garbage, as they come and again at exit, would
-    # take a fifth of a small job's time.
-    gc.set_threshold(NEW_OBJECTS_A_COLLECTION)
-    atexit.register(gc.freeze)
+    _put_off_collection()
     app(prog_name="lifebound")

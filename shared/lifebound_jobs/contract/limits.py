@@ -1,9 +1,9 @@
 """How much one request may ask for. The operator changes a limit with ``LIFEBOUND_MAX_<NAME>``."""
 
-from typing import Literal
+import os
+from typing import Any, Literal
 
-from pydantic import PositiveInt
-from pydantic_settings import BaseSettings, SettingsConfigDict
+from pydantic import BaseModel, ConfigDict, PositiveInt, model_validator
 
 from lifebound.errors import InputError
 
@@ -24,8 +24,8 @@ LimitName = Literal[
 MEBIBYTE = 2**20
 
 
-class Limits(BaseSettings):
-    model_config = SettingsConfigDict(env_prefix="LIFEBOUND_MAX_", frozen=True)
+class Limits(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True)
 
     body_bytes: PositiveInt = 128 * MEBIBYTE
     upload_bytes: PositiveInt = 90 * MEBIBYTE
@@ -41,6 +41,15 @@ class Limits(BaseSettings):
     sweep_plans: PositiveInt = 100_000
     queued_jobs: PositiveInt = 1_000
     """Unfinished jobs for one API key."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_environment(cls, given: Any) -> Any:
+        """Every command needs the limits, and pydantic-settings takes longer to import than a small job to run."""
+        variables = {name.upper(): value for name, value in os.environ.items()}
+        names = {name: f"LIFEBOUND_MAX_{name.upper()}" for name in cls.model_fields}
+        found = {name: variables[variable] for name, variable in names.items() if variable in variables}
+        return found | given if isinstance(given, dict) else given
 
     def require(self, name: LimitName, amount: float, *, field: str | None = None) -> None:
         """Refuse an amount past the named limit."""

@@ -29,7 +29,9 @@ Cell = str | int | float | bool | None
 class Options(BaseModel):
     """Any part of a request. Unknown fields, NaN and infinities are refused."""
 
-    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, use_attribute_docstrings=True)
+    model_config = ConfigDict(
+        extra="forbid", frozen=True, allow_inf_nan=False, use_attribute_docstrings=True, defer_build=True
+    )
 
 
 class Seeded(Options):
@@ -58,7 +60,7 @@ class JobRequest(Options):
 class Record(BaseModel):
     """Any part of a result. It can be built from the library's dataclasses with ``model_validate``."""
 
-    model_config = ConfigDict(from_attributes=True, use_attribute_docstrings=True)
+    model_config = ConfigDict(from_attributes=True, use_attribute_docstrings=True, defer_build=True)
 
 
 class Estimate(Record):
