@@ -29,9 +29,7 @@ Cell = str | int | float | bool | None
 class Options(BaseModel):
     """Any part of a request. Unknown fields, NaN and infinities are refused."""
 
-    model_config = ConfigDict(
-        extra="forbid", frozen=True, allow_inf_nan=False, use_attribute_docstrings=True, defer_build=True
-    )
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, use_attribute_docstrings=True)
 
 
 class Seeded(Options):
