@@ -1,4 +1,5 @@
 import json
+import re
 
 import pytest
 from typer.testing import CliRunner
@@ -18,7 +19,9 @@ def test_a_saved_result_gives_the_report_of_one_group(tmp_path):
     (tmp_path / "result.json").write_text(json.dumps(result_in_process(fleet_of(["A", "Pompe É"]))))
     ran = lifebound(tmp_path / "result.json", "-o", tmp_path / "r.pdf", "--group", 1)
     assert ran.exit_code == 0, ran.output
-    assert "Pompe É CONCLUSION B10 is" in pdf_text((tmp_path / "r.pdf").read_bytes())
+    assert re.search(
+        r"Pompe É The data: 12 units: [^A-Z]* CONCLUSION B10 is", pdf_text((tmp_path / "r.pdf").read_bytes())
+    )
     assert lifebound(tmp_path / "result.json", "-o", tmp_path / "r.pdf", "--group", 2).exit_code == 2
 
 

@@ -165,7 +165,9 @@ def _codes():
     for package in PACKAGES:
         for file in Path(import_module(package).__file__).parent.rglob("*.py"):
             for node in ast.walk(ast.parse(file.read_text())):
-                if isinstance(node, ast.Call) and re.search("Error$|Advice$|refus|warn|Question", _name(node.func)):
+                if isinstance(node, ast.Call) and re.search(
+                    "Error$|Advice$|refus|warn|question|^ask$", _name(node.func)
+                ):
                     codes = [*node.args[:1], *(each.value for each in node.keywords if each.arg == "code")]
                     texts = (code.value for code in codes if isinstance(code, ast.Constant))
                     yield from (f"code {text}" for text in texts if re.fullmatch("[a-z_]+", str(text)))

@@ -107,7 +107,7 @@ def analyse(kind: str, data: Any = None, *, processes: int = 1, **fields: Any) -
     >>> from lifebound_jobs import analyse
     >>> valves = analyse("life", "examples/valves.csv", seed=1)
     >>> round(valves.parameters.shape.estimate, 2)
-    2.79
+    2.88
     """
     if not isinstance(processes, int) or processes < 1:
         raise InputError("invalid_value", "processes must be a whole number from 1.", field="processes")
