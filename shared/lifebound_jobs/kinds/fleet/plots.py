@@ -10,6 +10,7 @@ from lifebound.fleet.replacement import cost_curve
 from lifebound_jobs.kinds.failure_rate.plots import short, tick
 from lifebound_jobs.kinds.fleet.outlook import Outlook, ReplacementRecord
 from lifebound_jobs.kinds.fleet.request import Costs
+from lifebound_jobs.kinds.plan.plots import legend_below
 from lifebound_jobs.presentation.formats import heading, percent
 from lifebound_jobs.presentation.style import BLUE, INK, MUTED, ORANGE, RED
 
@@ -41,7 +42,7 @@ def draw_groups(
     axes.xaxis.set_major_formatter(tick)
     axes.locator_params(axis="x", nbins=6)
     axes.grid(axis="y", visible=False)
-    axes.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=2, frameon=False, borderaxespad=0)
+    legend_below(axes)
 
 
 def draw_forecast(axes: "Axes", forecast: Outlook, label: str, level: str) -> None:
@@ -80,7 +81,7 @@ def draw_forecast(axes: "Axes", forecast: Outlook, label: str, level: str) -> No
     axes.set(xlabel="Date", ylabel=label, ylim=(0, top))
     axes.locator_params(axis="y", integer=True)
     axes.grid(axis="x", visible=False)
-    axes.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=3, frameon=False, borderaxespad=0, columnspacing=1)
+    legend_below(axes, columns=3)
 
 
 def draw_costs(axes: "Axes", law: Life, costs: Costs, replacement: ReplacementRecord, unit: str | None) -> None:

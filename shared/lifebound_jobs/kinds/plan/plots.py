@@ -89,9 +89,9 @@ def _mark_mtbfs(axes: "Axes", result: PlanResult, at_target: tuple[float, str], 
     legend_below(axes)
 
 
-def legend_below(axes: "Axes") -> None:
+def legend_below(axes: "Axes", columns: int = 4) -> None:
     """Every part of these charts may hold data."""
-    axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.16), ncols=4, frameon=False)
+    axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.16), ncols=columns, frameon=False)
 
 
 def plain_tick(value: float, position: float) -> str:

@@ -27,11 +27,6 @@ def caption(life: LifeRecord, model: str, unit: str | None) -> tuple[str, str]:
             timed = name in ("scale", "threshold")
             text = with_unit(each.estimate, unit) if timed else number(each.estimate, 4 if name == "mu" else 3)
             figures.append(f"{name} {percent(each.estimate) if name == 'fraction' else text}")
-    for part in life.components:
-        if part.shape.estimate and part.scale.estimate:
-            share = f"{percent(part.share.estimate)} with " if part.share and part.share.estimate else ""
-            shape, scale = number(part.shape.estimate, 3), with_unit(part.scale.estimate, unit)
-            figures.append(f"({share}shape {shape}, scale {scale})")
     fit = f"{model[0].upper()}{model[1:]}{': ' if figures else ''}{', '.join(figures)}"
     return fit, f"{counted(life.failures, 'failure')}, {counted(life.units - life.failures, 'suspension')}"
 
