@@ -8,8 +8,9 @@ INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --co
 run: $(VENV)/.installed
 	@exec env LIFEBOUND_LOG_LEVEL=$(or $(LIFEBOUND_LOG_LEVEL),WARNING) $(BIN)/lifebound serve --first-job examples/valves.json $(if $(PORT),--port $(PORT))
 
+# Three processes keep two cores busy, since the service's tests spend time waiting.
 test: $(VENV)/.installed-dev
-	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist worksteal
+	$(BIN)/python -m pytest --numprocesses 3 --dist worksteal
 
 lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .
