@@ -177,8 +177,9 @@ class Kernel(_registry.CPUDispatcher):  # type: ignore[misc]
 
 class _Finished(_compiler.CompileResult):  # type: ignore[misc]
     def _find_referenced_environments(self) -> list[Any]:
-        """A draft needs one only to print or to raise with a variable. Loading them imports much of the compiler."""
-        return []
+        """Without those of numba's own functions, whose loading would import much of the compiler."""
+        found = super()._find_referenced_environments()
+        return [each for each in found if not each.globals["__name__"].startswith("numba.")]
 
 
 def _finished(draft: Any) -> Any:
@@ -195,7 +196,7 @@ def _finished(draft: Any) -> Any:
     constants = _environment.Environment.from_fndesc(described)
     with context.push_code_library(library):
         context.create_cpython_wrapper(library, described, constants, draft.call_helper, release_gil=True)
-    return _Finished(*draft)._replace(
+    compiled = _Finished(*draft)._replace(
         library=library,
         fndesc=described,
         environment=constants,
@@ -203,6 +204,9 @@ def _finished(draft: Any) -> Any:
         type_annotation="",
         reload_init=list(library._reload_init),
     )
+    for each in compiled._find_referenced_environments():
+        library.codegen.set_env(each.env_name, each)
+    return compiled
 
 
 @contextmanager
