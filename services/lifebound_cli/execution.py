@@ -53,7 +53,8 @@ def _run_here(job: Any, progress: Progress) -> Outcome:
         say("Note: only a service posts to callback_url; add --server for that.", "yellow", stderr=True)
     with ExitStack() as stack:
         if isinstance(job, dict) and job.get("kind") == "life":
-            stack.enter_context(on_compiling(cache(lambda: stack.enter_context(rehearsal()))))
+            # The job starts on the solver, and needs the replicates' kernels last.
+            stack.enter_context(on_compiling(cache(lambda: stack.enter_context(rehearsal("replicates")))))
         return run_job(job, progress=progress)
 
 

@@ -1,7 +1,6 @@
-"""Compile a life job's kernels on a second core, while the first job after an installation compiles the others.
+"""Compile a part of a life job's kernels in another process, while the first job after an installation gets ready.
 
-A job needs the scalar solver first and the vector kernels last, so this process starts with the vector kernels. No
-kernel is compiled twice: whichever process comes second waits for it, and loads it from disk.
+No kernel is compiled twice: whichever process comes second waits for it, and loads it from disk.
 """
 
 import gc
@@ -14,20 +13,27 @@ from lifebound_jobs.runner import available_cores
 
 
 @contextmanager
-def rehearsal() -> Iterator[None]:
-    """The second process ends with the block. If it fails, the job compiles what it needs by itself."""
+def rehearsal(part: str) -> Iterator[None]:
+    """``part`` is one of ``PARTS``. Its process ends with the block. If it fails, the job compiles for itself."""
     if available_cores() < 2:
         yield
         return
-    quiet = subprocess.DEVNULL
-    with subprocess.Popen([sys.executable, "-P", "-m", __name__], stdin=quiet, stdout=quiet, stderr=quiet) as process:
+    command, quiet = [sys.executable, "-P", "-m", __name__, part], subprocess.DEVNULL
+    with subprocess.Popen(command, stdin=quiet, stdout=quiet, stderr=quiet) as process:
         try:
             yield
         finally:
             process.terminate()
 
 
-def rehearse() -> None:
+def _solver() -> None:
+    from lifebound.life.data import LifeData
+    from lifebound.life.fitting import fit_life
+
+    fit_life(LifeData(list(range(1, 13))), bounds="likelihood_ratio")
+
+
+def _replicates() -> None:
     import numpy as np
 
     from lifebound.compiled.streams import stream_key
@@ -43,6 +49,8 @@ def rehearse() -> None:
     refit_weibull(*lives, fit="mle", key=key, start=0, stop=1)
 
 
+PARTS = {"solver": _solver, "replicates": _replicates}
+
 if __name__ == "__main__":
     gc.disable()
-    rehearse()
+    PARTS[sys.argv[1]]()

@@ -1,7 +1,7 @@
 """The wait for a first answer, beside another checkout of Lifebound.
 
 Run with ``python -m tests.benchmarks.start_up CHECKOUT [first] [warm] [serve]``, where the checkout is of the first
-release. Every run is a new process. Python's bytecode is on disk, as it is after an installation; a cold run has an
+release. Every run is a new process. Python's bytecode is written beforehand, and a cold run has an
 empty folder for kernels. Processor time counts the command and the processes that it started.
 """
 
@@ -23,7 +23,6 @@ def environment(checkout, folder, kernels):
     inherited = {name: value for name, value in os.environ.items() if name != "PYTHONDONTWRITEBYTECODE"}
     return inherited | {
         "PYTHONPATH": os.pathsep.join(str(checkout / part) for part in ("shared", "services", "workers")),
-        "PYTHONPYCACHEPREFIX": os.environ.get("PYTHONPYCACHEPREFIX", str(folder / "bytecode")),
         "PYTHONUNBUFFERED": "1",
         "NUMBA_CACHE_DIR": str(folder / kernels),
         "LIFEBOUND_DATA_DIR": str(folder / kernels / "data"),
@@ -70,7 +69,7 @@ def main(peer, *parts):
     with tempfile.TemporaryDirectory() as scratch:
         both = [(HERE, Path(scratch, "ours")), (Path(peer).resolve(), Path(scratch, "peer"))]
         for checkout, folder in both:
-            imports = "import lifebound_jobs.kinds.life.outcome, lifebound_cli.commands.serve, lifebound_gateway.app"
+            imports = "import lifebound_jobs.kinds.life.outcome, lifebound_workers.worker, lifebound_gateway.server"
             subprocess.run([sys.executable, "-P", "-c", imports], env=environment(checkout, folder, "none"), check=True)
         if {"first", "warm"} & {*parts}:
             show("The first `lifebound fit`", *(fit(*each) for each in both))

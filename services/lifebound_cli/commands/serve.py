@@ -1,3 +1,4 @@
+from contextlib import ExitStack
 from pathlib import Path
 from typing import Annotated
 
@@ -19,9 +20,15 @@ def serve(
     ] = None,
 ) -> None:
     """Run the whole service on this machine: broker, workers, sweeper and gateway."""
-    from lifebound_cli.launcher import one_machine
     from lifebound_cli.terminal import reporting_errors
+    from lifebound_jobs.rehearsal import PARTS, rehearsal
     from lifebound_jobs.service.settings import read_settings
 
-    with reporting_errors():
-        one_machine.serve(read_settings(data_dir=data_dir), host=host, port=port, workers=workers, first_job=first_job)
+    with reporting_errors(), ExitStack() as stack:
+        settings = read_settings(data_dir=data_dir)
+        if first_job and not settings.data_dir.exists():  # Most likely the first run: compile while the rest starts.
+            for part in PARTS:
+                stack.enter_context(rehearsal(part))
+        from lifebound_cli.launcher import one_machine
+
+        one_machine.serve(settings, host=host, port=port, workers=workers, first_job=first_job)

@@ -3,7 +3,7 @@
 import sys
 import threading
 import time
-from contextlib import ExitStack, nullcontext, suppress
+from contextlib import ExitStack, suppress
 from pathlib import Path
 
 import httpx
@@ -16,7 +16,6 @@ from lifebound_cli.launcher.roles import listen, prepare_database, stored_webhoo
 from lifebound_cli.launcher.supervisor import Child, Supervisor, python_module
 from lifebound_cli.options import Output
 from lifebound_cli.terminal import say
-from lifebound_jobs.rehearsal import rehearsal
 from lifebound_jobs.service.logs import configure_logging
 from lifebound_jobs.service.settings import Settings
 from lifebound_jobs.service.sources.settings import PREFIX, read_source_settings
@@ -25,11 +24,6 @@ DROP_FOLDER = "drop"
 
 
 def serve(settings: Settings, *, host: str, port: int | None, workers: int | None, first_job: Path | None) -> None:
-    with rehearsal() if first_job else nullcontext():
-        _supervise(settings, host, port, workers, first_job)
-
-
-def _supervise(settings: Settings, host: str, port: int | None, workers: int | None, first_job: Path | None) -> None:
     if "log_format" not in settings.model_fields_set and sys.stderr.isatty():
         level = settings.log_level if "log_level" in settings.model_fields_set else "WARNING"
         settings = settings.model_copy(update={"log_format": "text", "log_level": level})
@@ -59,7 +53,7 @@ def _supervise(settings: Settings, host: str, port: int | None, workers: int | N
     def announce() -> None:
         _wait_until_ready(url)
         if first_job:
-            say(f"Sending {first_job} through the service. The first run compiles the kernels, which takes a while.")
+            say(f"Sending {first_job} through the service. The first run compiles, which takes some seconds.")
             with suppress(typer.Exit):
                 execute(job, Output(), server=url, folder=first_job.parent, show_progress=False)
             say("")
