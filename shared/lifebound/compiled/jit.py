@@ -14,12 +14,11 @@ from typing import Any, TypeVar, cast
 
 import numba
 
-from lifebound.compiled.dispatch import Kernel
-
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _numba: Any = numba
 _PACKAGE = __name__.partition(".")[0] + "."
+_TESTED_NUMBA = "0.68."
 
 
 def kernel(function: Function) -> Function:
@@ -45,7 +44,7 @@ def _compile(function: Function, **options: bool) -> Function:
     # files after the function, so a name that depends on the callees' source keeps stale code from being loaded.
     function.__qualname__ += "_" + _fingerprint(function.__module__)
     options = {"_nrt": True, **options}  # Left unset, it would be taken from whichever caller is compiled first.
-    compiled = Kernel(function, {}, {"nopython": True, "error_model": "numpy", "no_cfunc_wrapper": True, **options})
+    compiled = _dispatcher(function, {"error_model": "numpy", "no_cfunc_wrapper": True, **options})
     try:
         compiled.enable_caching()
     except RuntimeError:  # Neither the package's folder nor the user's home can be written.
@@ -54,6 +53,15 @@ def _compile(function: Function, **options: bool) -> Function:
             with suppress(RuntimeError):
                 compiled.enable_caching()
     return cast(Function, compiled)
+
+
+def _dispatcher(function: Function, options: dict[str, Any]) -> Any:
+    """Ours compiles in half the time, but reaches into numba. A machine with only an older numba gets numba's own."""
+    if not numba.__version__.startswith(_TESTED_NUMBA):
+        return _numba.njit(nogil=True, **options)(function)
+    from lifebound.compiled.dispatch import Kernel
+
+    return Kernel(function, {}, {"nopython": True, **options})
 
 
 def private_folder(parent: Path) -> Path | None:

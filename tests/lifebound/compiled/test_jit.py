@@ -81,3 +81,14 @@ def test_compiling_is_announced_for_what_python_calls_and_loading_is_not(load):
         assert load(5)() == load(5)() == 10
     assert steps == ["step"]
     assert gc.isenabled()
+
+
+def test_an_untested_numba_gets_its_own_dispatcher(monkeypatch):
+    import numba
+
+    from lifebound.compiled import jit
+
+    monkeypatch.setattr(numba, "__version__", "0.62.1")
+    twice = jit._dispatcher(lambda x: 2 * x, {})
+    assert type(twice).__module__.startswith("numba.")
+    assert twice(4) == 8
