@@ -62,7 +62,7 @@ def sparse_share(tallies: Sequence[Tally], quantities: int, fewest: int = 2) -> 
 def critical_roots(tallies: Sequence[Tally], row: int, tails: Tails, sparse: bool) -> Bounds:
     """The values that root(q) takes at its lower and at its upper bound. An unknown root counts against both."""
     steps, counts = row_of(tallies, row)
-    reached = memoryview(counts.cumsum(dtype=np.int64))
+    reached = counts.cumsum(dtype=np.int64).data
     size, unknown = reached[-1], reached[0] if steps[0] == UNKNOWN_ROOT else 0
 
     def root(rank: int) -> float:

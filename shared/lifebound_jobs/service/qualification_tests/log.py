@@ -104,7 +104,8 @@ def log_table(test: QualificationLog, *, newest_first: bool = False) -> Table:
     for entry in test.entries:
         gone = entry.withdrawn
         total += 0 if gone else entry.operating_time
-        remarks = filter(None, [entry.note, gone and f"Withdrawn by {gone.by} on {gone.at:%Y-%m-%d}: {gone.reason}"])
+        withdrawal = f"Withdrawn by {gone.by} on {gone.at:%Y-%m-%d}: {gone.reason}" if gone else ""
+        remarks = filter(None, [entry.note, withdrawal])
         failures = "; ".join(f"{time:,.12g}" for time in entry.failure_times) or None
         times = entry.operating_time, None if gone else total
         rows.append((entry.number, entry.date.isoformat(), *times, failures, entry.created_by, " ".join(remarks)))

@@ -61,4 +61,4 @@ def shown_bad_actors(assets: Sequence[AssetRate], risk: float) -> set[str]:
     share = exposure / exposure.sum()
     log_ratios = failures * np.log(_RATE_RATIOS) - failures.sum() * np.log1p((_RATE_RATIOS - 1) * share)
     shown = logsumexp(log_ratios, axis=0) >= math.log(len(_RATE_RATIOS) * max(len(assets), 1) / risk)
-    return {assets[index].asset for index in np.flatnonzero(shown)}
+    return {assets[index].asset for index in np.flatnonzero(shown).tolist()}
