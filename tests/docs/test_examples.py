@@ -27,6 +27,7 @@ PUBLIC = {
 NEEDS_A_SERVICE = re.compile(
     r"Client\(|Webhook\(|--server|lifebound (serve|gateway|worker|jobs|datasets|sources|schedules|keys|db)"
 )
+SIMULATING = ("fit", "compare", "regress", "recurrent", "fleet", "burn-in", "sample-size")
 FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
 
 
@@ -100,6 +101,8 @@ def test_the_commands_in_the_manual_run(page):
         words = shlex.split(re.split(r" [|>] ", line)[0], comments=True)[1:]
         names_a_file = any(re.search(r"\.(csv|json|xlsx?|txt)$", word) for word in words[1:2])
         runs = not NEEDS_A_SERVICE.search(line) and ("examples/" in line or not (names_a_file or "--plan " in line))
+        if words[0] in SIMULATING and not {"--replicates", "--precision"} & set(words):
+            words += ["--replicates", "100"]
         done = CliRunner().invoke(app, words if runs else [*words, "--help"])
         assert done.exit_code == 0, f"{line}\n{done.output}"
 
