@@ -1,5 +1,6 @@
 """`lifebound serve`: broker, workers, sweeper and gateway under one supervisor."""
 
+import os
 import sys
 import threading
 import time
@@ -50,6 +51,11 @@ def serve(settings: Settings, *, host: str, port: int | None, workers: int | Non
         folder.mkdir(exist_ok=True)
         environment[f"{PREFIX}FOLDERS__{DROP_FOLDER.upper()}"] = str(folder)
 
+    as_root = os.geteuid() == 0
+    if as_root:  # Said once and plainly below, instead of as a log line from each worker.
+        filters = os.environ.get("PYTHONWARNINGS"), "ignore:You're running the worker with superuser"
+        environment["PYTHONWARNINGS"] = ",".join(filter(None, filters))
+
     def announce() -> None:
         _wait_until_ready(url)
         if first_job:
@@ -57,6 +63,8 @@ def serve(settings: Settings, *, host: str, port: int | None, workers: int | Non
             with suppress(typer.Exit):
                 execute(job, Output(), server=url, folder=first_job.parent, show_progress=False)
             say("")
+        if as_root:
+            say("Note: this service runs as root. For real use, give it a user of its own.", "yellow", stderr=True)
         say(f"Lifebound is serving at {url}  (Ctrl-C stops it)", "bold")
 
     with ExitStack() as stack:
